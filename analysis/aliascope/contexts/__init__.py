@@ -1,0 +1,1 @@
+"""Top-down, context-sensitive analysis, and the shapes of data structures."""

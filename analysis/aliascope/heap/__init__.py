@@ -1,0 +1,1 @@
+"""Points-to graphs and their summaries: purity and escape."""

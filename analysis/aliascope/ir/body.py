@@ -1,0 +1,77 @@
+"""A method's body: a control-flow graph over one flat list of instructions.
+
+Invariants:
+- Block 0 is the entry and has no predecessor. Every block is reachable. Blocks are in reverse
+  postorder, so a block comes after its dominators, and an edge to an earlier block closes a loop.
+- The parameters are the values from 0, with the receiver first. A lambda's receiver is its closure.
+- Inside a `try`, an instruction that may throw ends its block, and that block has `handlers`. Its
+  `dest` is not defined along those edges. A call with no handler may throw out of the method.
+- `finally` blocks and the clean-up of resources are copied into each way out.
+
+Bodies compare by value. An edit that leaves a body equal changes no analysis result.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import Enum
+from typing import Final, NamedTuple
+
+from aliascope.ir.instructions import Instruction
+
+STATIC_INITIALIZER: Final = "<clinit>"
+INSTANCE_INITIALIZER: Final = "<fields>"
+"""A class's field initializers and initializer blocks, which its constructors call after `super(...)`."""
+
+
+class BodyKind(Enum):
+    METHOD = "method"
+    CONSTRUCTOR = "constructor"
+    INITIALIZER = "initializer"
+    LAMBDA = "lambda"
+    """Its id is that of the member it is written in, `#`, and its number there."""
+    GENERATED = "generated"
+    """Implied by source but not written: a method reference (named as a lambda is), a default constructor."""
+    MODEL = "model"
+    BYTECODE = "bytecode"
+    DISPATCH = "dispatch"
+    """Calls any one of the methods that a virtual call may run."""
+
+
+class Handler(NamedTuple):
+    types: tuple[str, ...]
+    """The exceptions it catches. Empty for all of them."""
+    block: int
+
+
+@dataclass(slots=True)
+class Block:
+    start: int
+    end: int
+    """The block's instructions are those from `start` up to, but not including, `end`."""
+    successors: tuple[int, ...]
+    handlers: tuple[Handler, ...]
+    """Innermost first."""
+    predecessors: tuple[int, ...]
+    """Each block with a normal or exceptional edge to this one, once."""
+
+
+@dataclass(slots=True)
+class Body:
+    id: str
+    kind: BodyKind
+    has_receiver: bool
+    parameter_count: int
+    """With the receiver."""
+    types: tuple[str, ...]
+    """The erased static type of each value."""
+    instructions: tuple[Instruction, ...]
+    blocks: tuple[Block, ...]
+
+    def definitions(self) -> list[int]:
+        """For each value, the index of the instruction that defines it; -1 for a parameter."""
+        found = [-1] * len(self.types)
+        for index, instruction in enumerate(self.instructions):
+            if instruction.dest >= 0:
+                found[instruction.dest] = index
+        return found

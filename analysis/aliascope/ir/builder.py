@@ -1,0 +1,243 @@
+"""Builds a `Body` from code that assigns to variables as often as it likes.
+
+Phis are placed on demand, after Braun et al., "Simple and Efficient Construction of Static Single
+Assignment Form" (CC 2013). A read that its own block cannot answer gets a placeholder. `finish`
+fills the placeholders in once every edge is known, and removes those that merge a single value.
+Nothing here recurses, so the size of a method is no danger.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from aliascope.ir.body import Block, Body, BodyKind, Handler
+from aliascope.ir.instructions import (
+    NO_VALUE,
+    Branch,
+    Constant,
+    Instruction,
+    Phi,
+    Return,
+    Switch,
+    Throw,
+)
+from aliascope.ir.source_map import NOWHERE, Origin
+from aliascope.symbols.types import NULL
+
+
+class _Draft:
+    """A block under construction."""
+
+    __slots__ = ("at_entry", "at_exit", "code", "handlers", "origins", "phis", "predecessors", "successors")
+
+    def __init__(self) -> None:
+        self.code: list[Instruction] = []
+        self.origins: list[Origin] = []
+        self.successors: tuple[int, ...] = ()
+        self.handlers: tuple[Handler, ...] = ()
+        self.predecessors: list[int] = []
+        self.phis: list[Phi] = []
+        self.at_entry: dict[int, int] = {}
+        self.at_exit: dict[int, int] = {}
+
+    def targets(self) -> list[int]:
+        return list(dict.fromkeys([*self.successors, *[handler.block for handler in self.handlers]]))
+
+
+class Builder:
+    """Emits instructions into the current block. Code that nothing reaches is dropped at the end."""
+
+    def __init__(self, parameter_types: Sequence[str]) -> None:
+        self.types: list[str] = list(parameter_types)
+        self.origin: Origin = NOWHERE
+        """Given to each instruction as it is emitted."""
+        self.handlers: tuple[Handler, ...] = ()
+        """Where an exception goes from here, innermost first."""
+        self.names: dict[int, str] = {}
+        self._parameter_count = len(parameter_types)
+        self._drafts = [_Draft()]
+        self._current = self._drafts[0]
+        self._variable_types: list[str] = []
+        self._variable_names: list[str] = []
+        self._assigned: list[list[int]] = []
+        self._placeholders: list[tuple[_Draft, int, int]] = []
+        self._undefined = NO_VALUE
+
+    def value(self, type_: str) -> int:
+        self.types.append(type_)
+        return len(self.types) - 1
+
+    def variable(self, type_: str, name: str = "") -> int:
+        """A new variable. One that is assigned in a single place must be read only after that place."""
+        self._variable_types.append(type_)
+        self._variable_names.append(name)
+        self._assigned.append([])
+        return len(self._assigned) - 1
+
+    def write(self, variable: int, value: int) -> None:
+        self._current.at_exit[variable] = value
+        self._assigned[variable].append(value)
+
+    def read(self, variable: int) -> int:
+        return self._read(self._current, variable)
+
+    def block(self) -> int:
+        self._drafts.append(_Draft())
+        return len(self._drafts) - 1
+
+    def enter(self, block: int) -> None:
+        """Go on in `block`. The block that was current must have been ended."""
+        self._current = self._drafts[block]
+
+    def emit(self, instruction: Instruction) -> int:
+        self._current.code.append(instruction)
+        self._current.origins.append(self.origin)
+        return instruction.dest
+
+    def emit_throwing(self, instruction: Instruction) -> int:
+        """Emit an instruction that may throw, with edges to the current handlers."""
+        self.emit(instruction)
+        if self.handlers:
+            self._current.handlers = self.handlers
+            following = self.block()
+            self._current.successors = (following,)
+            self.enter(following)
+        return instruction.dest
+
+    def jump(self, block: int) -> None:
+        self._end((block,))
+
+    def branch(self, condition: int, if_true: int, if_false: int) -> None:
+        self.emit(Branch(NO_VALUE, condition))
+        self._end((if_true, if_false))
+
+    def switch(self, value: int, blocks: Sequence[int]) -> None:
+        self.emit(Switch(NO_VALUE, value))
+        self._end(tuple(dict.fromkeys(blocks)))
+
+    def return_(self, value: int = NO_VALUE) -> None:
+        self.emit(Return(NO_VALUE, value))
+        self._end(())
+
+    def throw(self, value: int, is_rethrow: bool = False) -> None:
+        self.emit(Throw(NO_VALUE, value, is_rethrow))
+        self._current.handlers = self.handlers
+        self._end(())
+
+    def finish(self, id_: str, kind: BodyKind, has_receiver: bool) -> tuple[Body, tuple[Origin, ...]]:
+        """The body, and the origin of each of its instructions."""
+        order = self._reverse_postorder()
+        numbers = {block: number for number, block in enumerate(order)}
+        for block in order:
+            for target in self._drafts[block].targets():
+                self._drafts[target].predecessors.append(block)
+        values = self._place_phis()
+        instructions: list[Instruction] = []
+        origins: list[Origin] = []
+        blocks: list[Block] = []
+        for block in order:
+            draft, start = self._drafts[block], len(instructions)
+            phis = [phi for phi in draft.phis if values[phi.dest] == phi.dest]
+            instructions += phis
+            instructions += draft.code
+            origins += [draft.origins[0] if draft.origins else NOWHERE] * len(phis)
+            origins += draft.origins
+            successors = tuple([numbers[successor] for successor in draft.successors])
+            handlers = tuple([Handler(handler.types, numbers[handler.block]) for handler in draft.handlers])
+            predecessors = tuple([numbers[predecessor] for predecessor in draft.predecessors])
+            blocks.append(Block(start, len(instructions), successors, handlers, predecessors))
+        if self._placeholders:
+            for instruction in instructions:
+                instruction.rename(values)
+        types = tuple(self.types)
+        body = Body(id_, kind, has_receiver, self._parameter_count, types, tuple(instructions), tuple(blocks))
+        return body, tuple(origins)
+
+    def _end(self, successors: tuple[int, ...]) -> None:
+        self._current.successors = successors
+        self._current = _Draft()
+
+    def _read(self, draft: _Draft, variable: int) -> int:
+        value = draft.at_exit.get(variable)
+        if value is None:
+            value = draft.at_entry.get(variable)
+        if value is None:
+            value = draft.at_entry[variable] = self.value(self._variable_types[variable])
+            self._placeholders.append((draft, variable, value))
+            if self._variable_names[variable]:
+                self.names[value] = self._variable_names[variable]
+        return value
+
+    def _reverse_postorder(self) -> list[int]:
+        postorder: list[int] = []
+        seen = {0}
+        stack = [(0, self._drafts[0].targets())]
+        while stack:
+            block, targets = stack[-1]
+            if not targets:
+                postorder.append(block)
+                stack.pop()
+            elif (target := targets.pop()) not in seen:
+                seen.add(target)
+                stack.append((target, self._drafts[target].targets()))
+        return postorder[::-1]
+
+    def _place_phis(self) -> list[int]:
+        """Fill in the placeholders. Returns the value that stands for each value."""
+        replaced: dict[int, int] = {}
+        phis: list[Phi] = []
+        for draft, variable, value in self._placeholders:  # grows while it is walked
+            if not draft.predecessors and draft is not self._drafts[0]:
+                continue
+            if len(self._assigned[variable]) == 1:
+                replaced[value] = self._assigned[variable][0]
+            elif not draft.predecessors:
+                replaced[value] = self._undefined_value()
+            else:
+                operands = [self._read_at_exit(block, variable) for block in draft.predecessors]
+                phis.append(Phi(value, tuple(operands)))
+                draft.phis.append(phis[-1])
+        self._replace_trivial(phis, replaced)
+        values = list(range(len(self.types)))
+        for value in replaced:
+            values[value] = _follow(replaced, value)
+            self.names.pop(value, None)
+        return values
+
+    def _read_at_exit(self, block: int, variable: int) -> int:
+        draft = self._drafts[block]
+        while len(draft.predecessors) == 1 and variable not in draft.at_exit:
+            if variable in draft.at_entry:
+                break
+            draft = self._drafts[draft.predecessors[0]]
+        return self._read(draft, variable)
+
+    def _replace_trivial(self, phis: list[Phi], replaced: dict[int, int]) -> None:
+        while True:
+            kept: list[Phi] = []
+            for phi in reversed(phis):
+                merged = {_follow(replaced, operand) for operand in phi.operands} - {phi.dest}
+                if len(merged) > 1:
+                    kept.append(phi)
+                else:
+                    replaced[phi.dest] = merged.pop() if merged else self._undefined_value()
+            if len(kept) == len(phis):
+                return
+            phis = kept
+
+    def _undefined_value(self) -> int:
+        if self._undefined == NO_VALUE:
+            self._undefined = self.value(NULL.name)
+            self._drafts[0].code.insert(0, Constant(self._undefined, None))
+            self._drafts[0].origins.insert(0, NOWHERE)
+        return self._undefined
+
+
+def _follow(replaced: dict[int, int], value: int) -> int:
+    path: list[int] = []
+    while value in replaced and len(path) <= len(replaced):  # `int x = x;` replaces a value by itself
+        path.append(value)
+        value = replaced[value]
+    for step in path:
+        replaced[step] = value
+    return value

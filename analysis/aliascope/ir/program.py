@@ -1,0 +1,134 @@
+"""What an analysis may ask of the rest of the program, and what it must provide.
+
+An analysis sees one body and a `Program`. It never schedules and keeps nothing between calls, so its
+result is a function of the body and of the answers it got. The workspace records those answers and
+runs it again only if one of them changes.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterable
+from enum import Enum
+from typing import Generic, NamedTuple, Protocol, TypeVar
+
+from aliascope.ir.body import Body
+from aliascope.ir.instructions import Call, Method, New
+from aliascope.symbols.model import ClassSymbol, MethodSymbol
+
+S = TypeVar("S", bound=Hashable)
+F = TypeVar("F")
+
+
+class TargetKind(Enum):
+    DIRECT = "direct"
+    """Exactly this body runs."""
+    OVERRIDERS = "overriders"
+    """The workspace's overriders, behind a `DISPATCH` body if there are several."""
+    CONTRACT = "contract"
+    """A library method that stands for all its overriders, unless the receiver's exact class is known."""
+    FUNCTION = "function"
+    """The method of a functional interface. What runs depends on the receiver, so there is no callee."""
+
+
+class Target(NamedTuple):
+    kind: TargetKind
+    callee: str
+    """The id under which the program has the body and its summaries. Empty if unknown."""
+
+
+class Limits(NamedTuple):
+    """Budgets. They count work, never seconds, so that results depend on the text alone."""
+
+    k: int = 3
+    """The depth of an effect signature."""
+    b: int = 5
+    """The branching of an effect signature."""
+    method_work: int = 200_000
+    """Steps that one analysis may spend on one method."""
+    summary_size: int = 120
+    """Edges and writes in a points-to summary."""
+    scc_size: int = 40
+    """Mutually recursive methods that see one another's full summaries."""
+
+
+class Program(Protocol):
+    @property
+    def limits(self) -> Limits: ...
+
+    def target(self, call: Call) -> Target: ...
+
+    def exact_callee(self, class_name: str, method: Method) -> str:
+        """What a virtual call runs on an object of exactly this class. Empty if unknown.
+
+        A `method` with no name stands for the method of the class's functional interface.
+        """
+
+    def callbacks(self, class_name: str) -> tuple[str, ...]:
+        """A source class's methods that `CONTRACT` and `FUNCTION` calls may run, except `Object`'s own."""
+
+    def body(self, method_id: str) -> Body | None:
+        """From source, a model or bytecode. None if there is none, or if its text is broken."""
+
+    def is_source(self, class_name: str) -> bool: ...
+
+    def is_subtype(self, erased: str, of: str) -> bool:
+        """Whether that is proven."""
+
+    def may_be_both(self, first: str, second: str) -> bool:
+        """Whether one object could have both erased types. True where either is not fully known."""
+
+    def is_immutable(self, erased: str) -> bool:
+        """True of primitives, and of library classes such as `String` that reach nothing mutable."""
+
+    def class_symbol(self, name: str) -> ClassSymbol | None: ...
+
+    def declarations(self, method: Method) -> tuple[MethodSymbol, ...]:
+        """The method, then all that it overrides, nearest first. Empty if it cannot be found."""
+
+    def summary(self, analysis: Analysis[S, F], method_id: str) -> S:
+        """`analysis.unknown` where there is no body.
+
+        An analysis may ask for its own summary of a method only if `callees` leads there, at any depth.
+        """
+
+    def facts(self, analysis: Analysis[S, F], method_id: str) -> F | None:
+        """The side table of a finished analysis of a lower layer. None where there is no body."""
+
+
+class Analysis(ABC, Generic[S, F]):
+    """A bottom-up analysis. It gives each body a summary `S` for its callers and facts `F` for rules.
+
+    Summaries are immutable and canonical, compare by value, and name no instruction of their method.
+    Facts may name instructions, by index.
+    """
+
+    name: str
+    bottom: S
+    """What a call does that never returns: where iteration over a recursive cycle starts."""
+    unknown: S
+    """What is safe to assume of code that cannot be seen."""
+
+    @abstractmethod
+    def analyse(self, body: Body, program: Program) -> tuple[S, F]: ...
+
+    @abstractmethod
+    def widen(self, old: S, new: S, program: Program) -> S:
+        """The summary that follows `old` in a recursive cycle. Repeated use must come to rest."""
+
+    def coarsen(self, summary: S, program: Program) -> S:
+        """A safe and smaller summary, which the members of an SCC over `scc_size` see of one another."""
+        return summary
+
+    def given(self, method_id: str, program: Program) -> S | None:
+        """A summary that is had without reading the body, or None to analyse it."""
+        return None
+
+    def callees(self, body: Body, program: Program) -> Iterable[str]:
+        """The methods to solve before this one, or together with it."""
+        for instruction in body.instructions:
+            if isinstance(instruction, Call):
+                if callee := program.target(instruction).callee:
+                    yield callee
+            elif isinstance(instruction, New) and instruction.closure:
+                yield instruction.closure

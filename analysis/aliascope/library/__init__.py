@@ -1,0 +1,1 @@
+"""Code without source: the JDK index, jars, bytecode and model files."""

@@ -1,0 +1,1 @@
+"""Java source to IR and a source map."""

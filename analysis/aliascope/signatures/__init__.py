@@ -1,0 +1,1 @@
+"""Effect signatures limited in depth and branching."""

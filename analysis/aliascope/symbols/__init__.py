@@ -1,0 +1,1 @@
+"""The class table: names, types, generics and overloads."""

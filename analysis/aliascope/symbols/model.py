@@ -1,0 +1,111 @@
+"""Classes and their members with every type resolved, from source and from class files alike.
+
+Symbols hold no positions and no bodies, so two versions of a class compare equal unless
+an edit changed what other code can see of it.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Final, NamedTuple, Protocol
+
+from aliascope.symbols.types import ClassType, Type, TypeVariable
+
+# Access flags, with the values of JVMS 4.1, 4.5 and 4.6. Implicit modifiers are filled in.
+PUBLIC: Final = 0x1
+PRIVATE: Final = 0x2
+PROTECTED: Final = 0x4
+STATIC: Final = 0x8
+FINAL: Final = 0x10
+SYNCHRONIZED: Final = 0x20
+VOLATILE: Final = 0x40
+VARARGS: Final = 0x80
+NATIVE: Final = 0x100
+INTERFACE: Final = 0x200
+ABSTRACT: Final = 0x400
+SYNTHETIC: Final = 0x1000
+ANNOTATION: Final = 0x2000
+ENUM: Final = 0x4000
+# Flags that class files keep elsewhere.
+RECORD: Final = 0x10000
+SEALED: Final = 0x20000
+LOCAL: Final = 0x40000
+"""A local or anonymous class."""
+GENERATED: Final = 0x80000
+"""A member of a source class that has no text: a default constructor, an accessor, Lombok's work."""
+
+CONSTRUCTOR: Final = "<init>"
+
+
+class Annotation(NamedTuple):
+    name: str
+    """The binary name, or the name as written where it cannot be resolved."""
+    values: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    """Each element with its values as text: strings unquoted, anything else as Java spells it."""
+
+    @property
+    def simple_name(self) -> str:
+        return self.name.replace("$", ".").rpartition(".")[2]
+
+    def get(self, element: str) -> tuple[str, ...]:
+        return dict(self.values).get(element, ())
+
+
+@dataclass(slots=True)
+class FieldSymbol:
+    owner: str
+    name: str
+    type: Type
+    flags: int
+    annotations: tuple[Annotation, ...] = ()
+
+
+@dataclass(slots=True)
+class MethodSymbol:
+    """A method or constructor. Its descriptor lists the declared parameters only."""
+
+    owner: str
+    name: str
+    descriptor: str
+    flags: int
+    type_parameters: tuple[TypeVariable, ...]
+    parameters: tuple[Type, ...]
+    result: Type
+    throws: tuple[Type, ...] = ()
+    parameter_names: tuple[str, ...] = ()
+    """Empty where a class file does not say."""
+    annotations: tuple[Annotation, ...] = ()
+    parameter_annotations: tuple[tuple[Annotation, ...], ...] = ()
+    """Empty where no parameter has any."""
+
+    @property
+    def id(self) -> str:
+        return f"{self.owner}.{self.name}{self.descriptor}"
+
+
+@dataclass(slots=True)
+class ClassSymbol:
+    name: str
+    flags: int
+    type_parameters: tuple[TypeVariable, ...]
+    superclass: ClassType | None
+    """None for `Object` alone. One that cannot be found keeps the name it was written with."""
+    interfaces: tuple[ClassType, ...]
+    fields: dict[str, FieldSymbol]
+    methods: dict[str, tuple[MethodSymbol, ...]]
+    """Declared methods and constructors by name, without bridges."""
+    member_classes: dict[str, str]
+    """The binary name for each member class's simple name."""
+    outer: str | None = None
+    """The enclosing class. Instances hold one of its instances unless the class is `STATIC`."""
+    components: tuple[str, ...] = ()
+    """A record's component names, in order."""
+    annotations: tuple[Annotation, ...] = ()
+
+
+class ClassProvider(Protocol):
+    """Compiled classes: the JDK index, a jar or a class folder."""
+
+    def find_class(self, name: str) -> ClassSymbol | None: ...
+
+    def has_package(self, name: str) -> bool: ...

@@ -1,0 +1,1 @@
+"""Bytes to text, text to a tree, and the tree to declarations."""

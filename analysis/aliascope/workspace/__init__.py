@@ -1,0 +1,1 @@
+"""Projects, dependency tracking, scheduling and caches, behind one facade."""
