@@ -1,0 +1,127 @@
+"""The classes of a project's jars and class folders, read as they are asked for.
+
+The first entry that has a class wins. What cannot be read acts as if it were absent, and its entry
+gets one message in `problems`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Final
+
+from cachetools import LRUCache
+
+from aliascope.ir.body import Body
+from aliascope.library.archives import MODULE_INFO, Archive, ArchiveError, open_archive
+from aliascope.library.class_symbols import class_symbol
+from aliascope.library.classfile import ClassFile
+from aliascope.library.constant_pool import ClassFileError
+from aliascope.library.jdk import imported_packages, jdk_index
+from aliascope.library.outline import Module, Outline
+from aliascope.symbols.model import ClassSymbol
+
+_CLASS_FILES_HELD: Final = 2000
+
+
+class Classpath:
+    """A `ClassProvider`, and a snapshot: make a new one when an entry changes on disk."""
+
+    def __init__(self, entries: Sequence[Path]) -> None:
+        self.entries = tuple(dict.fromkeys(entries))
+        self._is_open = False
+        self._archives: list[Archive] = []
+        self._homes: dict[str, Archive] = {}
+        self._packages: set[str] = set()
+        self._problems: dict[Path, str] = {}
+        self._symbols: dict[str, ClassSymbol | None] = {}
+        self._files: LRUCache[str, ClassFile] = LRUCache(_CLASS_FILES_HELD)
+        self._modules: dict[str, Module] | None = None
+
+    @property
+    def problems(self) -> list[str]:
+        """One message for each faulty entry. A fault in a class shows once that class has been read."""
+        self._open()
+        return [self._problems[entry] for entry in self.entries if entry in self._problems]
+
+    def find_class(self, name: str) -> ClassSymbol | None:
+        if name not in self._symbols:
+            outline = self.outline(name)
+            try:
+                self._symbols[name] = None if outline is None else class_symbol(outline, self.outline)
+            except ClassFileError as error:
+                self._symbols[name] = None
+                self._refuse(self._homes[name], name, error)
+        return self._symbols[name]
+
+    def has_package(self, name: str) -> bool:
+        self._open()
+        return name in self._packages
+
+    def module_packages(self, name: str) -> tuple[str, ...]:
+        """The packages that `import module` brings in. Empty for a module that no entry declares."""
+        if self._modules is None:
+            self._open()
+            self._modules = {module.name: module for module in reversed(self._read_modules())}
+        return imported_packages(name, self._find_module) if name in self._modules else ()
+
+    def class_names(self, entry: Path) -> list[str]:
+        """The classes that are taken from one entry."""
+        self._open()
+        return [name for name, archive in self._homes.items() if archive.path == entry]
+
+    def outline(self, name: str) -> Outline | None:
+        file = self.class_file(name)
+        return None if file is None else file.outline
+
+    def class_file(self, name: str) -> ClassFile | None:
+        self._open()
+        archive = self._homes.get(name)
+        if archive is None:
+            return None
+        file = self._files.get(name)
+        if file is None:
+            try:
+                file = ClassFile(archive.read(name))
+                if file.outline.name != name:
+                    raise ClassFileError(f"it holds the class {file.outline.name!r}")
+            except (ArchiveError, ClassFileError) as error:
+                self._refuse(archive, name, error)
+                return None
+            self._files[name] = file
+        return file
+
+    def body(self, method_id: str, table: object) -> Body | None:
+        return None
+
+    def _open(self) -> None:
+        if self._is_open:
+            return
+        self._is_open = True
+        for entry in self.entries:
+            try:
+                archive = open_archive(entry)
+            except ArchiveError as error:
+                self._problems[entry] = f"{entry} is left off the classpath: {error}"
+                continue
+            self._archives.append(archive)
+            for name in archive.class_names():
+                if name not in self._homes and name != MODULE_INFO:
+                    self._homes[name] = archive
+                    self._packages.add(name.rpartition(".")[0])
+
+    def _read_modules(self) -> list[Module]:
+        modules: list[Module] = []
+        for archive in self._archives:
+            if MODULE_INFO in archive.class_names():
+                try:
+                    modules.append(ClassFile(archive.read(MODULE_INFO)).module())
+                except (ArchiveError, ClassFileError) as error:
+                    self._refuse(archive, MODULE_INFO, error)
+        return modules
+
+    def _find_module(self, name: str) -> Module:
+        return (self._modules or {}).get(name) or Module(name, jdk_index().module_packages(name), ())
+
+    def _refuse(self, archive: Archive, what: str, error: Exception) -> None:
+        self._problems.setdefault(archive.path, f"{archive.path}: {what!r} cannot be read: {error}")
