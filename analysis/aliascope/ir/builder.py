@@ -21,14 +21,24 @@ from aliascope.ir.instructions import (
     Switch,
     Throw,
 )
-from aliascope.ir.source_map import NOWHERE, Origin
+from aliascope.ir.source_map import IN_ASSERT, NOWHERE, Origin
 from aliascope.symbols.types import NULL
 
 
 class _Draft:
     """A block under construction."""
 
-    __slots__ = ("at_entry", "at_exit", "code", "handlers", "origins", "phis", "predecessors", "successors")
+    __slots__ = (
+        "at_entry",
+        "at_exit",
+        "code",
+        "handlers",
+        "is_live",
+        "origins",
+        "phis",
+        "predecessors",
+        "successors",
+    )
 
     def __init__(self) -> None:
         self.code: list[Instruction] = []
@@ -39,9 +49,24 @@ class _Draft:
         self.phis: list[Phi] = []
         self.at_entry: dict[int, int] = {}
         self.at_exit: dict[int, int] = {}
+        self.is_live = False
 
     def targets(self) -> list[int]:
+        if not self.handlers:
+            return list(self.successors)
         return list(dict.fromkeys([*self.successors, *[handler.block for handler in self.handlers]]))
+
+
+class Mark:
+    """A point in the code, at which more can be inserted after later code has been emitted."""
+
+    __slots__ = ("after", "draft", "origin", "variables")
+
+    def __init__(self, draft: _Draft) -> None:
+        self.draft = draft
+        self.after = draft.code[-1]
+        self.origin = draft.origins[-1]
+        self.variables = draft.at_exit.copy()
 
 
 class Builder:
@@ -57,6 +82,8 @@ class Builder:
         self._parameter_count = len(parameter_types)
         self._drafts = [_Draft()]
         self._current = self._drafts[0]
+        self._current.is_live = True
+        self._prologue = 0
         self._variable_types: list[str] = []
         self._variable_names: list[str] = []
         self._assigned: list[list[int]] = []
@@ -74,12 +101,51 @@ class Builder:
         self._assigned.append([])
         return len(self._assigned) - 1
 
+    def leave_unassigned(self, variable: int) -> None:
+        """Allow reads of `variable` that no assignment dominates. They may give an undefined value."""
+        self._assigned[variable].append(NO_VALUE)
+
     def write(self, variable: int, value: int) -> None:
         self._current.at_exit[variable] = value
         self._assigned[variable].append(value)
 
     def read(self, variable: int) -> int:
         return self._read(self._current, variable)
+
+    def read_at(self, mark: Mark, variable: int) -> int:
+        value = mark.variables.get(variable)
+        return self._read_at_entry(mark.draft, variable) if value is None else value
+
+    def mark(self) -> Mark:
+        """The point after the instruction that `emit` was last given."""
+        return Mark(self._current)
+
+    def emit_at(self, mark: Mark, instruction: Instruction) -> None:
+        code = mark.draft.code
+        index = len(code)
+        while code[index - 1] is not mark.after:
+            index -= 1
+        code.insert(index, instruction)
+        mark.draft.origins.insert(index, mark.origin._replace(flags=mark.origin.flags & IN_ASSERT))
+        mark.after = instruction
+
+    def emit_at_entry(self, instruction: Instruction, origin: Origin) -> int:
+        """Emit before all else, but after what was emitted here earlier."""
+        self._drafts[0].code.insert(self._prologue, instruction)
+        self._drafts[0].origins.insert(self._prologue, origin)
+        self._prologue += 1
+        return instruction.dest
+
+    @property
+    def is_live(self) -> bool:
+        """Whether the edges emitted so far lead here from the entry."""
+        return self._current.is_live
+
+    def suspend(self) -> int:
+        """Stop here, and give a block in which the code can go on later."""
+        following = self.block()
+        self.jump(following)
+        return following
 
     def block(self) -> int:
         self._drafts.append(_Draft())
@@ -99,9 +165,7 @@ class Builder:
         self.emit(instruction)
         if self.handlers:
             self._current.handlers = self.handlers
-            following = self.block()
-            self._current.successors = (following,)
-            self.enter(following)
+            self.enter(self.suspend())
         return instruction.dest
 
     def jump(self, block: int) -> None:
@@ -154,13 +218,21 @@ class Builder:
         return body, tuple(origins)
 
     def _end(self, successors: tuple[int, ...]) -> None:
-        self._current.successors = successors
+        ended = self._current
+        ended.successors = successors
+        if ended.is_live:
+            for block in successors:
+                self._drafts[block].is_live = True
+            for handler in ended.handlers:
+                self._drafts[handler.block].is_live = True
         self._current = _Draft()
 
     def _read(self, draft: _Draft, variable: int) -> int:
         value = draft.at_exit.get(variable)
-        if value is None:
-            value = draft.at_entry.get(variable)
+        return self._read_at_entry(draft, variable) if value is None else value
+
+    def _read_at_entry(self, draft: _Draft, variable: int) -> int:
+        value = draft.at_entry.get(variable)
         if value is None:
             value = draft.at_entry[variable] = self.value(self._variable_types[variable])
             self._placeholders.append((draft, variable, value))
@@ -189,7 +261,7 @@ class Builder:
         for draft, variable, value in self._placeholders:  # grows while it is walked
             if not draft.predecessors and draft is not self._drafts[0]:
                 continue
-            if len(self._assigned[variable]) == 1:
+            if len(self._assigned[variable]) == 1 and self._assigned[variable][0] != NO_VALUE:
                 replaced[value] = self._assigned[variable][0]
             elif not draft.predecessors:
                 replaced[value] = self._undefined_value()
