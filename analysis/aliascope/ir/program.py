@@ -64,6 +64,9 @@ class Program(Protocol):
         A `method` with no name stands for the method of the class's functional interface.
         """
 
+    def choices(self, callee: str) -> tuple[str, ...]:
+        """The methods behind a `DISPATCH` body. For any other callee, itself."""
+
     def callbacks(self, class_name: str) -> tuple[str, ...]:
         """A source class's methods that `CONTRACT` and `FUNCTION` calls may run, except `Object`'s own."""
 
@@ -74,6 +77,9 @@ class Program(Protocol):
 
     def is_subtype(self, erased: str, of: str) -> bool:
         """Whether that is proven."""
+
+    def may_extend(self, erased: str, of: str) -> bool:
+        """Whether that is proven, or cannot be refuted because a supertype is missing."""
 
     def may_be_both(self, first: str, second: str) -> bool:
         """Whether one object could have both erased types. True where either is not fully known."""

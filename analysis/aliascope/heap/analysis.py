@@ -1,0 +1,148 @@
+"""Sălcianu's pointer analysis as a bottom-up `Analysis`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Final
+
+from aliascope.heap.annotations import promised_summary, purity_promise
+from aliascope.heap.constants import constant_function, static_node
+from aliascope.heap.contracts import contract_of
+from aliascope.heap.escape import Exit, exits
+from aliascope.heap.export import export
+from aliascope.heap.graph import Cause
+from aliascope.heap.simplify import COARSEST, coarsen, join
+from aliascope.heap.solution import Solution, evident_callees
+from aliascope.heap.summary import (
+    NO_EFFECT,
+    PARAMETER,
+    STATIC,
+    UNKNOWN_EFFECT,
+    UNSEEN_OBJECT,
+    Escape,
+    Node,
+    Summary,
+    Write,
+    parameter,
+)
+from aliascope.ir.body import Body
+from aliascope.ir.fields import Field
+from aliascope.ir.instructions import NO_VALUE, EffectKind, Load, New, Route, method_of
+from aliascope.ir.program import Analysis, Program
+from aliascope.symbols.model import FINAL
+
+
+@dataclass(slots=True)
+class HeapFacts:
+    writes: list[tuple[Write, Cause]]
+    """Each write on an older object, before the summary was simplified."""
+    effects: dict[EffectKind, Cause]
+    deferral: Cause | None
+    """The first call that is left to the caller."""
+    allocations: dict[int, Exit]
+    """For each `New` instruction, how its objects leave."""
+    names: dict[int, Node]
+    """For each `New` instruction whose objects are not captured, their node in the summary."""
+    captures: frozenset[tuple[str, Node]]
+    """The inside nodes of callees' summaries that never leave this method."""
+    is_over_budget: bool
+
+
+class HeapAnalysis(Analysis[Summary, HeapFacts]):
+    name = "heap"
+    bottom = NO_EFFECT
+    unknown = UNKNOWN_EFFECT
+
+    def solution(self, body: Body, program: Program) -> Solution:
+        """The body's whole graph, not yet solved."""
+        return Solution(body, program, lambda callee: program.summary(self, callee))
+
+    def analyse(self, body: Body, program: Program) -> tuple[Summary, HeapFacts]:
+        solution = self.solution(body, program).solve()
+        if solution.is_over_budget:
+            return _given_up(solution), _facts(solution, {})
+        summary, names = export(solution.graph, solution.returned, solution.thrown)
+        return summary, _facts(solution, names)
+
+    def widen(self, old: Summary, new: Summary, program: Program) -> Summary:
+        return join(old, new, program.limits.summary_size)
+
+    def coarsen(self, summary: Summary, program: Program) -> Summary:
+        return coarsen(summary, COARSEST)
+
+    def given(self, method_id: str, program: Program) -> Summary | None:
+        if program.body(method_id) is None and (promise := purity_promise(method_of(method_id), program)):
+            return promised_summary(promise)
+        return None
+
+    def callees(self, body: Body, program: Program) -> Iterable[str]:
+        """Also all that callers may come to run on the objects and constant functions of this body."""
+        found = [*super().callees(body, program), *evident_callees(body, program).values()]
+        for instruction in body.instructions:
+            if isinstance(instruction, New) and instruction.is_distinct and not instruction.closure:
+                callbacks = program.callbacks(instruction.type)
+                found += callbacks
+                found += [contract_of(callback, program) for callback in callbacks]
+            elif isinstance(instruction, Load) and _is_constant(instruction, program):
+                found.append(constant_function(static_node(instruction.field), program))
+        return found
+
+
+HEAP: Final = HeapAnalysis()
+
+
+def _is_constant(load: Load, program: Program) -> bool:
+    return (
+        load.base == NO_VALUE and bool(load.field.flags & FINAL) and not program.is_immutable(load.field.type)
+    )
+
+
+def _facts(solution: Solution, names: dict[int, Node]) -> HeapFacts:
+    graph = solution.graph
+    made = {
+        index: solution.values[instruction.dest].bit_length() - 1
+        for index, instruction in enumerate(solution.body.instructions)
+        if isinstance(instruction, New)
+    }
+    if solution.is_over_budget:
+        allocations = dict.fromkeys(made, Exit(Route.UNKNOWN))
+        captures: list[tuple[str, Node]] = []
+    else:
+        leaving = exits(solution) if graph.inside else {}
+        allocations = {index: leaving.get(number, Exit(Route.CAPTURED)) for index, number in made.items()}
+        imported = [pair for site in solution.sites.values() for pair in site.imported.items()]
+        captures = [origin for number, origin in imported if number not in leaving]
+    return HeapFacts(
+        _writes(solution),
+        graph.effects,
+        graph.deferral,
+        allocations,
+        {index: names[number] for index, number in made.items() if number in names},
+        frozenset(captures),
+        solution.is_over_budget,
+    )
+
+
+def _writes(solution: Solution) -> list[tuple[Write, Cause]]:
+    nodes = solution.graph.nodes
+    return [
+        (Write(nodes[number], field, grade), cause)
+        for (number, field), (grade, cause) in solution.graph.writes.items()
+        if nodes[number].kind in (PARAMETER, STATIC)
+    ]
+
+
+def _given_up(solution: Solution) -> Summary:
+    """Like an unknown method, except for the writes that were proven before the budget ran out."""
+    direct: list[tuple[Node, Field, int]] = [write for write, _ in _writes(solution) if not write.node.path]
+    unseen = frozenset([UNSEEN_OBJECT])
+    return Summary(
+        writes=frozenset([Write(*write) for write in direct[: solution.graph.program.limits.summary_size]]),
+        escapes=frozenset(
+            [Escape(parameter(n), Route.UNKNOWN) for n in range(solution.body.parameter_count)]
+        ),
+        returned=unseen,
+        thrown=unseen,
+        effects=frozenset([*solution.graph.effects, EffectKind.UNKNOWN]),
+    )

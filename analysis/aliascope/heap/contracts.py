@@ -1,0 +1,42 @@
+"""Source classes that implement a library interface.
+
+A call such as `list.add(x)` on a parameter follows the interface's contract, which writes ghost fields.
+If a caller passes a new object of its own list class, a ghost write on it would seem harmless, although
+the class's real `add` may write to older objects. This module finds the code that a ghost write stands for.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from aliascope.heap.summary import Node, Summary, parameter
+from aliascope.ir.fields import FORWARDING, Field
+from aliascope.ir.instructions import method_of
+from aliascope.ir.program import Program
+
+
+def contract_of(callback: str, program: Program) -> str:
+    """The library method that a source method overrides. Empty if there is none."""
+    for declaration in program.declarations(method_of(callback)):
+        if not program.is_source(declaration.owner):
+            return declaration.id
+    return ""
+
+
+def implementation_of(
+    node: Node, field: Field, program: Program, summary_of: Callable[[str], Summary]
+) -> tuple[list[str], bool]:
+    """The node's methods whose contract writes `field`, and whether any hands out a view that could."""
+    if node.closure:
+        return [node.closure], True
+    callees: list[str] = []
+    has_views = False
+    receiver = parameter(0)
+    for callback in program.callbacks(node.type):
+        contract = summary_of(contract_of(callback, program))
+        if any([write.node == receiver and write.field == field for write in contract.writes]):
+            callees.append(callback)
+        has_views |= any(
+            [edge.target == receiver and edge.field in FORWARDING for edge in contract.inside_edges]
+        )
+    return callees, has_views
