@@ -13,11 +13,14 @@ from typing import Final
 from cachetools import LRUCache
 
 from aliascope.ir.body import Body
+from aliascope.ir.instructions import method_of
 from aliascope.library.archives import MODULE_INFO, Archive, ArchiveError, open_archive
+from aliascope.library.bytecode import method_body
 from aliascope.library.class_symbols import class_symbol
 from aliascope.library.classfile import ClassFile
 from aliascope.library.constant_pool import ClassFileError
 from aliascope.library.jdk import imported_packages, jdk_index
+from aliascope.library.linking import Classes, Linker
 from aliascope.library.outline import Module, Outline
 from aliascope.symbols.model import ClassSymbol
 
@@ -37,6 +40,7 @@ class Classpath:
         self._symbols: dict[str, ClassSymbol | None] = {}
         self._files: LRUCache[str, ClassFile] = LRUCache(_CLASS_FILES_HELD)
         self._modules: dict[str, Module] | None = None
+        self._linker: Linker | None = None
 
     @property
     def problems(self) -> list[str]:
@@ -91,8 +95,19 @@ class Classpath:
             self._files[name] = file
         return file
 
-    def body(self, method_id: str, table: object) -> Body | None:
-        return None
+    def body(self, method_id: str, table: Classes) -> Body | None:
+        """None where no entry has code for the method, or where its code is malformed."""
+        owner = method_of(method_id).owner
+        file = self.class_file(owner)
+        if file is None:
+            return None
+        if self._linker is None or self._linker.classes is not table:
+            self._linker = Linker(table, self.class_file)
+        try:
+            return method_body(method_id, file, self._linker)
+        except ClassFileError as error:
+            self._refuse(self._homes[owner], method_id, error)
+            return None
 
     def _open(self) -> None:
         if self._is_open:

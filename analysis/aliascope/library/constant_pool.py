@@ -11,6 +11,8 @@ import struct
 import sys
 from typing import Final, NamedTuple
 
+from aliascope.symbols.types import names_in_descriptor
+
 UTF8: Final = 1
 INTEGER: Final = 3
 FLOAT: Final = 4
@@ -136,7 +138,7 @@ class ConstantPool:
         return number
 
     def named(self, index: int, tag: int) -> str:
-        """The text of a string, method type, module or package."""
+        """The text of a class, string, module or package."""
         return self.text(self._operand(index, tag))
 
     def class_name(self, index: int) -> str:
@@ -153,6 +155,10 @@ class ConstantPool:
         if not (_IS_METHOD_DESCRIPTOR if of_method else _IS_FIELD_DESCRIPTOR)(descriptor):
             raise ClassFileError(f"constant {index} is not a descriptor")
         return descriptor
+
+    def method_type(self, index: int) -> list[str]:
+        """The erased names of the parameters and then of the result."""
+        return names_in_descriptor(self.descriptor(self._operand(index, METHOD_TYPE), of_method=True))
 
     def name_and_type(self, index: int, of_method: bool) -> tuple[str, str]:
         name = self.text(self._operand(index, NAME_AND_TYPE))

@@ -109,6 +109,7 @@ def _decode(name: str, record: list[Any]) -> Outline:
 
 
 def _decode_member(record: list[Any]) -> Member:
-    name, descriptor, flags, signature, names, exceptions, annotations = (*record, "", "", "", "")[:7]
+    padded: list[Any] = record + ["", [], [], []][len(record) - 3 :]
+    name, descriptor, flags, signature, names, exceptions, annotations = padded
     marks = tuple([Annotation(annotation) for annotation in annotations])
     return Member(name, descriptor, flags, signature, tuple(names), tuple(exceptions), marks)
