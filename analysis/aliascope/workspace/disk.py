@@ -1,0 +1,87 @@
+"""Reading an untrusted folder: nothing here blocks on a device, loads a huge file or follows a loop."""
+
+from __future__ import annotations
+
+import codecs
+import os
+from pathlib import Path
+from typing import Final, NamedTuple
+
+_LARGEST_FILE: Final = 16 << 20
+
+
+def absolute(path: Path) -> Path:
+    """Without `..`, but with its symbolic links kept, so that it is still the path that the user knows."""
+    return Path(os.path.normpath(path.absolute()))
+
+
+def is_file(path: Path) -> bool:
+    """Unlike `Path.is_file`, false for a path that may not be looked at or is too long."""
+    return os.path.isfile(path)  # noqa: PTH113
+
+
+def is_folder(path: Path) -> bool:
+    return os.path.isdir(path)  # noqa: PTH112
+
+
+def read_bytes(path: Path, limit: int = _LARGEST_FILE) -> bytes:
+    """The start of a regular file."""
+    if path.exists() and not path.is_file():
+        raise OSError("it is not a regular file")
+    with path.open("rb") as stream:
+        return stream.read(limit)
+
+
+def read_text(path: Path, limit: int = _LARGEST_FILE) -> str:
+    """A build or settings file, in whatever way it was saved, with `\\n` for line ends."""
+    data = read_bytes(path, limit)
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        text = data.decode("utf-32", "replace")
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = data.decode("utf-16", "replace")
+    elif b"\0" in data[:2]:
+        text = data.decode("utf-16-be" if data[0] == 0 else "utf-16-le", "replace")
+    else:
+        try:
+            text = codecs.getincrementaldecoder("utf-8-sig")().decode(data, len(data) < limit)
+        except UnicodeDecodeError:
+            text = data.decode("cp1252", "replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def reason(error: BaseException) -> str:
+    """An error's cause, without the path that the message already names."""
+    if isinstance(error, RecursionError):
+        return "it is nested too deeply"
+    return (error.strerror if isinstance(error, OSError) else None) or str(error)
+
+
+class Listing(NamedTuple):
+    """Sorted names."""
+
+    folders: list[str]
+    files: list[str]
+    links: frozenset[str]
+
+
+def listing(folder: Path) -> Listing:
+    """Empty for a folder that is missing or cannot be read."""
+    folders: list[str] = []
+    files: list[str] = []
+    links: list[str] = []
+    try:
+        with os.scandir(folder) as scan:
+            entries = list(scan)
+    except (OSError, ValueError):
+        entries = []
+    for entry in entries:
+        try:
+            if entry.is_symlink():
+                links.append(entry.name)
+            if entry.is_dir():
+                folders.append(entry.name)
+            elif entry.is_file():
+                files.append(entry.name)
+        except OSError:
+            continue
+    return Listing(sorted(folders), sorted(files), frozenset(links))

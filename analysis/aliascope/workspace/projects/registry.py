@@ -1,0 +1,98 @@
+"""The projects that a workspace has met, each loaded when a path first needs it."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Mapping
+from pathlib import Path
+
+from aliascope.workspace.disk import is_folder
+from aliascope.workspace.projects.project import Project, load_project
+from aliascope.workspace.projects.roots import folder_root, has_marker, marked_root
+from aliascope.workspace.projects.sources import implied_root, java_names, walk
+
+
+class Projects:
+    """A folder with no build that `java_files` was asked about is one project, whatever roots it holds."""
+
+    def __init__(self, overrides: Mapping[str, object], rule_names: Collection[str] | None = None) -> None:
+        self._overrides = overrides
+        self._rule_names = rule_names
+        self._named: set[Path] = set()
+        self._loaded: dict[Path, Project] = {}
+        self._marked_roots: dict[Path, Path | None] = {}
+        self._implied_roots: dict[Path, Path] = {}
+
+    def loaded(self) -> list[Project]:
+        return [self._loaded[root] for root in sorted(self._loaded)]
+
+    def project_of(self, file: Path) -> Project:
+        root = self._marked_root(file.parent) or self._named_above(file.parent)
+        if root is None:
+            if file not in self._implied_roots:
+                self._implied_roots[file] = implied_root(file)
+            root = self._implied_roots[file]
+        return self._load(root)
+
+    def java_files(self, paths: Iterable[Path]) -> list[Path]:
+        """The reported files at or under these paths, sorted."""
+        kinds = {path: is_folder(path) for path in paths}
+        folders = sorted(path for path in kinds if kinds[path])
+        for folder in folders:
+            if self._marked_root(folder) is None and self._named_above(folder) is None:
+                self._name(folder)
+        files = {path for path in kinds if not kinds[path] and self.project_of(path).is_reported(path)}
+        for folder in folders:
+            files.update(self._files_under(folder))
+        return sorted(files)
+
+    def reload(self, overrides: Mapping[str, object] | None = None) -> None:
+        """Forgets what was read from disk. Projects are loaded again on demand."""
+        self._overrides = self._overrides if overrides is None else overrides
+        self._loaded.clear()
+        self._marked_roots.clear()
+        self._implied_roots.clear()
+
+    def _name(self, folder: Path) -> None:
+        if folder_root(folder) == folder:
+            self._named.add(folder)
+            for root in [root for root in self._loaded if root.is_relative_to(folder)]:
+                if self._marked_root(root) is None:
+                    del self._loaded[root]
+
+    def _named_above(self, start: Path) -> Path | None:
+        if not self._named:
+            return None
+        return next((folder for folder in (*reversed(start.parents), start) if folder in self._named), None)
+
+    def _marked_root(self, folder: Path) -> Path | None:
+        if folder not in self._marked_roots:
+            self._marked_roots[folder] = marked_root(folder)
+        return self._marked_roots[folder]
+
+    def _load(self, root: Path) -> Project:
+        if root not in self._loaded:
+            self._loaded[root] = load_project(root, self._overrides, self._rule_names, root in self._named)
+        return self._loaded[root]
+
+    def _files_under(self, start: Path) -> list[Path]:
+        """The source roots' files, nested projects' too. If the folder has none of those, any Java file."""
+        outer = self._load(self._marked_root(start) or self._named_above(start) or folder_root(start))
+        projects = {start: outer}
+        others: list[Path] = []
+        for folder, found in walk([start]):
+            project = projects[start] if folder == start else projects[folder.parent]
+            if folder != start and (project.skips_folder(folder) or _holds_resources(folder)):
+                found.folders.clear()
+                continue
+            if has_marker(found):
+                project = self._load(self._marked_root(folder) or folder)
+            projects[folder] = project
+            others += [folder / name for name in java_names(found)]
+        distinct = {id(project): project for project in projects.values()}.values()
+        files = [file for project in distinct for file in project.files() if file.is_relative_to(start)]
+        return files or [file for file in others if self.project_of(file).is_reported(file)]
+
+
+def _holds_resources(folder: Path) -> bool:
+    """`src/test/resources` and its like, where Java files and poms are data."""
+    return folder.name == "resources" and folder.parent.parent.name == "src"

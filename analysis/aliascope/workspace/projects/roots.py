@@ -1,0 +1,64 @@
+"""Which folder a path's project starts at."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Final
+
+from aliascope.workspace.disk import Listing, is_file, is_folder
+from aliascope.workspace.projects.sources import implied_root, java_names, walk
+from aliascope.workspace.settings import SETTINGS_FILE
+
+GRADLE_FILES: Final = ("settings.gradle", "settings.gradle.kts", "build.gradle", "build.gradle.kts")
+MARKERS: Final = (SETTINGS_FILE, "pom.xml", *GRADLE_FILES, ".classpath")
+
+
+def has_marker(found: Listing) -> bool:
+    return any(name in found.files for name in MARKERS)
+
+
+def project_root(path: Path) -> Path:
+    """The nearest folder with settings or a build, else the source root that the path's package implies.
+
+    A module's build is the whole build that it is a module of.
+    """
+    if is_folder(path):
+        return marked_root(path) or folder_root(path)
+    return marked_root(path.parent) or implied_root(path)
+
+
+def marked_root(start: Path) -> Path | None:
+    for folder in (start, *start.parents):
+        if is_file(folder / SETTINGS_FILE):
+            return folder
+        if any(is_file(folder / name) for name in MARKERS):
+            return build_root(folder)
+    return None
+
+
+def build_root(folder: Path) -> Path:
+    if is_file(folder / "pom.xml"):
+        from aliascope.workspace.projects.maven import reactor_root
+
+        return reactor_root(folder)
+    if is_gradle(folder):
+        from aliascope.workspace.projects.gradle import settings_root
+
+        return settings_root(folder)
+    return folder
+
+
+def is_gradle(folder: Path) -> bool:
+    return any(is_file(folder / name) for name in GRADLE_FILES)
+
+
+def folder_root(start: Path) -> Path:
+    """The source root above a folder that is a package, else the folder."""
+    for opened, (folder, found) in enumerate(walk([start])):
+        for name in java_names(found)[:3]:
+            root = implied_root(folder / name)
+            if root != folder:
+                return root if start.is_relative_to(root) else start
+        if opened > 100:
+            break
+    return start

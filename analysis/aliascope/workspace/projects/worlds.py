@@ -1,0 +1,97 @@
+"""Packs units into worlds: sets of files that can share one class table.
+
+Two units *clash* if both have a file for the same class. Each unit, with all that it needs, goes into
+the first world where nothing clashes with it. So a project has one world unless it has clashes, and a
+unit that several others need may be in several worlds, of which the first is its home.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from aliascope.workspace.projects.bare import nearest
+from aliascope.workspace.projects.layout import Unit
+from aliascope.workspace.projects.sources import package_of
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class World:
+    files: Mapping[Path, str | None]
+    """The Java files on disk, each with its declared encoding. Not all of them are reported."""
+    classpath: tuple[Path, ...]
+
+
+class Clashes:
+    """Package lines are read only for files that have the same name."""
+
+    def __init__(self, units: list[Unit], unnamed_packages_clash: bool) -> None:
+        self._classes: dict[Path, tuple[str, ...]] = {}
+        self._rivals: dict[Unit, set[Unit]] = {unit: set() for unit in units}
+        by_name: dict[str, dict[Path, Unit]] = {}
+        for unit in units if len(units) > 1 else ():
+            for file in unit.files:
+                by_name.setdefault(file.name, {}).setdefault(file, unit)
+        by_class: dict[tuple[str, ...], list[Unit]] = {}
+        for name, files in by_name.items():
+            if len(set(files.values())) > 1 and name not in ("package-info.java", "module-info.java"):
+                for file, unit in files.items():
+                    self._classes[file] = (*package_of(file), name)
+                    by_class.setdefault(self._classes[file], []).append(unit)
+        if unnamed_packages_clash and len(units) > 1:
+            by_class[()] = [unit for unit in units if not unit.is_test and _has_loose_files(unit)]
+        for rivals in by_class.values():
+            for unit in rivals:
+                self._rivals[unit].update(rivals)
+
+    def fits(self, units: list[Unit], world: list[Unit]) -> bool:
+        """Whether `units` can join `world` and both still mean by each name what they did."""
+        present = set(world)
+        if present.issuperset(units) and world[0] is units[0]:
+            return True
+        return all((self._rivals[unit] & present) <= {unit} for unit in units)
+
+    def world(self, units: list[Unit], classpath: tuple[Path, ...], encoding: str | None) -> World:
+        """Where a unit hides a class of one that it needs, the earlier unit's file is kept."""
+        files: dict[Path, str | None] = {}
+        owners: dict[tuple[str, ...], Unit] = {}
+        for unit in units:
+            for file in unit.files:
+                name = self._classes.get(file)
+                if name is None or owners.setdefault(name, unit) is unit:
+                    files.setdefault(file, encoding or unit.encoding)
+        jars = dict.fromkeys([*classpath, *(jar for unit in units for jar in unit.classpath)])
+        return World(dict(sorted(files.items(), key=lambda item: item[0].parts)), tuple(jars))
+
+
+def _has_loose_files(unit: Unit) -> bool:
+    """Files outside any package tree. No other folder can import them, and they often hide more classes."""
+    return any(file.parent == unit.roots[0] and file.name != "module-info.java" for file in unit.files)
+
+
+def closure(unit: Unit) -> list[Unit]:
+    """The unit and all that it needs, nearest first."""
+    found = [unit]
+    for each in found:
+        found += [needed for needed in dict.fromkeys(each.needs) if needed not in found]
+    return found
+
+
+def pack(units: list[Unit], clashes: Clashes, knows_needs: bool) -> tuple[list[list[Unit]], dict[Unit, int]]:
+    """The units of each world, and each unit's home."""
+    worlds: list[list[Unit]] = []
+    homes: dict[Unit, int] = {}
+    for unit in units:
+        group = closure(unit)
+        home = next((i for i, world in enumerate(worlds) if clashes.fits(group, world)), len(worlds))
+        if home == len(worlds):
+            worlds.append([])
+        worlds[home] += [member for member in group if member not in worlds[home]]
+        homes[unit] = home
+    if not knows_needs and len(worlds) > 1:
+        for world in worlds:
+            for unit in nearest(units, world[0].roots[0]):
+                if unit not in world and not unit.is_test and clashes.fits([unit], world):
+                    world.append(unit)
+    return worlds, homes
