@@ -1,1 +1,17 @@
-"""Bytes to text, text to a tree, and the tree to declarations."""
+"""From bytes to text, to a syntax tree, to declarations and members."""
+
+from aliascope.syntax.declarations import FileDeclarations
+from aliascope.syntax.encodings import Decoded, DecodingError, decode
+from aliascope.syntax.members import Member, MemberKind
+from aliascope.syntax.source import SourceFile, parse
+
+__all__ = [
+    "Decoded",
+    "DecodingError",
+    "FileDeclarations",
+    "Member",
+    "MemberKind",
+    "SourceFile",
+    "decode",
+    "parse",
+]

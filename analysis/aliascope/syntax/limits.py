@@ -1,0 +1,14 @@
+"""How large and how deep a source file may be. All are far above what written code has."""
+
+from typing import Final
+
+MAX_FILE_BYTES: Final = 8 * 1024 * 1024
+MAX_BRACKET_DEPTH: Final = 200
+"""Parentheses, brackets and braces open at once inside one member."""
+MAX_CLASS_DEPTH: Final = 50
+MAX_TYPE_DEPTH: Final = 50
+"""Type arguments inside type arguments, qualifiers, and array dimensions."""
+
+
+class LimitError(Exception):
+    """Source passes a limit. The message completes a sentence that starts "It was skipped because"."""

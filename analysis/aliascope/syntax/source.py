@@ -1,0 +1,115 @@
+"""One version of a source file: its text, tree, declarations and members.
+
+Offsets count the bytes that the parser read. The tree is the only large part, and can be dropped:
+it is parsed again when it is next asked for.
+"""
+
+from __future__ import annotations
+
+from tree_sitter import Node, Tree
+
+from aliascope.syntax.declarations import FileDeclarations
+from aliascope.syntax.grammar import Parsed, run_parser
+from aliascope.syntax.limits import MAX_FILE_BYTES, LimitError
+from aliascope.syntax.members import Member, MemberKind
+from aliascope.syntax.nodes import class_body
+from aliascope.syntax.positions import Positions
+from aliascope.syntax.reader import Outline, read_outline
+
+
+class SourceFile:
+    """Made by `parse`."""
+
+    __slots__ = ("_outline", "_parsed", "_positions", "data", "has_errors", "problem", "text")
+
+    def __init__(
+        self, text: str, positions: Positions, parsed: Parsed, outline: Outline, problem: str
+    ) -> None:
+        self.text = text
+        self.data = parsed.data
+        """The bytes that the tree was parsed from."""
+        self.has_errors = parsed.has_errors or bool(problem)
+        """Whether there is a syntax error or a `problem`."""
+        self.problem = problem
+        """Why nothing was read, as in "It was skipped because ...". Empty unless it passes a limit."""
+        self._positions = positions
+        self._parsed: Parsed | None = parsed
+        self._outline = outline
+
+    @property
+    def declarations(self) -> FileDeclarations:
+        return self._outline.declarations
+
+    @property
+    def members(self) -> dict[str, Member]:
+        """By key, in the order of the text."""
+        return self._outline.members
+
+    @property
+    def tree(self) -> Tree:
+        if self._parsed is None:
+            self._parsed = run_parser(self.data)
+        return self._parsed.tree
+
+    def drop_tree(self) -> None:
+        self._parsed = None
+
+    def text_of(self, node: Node) -> str:
+        return self.data[node.start_byte : node.end_byte].decode("utf-8", "replace")
+
+    def position(self, offset: int) -> tuple[int, int]:
+        """The line and column, from 1. Columns count characters."""
+        return self._positions.position(offset)
+
+    def offset(self, line: int, column: int) -> int:
+        """A position past the end of its line, or of the text, stands for that end."""
+        return self._positions.offset(line, column)
+
+    def member_at(self, offset: int) -> Member | None:
+        """The member whose text holds this offset or ends at it."""
+        touching = None
+        for member in self.members.values():
+            if member.start > offset:
+                break
+            for start, end in member.ranges if member.kind is not MemberKind.GENERATED else ():
+                if start <= offset < end:
+                    return member
+                touching = member if offset == end else touching
+        return touching
+
+    def nodes(self, member: Member) -> list[Node]:
+        """A method's node, or a class's initializers in order. Generated methods have none."""
+        if member.kind is MemberKind.GENERATED:
+            return []
+        root = self.tree.root_node
+        found = [root.named_descendant_for_byte_range(start, end) or root for start, end in member.ranges]
+        # An enum constant with no arguments is as long as its name.
+        return [(node.parent or node) if node.type == "identifier" else node for node in found]
+
+    def class_name(self, node: Node) -> str | None:
+        """The binary name for a class's declaration or body, or for a `new` or enum constant with a body."""
+        body = class_body(node)
+        return self._outline.class_names.get(body.start_byte) if body else None
+
+    def method_index(self, node: Node) -> tuple[str, int] | None:
+        """The class of a method's node, and the method's index in that class's declaration."""
+        return self._outline.method_indexes.get(node.start_byte)
+
+
+def parse(text: str, previous: SourceFile | None = None, name: str = "Main") -> SourceFile:
+    """Read any text. `previous`, an earlier version, saves work and never changes the result.
+
+    `name` is the file's name without `.java`, which names the class of a compact source file.
+    """
+    positions = Positions(text)
+    try:
+        if len(positions.source) > MAX_FILE_BYTES:
+            raise LimitError(f"it is larger than {MAX_FILE_BYTES >> 20} MB")
+        parsed = run_parser(positions.source, previous._parsed if previous else None)
+        parsed = parsed._replace(has_errors=parsed.tree.root_node.has_error)
+        outline = read_outline(parsed, positions.source, name, previous._outline.pieces if previous else {})
+    except LimitError as error:
+        return SourceFile(
+            text, positions, run_parser(b""), Outline(FileDeclarations(), {}, {}, {}, {}), str(error)
+        )
+    return SourceFile(text, positions, parsed, outline, "")
