@@ -1,8 +1,9 @@
-"""Reading an untrusted folder: nothing here blocks on a device, loads a huge file or follows a loop."""
+"""Files in an untrusted folder: no read blocks on a device, loads a huge file or follows a loop."""
 
 from __future__ import annotations
 
 import codecs
+import errno
 import os
 from pathlib import Path
 from typing import Final, NamedTuple
@@ -47,6 +48,28 @@ def read_text(path: Path, limit: int = _LARGEST_FILE) -> str:
         except UnicodeDecodeError:
             text = data.decode("cp1252", "replace")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    """The file has its old content or the new, whatever happens. Its mode and links to it are kept."""
+    exists = path.exists()
+    if exists and not path.is_file():
+        path.write_bytes(data)
+        return
+    target = Path(os.path.realpath(path))
+    if exists and not os.access(target, os.W_OK):
+        raise PermissionError(errno.EACCES, "it is read-only")
+    scratch = target.with_name(f".aliascope-{os.urandom(6).hex()}.tmp")
+    try:
+        with scratch.open("xb") as stream:
+            if exists:
+                scratch.chmod(target.stat().st_mode)
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        scratch.replace(target)
+    finally:
+        scratch.unlink(missing_ok=True)
 
 
 def reason(error: BaseException) -> str:

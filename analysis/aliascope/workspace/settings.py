@@ -7,8 +7,8 @@ the file's value; the tables `severities` and `budgets` are merged entry by entr
 
 from __future__ import annotations
 
-import codecs
 import os
+import re
 import tomllib
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -17,6 +17,7 @@ from typing import Final
 
 from aliascope.ir.program import Limits
 from aliascope.rules.rule import Severity
+from aliascope.syntax.encodings import codec_name
 from aliascope.workspace.disk import absolute, is_file, read_text, reason
 from aliascope.workspace.results import Problem
 
@@ -61,14 +62,8 @@ def load_settings(
 
 def python_encoding(name: str) -> str | None:
     """Python's name for a text encoding as Java, Maven or Python spell it. None if there is none."""
-    name = name.strip().lower().removeprefix("x-")
-    if name.startswith("ms") and name[2:].isdigit():
-        name = "cp" + name[2:]
-    try:
-        "a".encode(name)
-    except (LookupError, ValueError):
-        return None
-    return codecs.lookup(name).name
+    name = name.strip().lower()
+    return codec_name(name) or codec_name(re.sub(r"^(x-)?ms(?=\d)", "cp", name).removeprefix("x-"))
 
 
 class _InvalidError(Exception):
@@ -158,18 +153,23 @@ class _Reader:
         return severity
 
     def _expand(self, key: str, text: str, base: Path) -> list[Path]:
-        """The files that one entry names. On a classpath, `lib/*` means the jars in `lib`, as for `java`."""
-        try:
-            path = absolute(base / Path(text.replace("\\", "/")).expanduser())
-            found = [path] if os.access(path, os.F_OK) else _glob(path)
-        except (OSError, ValueError, RuntimeError):
-            found = []
-        if key == "classpath" and text.endswith("*"):
-            found = [path for path in found if path.suffix.lower() == ".jar"]
+        found = expand_entry(text, base, key == "classpath")
         if not found:
             message = f"the setting `{key}` names `{text}`, which was not found"
             self.problems.append(Problem(self._source, message))
         return found
+
+
+def expand_entry(text: str, base: Path, is_classpath: bool) -> list[Path]:
+    """The files that a path or pattern names. On a classpath, `lib/*` means the jars in `lib`."""
+    try:
+        path = absolute(base / Path(text.replace("\\", "/")).expanduser())
+        found = [path] if os.access(path, os.F_OK) else _glob(path)
+    except (OSError, ValueError, RuntimeError):
+        return []
+    if is_classpath and text.endswith("*"):
+        return [path for path in found if path.suffix.lower() == ".jar"]
+    return found
 
 
 def _glob(pattern: Path) -> list[Path]:
@@ -200,7 +200,12 @@ def _encoding(value: object) -> str:
 
 
 def _unknown(name: str, known: Iterable[str]) -> str:
+    return f"is not known{suggestion(name, known)}"
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """The end of a sentence about a misspelt name. Empty if nothing is close."""
     from difflib import get_close_matches
 
     close = get_close_matches(name.lower(), sorted(known), 1)
-    return f"is not known; did you mean `{close[0]}`?" if close else "is not known"
+    return f"; did you mean `{close[0]}`?" if close else ""

@@ -1,0 +1,103 @@
+"""Reports as text."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Final
+
+from aliascope.workspace import AliasReport, AllocationReport, Diagnostic, Location, MethodReport, Severity
+from aliascope_server.cli.sources import Sources
+from aliascope_server.cli.terminal import Painter, counted, plain, shown_path, width
+
+_LONGEST_EXCERPT: Final = 140
+_LEAD_IN: Final = 40
+_NOUNS: Final = {
+    Severity.ERROR: "error",
+    Severity.WARNING: "warning",
+    Severity.INFORMATION: "note",
+    Severity.HINT: "hint",
+}
+_PURITY_STYLES: Final = {"pure": "good", "conditional": "information", "impure": "warning"}
+
+
+def place(location: Location) -> str:
+    return f"{shown_path(location.path)}:{location.start.line}:{location.start.column}"
+
+
+def finding_lines(diagnostic: Diagnostic, sources: Sources, paint: Painter) -> Iterator[str]:
+    """A first line that editors can jump from, the code, and the steps that show it."""
+    location, style = diagnostic.location, diagnostic.severity.name.lower()
+    yield (
+        f"{paint('strong', place(location))}: {paint(style, style)}: {plain(diagnostic.message)} "
+        + paint("faint", f"[{diagnostic.rule}]")
+    )
+    yield from _excerpt(location, "^", style, sources, paint)
+    for note in diagnostic.related:
+        yield f"  {paint('faint', place(note.location))}: {plain(note.message)}"
+        if note.location != location:
+            yield from _excerpt(note.location, "-", "faint", sources, paint)
+    yield ""
+
+
+def _excerpt(location: Location, mark: str, style: str, sources: Sources, paint: Painter) -> Iterator[str]:
+    line = sources.line(location.path, location.start.line)
+    marked = sources.covered(location).partition("\n")[0].rstrip()
+    start = location.start.column - 1
+    before, after = line[:start].lstrip(), line[start + len(marked) :].rstrip()
+    if len(before) + len(marked) + len(after) > _LONGEST_EXCERPT:
+        before = before if len(before) <= _LEAD_IN else "..." + before[-_LEAD_IN:]
+        room = _LONGEST_EXCERPT - len(before)
+        if len(marked) + len(after) > room:
+            marked, after = marked[:room], after[: max(room - len(marked), 0)] + "..."
+    number = f"{location.start.line:>7}"
+    yield f"{paint('faint', f'{number} |')} {plain(before + marked + after)}"
+    underline = paint(style, mark * max(width(plain(marked)), 1))
+    yield f"{paint('faint', ' ' * len(number) + ' |')} {' ' * width(plain(before))}{underline}"
+
+
+def tally(diagnostics: Sequence[Diagnostic], files: int) -> str:
+    counts = Counter(diagnostic.severity for diagnostic in diagnostics)
+    parts = [counted(counts[severity], noun) for severity, noun in _NOUNS.items() if counts[severity]]
+    return f"{', '.join(parts) or 'No findings'} in {counted(files, 'file')}"
+
+
+def method_lines(method: MethodReport, paint: Painter) -> Iterator[str]:
+    verdict = paint(_PURITY_STYLES.get(method.purity, "faint"), method.purity)
+    yield f"{paint('faint', place(method.location))}: {paint('strong', method.name)}: {verdict}"
+    parameters = [
+        f"{parameter.name}: {'read-only' if parameter.read_only else 'not read-only'}, {parameter.escape}"
+        for parameter in method.parameters
+    ]
+    unresolved = [f"line {call.location.start.line}" for call in method.calls if call.target is None]
+    rows = {
+        "verdict": [] if method.description == method.purity else [method.description],
+        "because": [f"{place(note.location)}: {note.message}" for note in method.witness],
+        "writes": list(method.writes),
+        "parameter": parameters,
+        "allocates": [_allocation(allocation) for allocation in method.allocations],
+        "unresolved": [f"calls on {', '.join(dict.fromkeys(unresolved))}"] if unresolved else [],
+        "signature": [method.signature, method.signature_in_words],
+    }
+    for label, values in rows.items():
+        for index, value in enumerate(filter(None, values)):
+            heading = "" if index else label
+            yield f"  {paint('faint', f'{heading:<10}')} {plain(value)}"
+    yield ""
+
+
+def _allocation(allocation: AllocationReport) -> str:
+    parts = [f"line {allocation.location.start.line}: {allocation.escape}"]
+    if allocation.fits_stack:
+        parts.append("could live on the stack")
+    if allocation.captured_in:
+        parts.append(f"never leaves {', '.join(allocation.captured_in)}")
+    return "; ".join(parts)
+
+
+def alias_lines(report: AliasReport, paint: Painter) -> Iterator[str]:
+    yield f"{paint('faint', place(report.location))}: {paint('strong', report.variable)}"
+    yield f"  must alias: {plain(', '.join(report.must)) or 'nothing'}"
+    yield f"  may alias:  {plain(', '.join(report.may)) or 'nothing'}"
+    for remark in report.remarks:
+        yield f"  {plain(remark)}"
