@@ -132,3 +132,6 @@ class ClassProvider(Protocol):
     def find_class(self, name: str) -> ClassSymbol | None: ...
 
     def has_package(self, name: str) -> bool: ...
+
+    def module_packages(self, name: str) -> tuple[str, ...]:
+        """The packages that `import module` brings in. Empty for a module that it does not have."""

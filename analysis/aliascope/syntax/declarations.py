@@ -25,6 +25,11 @@ class TypeName(NamedTuple):
     outer: TypeName | None = None
     """The `Outer<T>` of `Outer<T>.Inner`."""
 
+    @property
+    def qualified_name(self) -> str:
+        """All of its name that was written, without arguments."""
+        return f"{self.outer.qualified_name}.{self.name}" if self.outer else self.name
+
     def with_dimensions(self, extra: int) -> TypeName:
         return TypeName(self.name, self.arguments, self.dimensions + extra, self.outer) if extra else self
 
@@ -125,7 +130,7 @@ class ClassDeclaration(NamedTuple):
     outer: str = ""
     type_parameters: tuple[TypeParameter, ...] = ()
     superclass: TypeName | None = None
-    """As written. For an anonymous class, the class or interface after `new`."""
+    """As written, or that of an enum or record. For an anonymous class, the type after `new`."""
     interfaces: tuple[TypeName, ...] = ()
     annotations: tuple[AnnotationUse, ...] = ()
     components: tuple[Parameter, ...] = ()
@@ -142,6 +147,10 @@ class ClassDeclaration(NamedTuple):
     """The key of the member that holds each of `methods`."""
     lost_names: tuple[str, ...] = ()
     """The names in members that were too broken to read. The class may declare any of them."""
+
+    @property
+    def supertypes(self) -> tuple[TypeName, ...]:
+        return (self.superclass, *self.interfaces) if self.superclass else self.interfaces
 
 
 class Imports(NamedTuple):

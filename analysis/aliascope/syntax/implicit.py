@@ -1,4 +1,4 @@
-"""Adds the members that the language implies (JLS 8.8.9, 8.9.3 and 8.10.3)."""
+"""Adds the supertypes and members that the language implies (JLS 8.8.9, 8.9, 8.10 and 9.6)."""
 
 from __future__ import annotations
 
@@ -13,7 +13,18 @@ from aliascope.syntax.declarations import (
     Parameter,
     TypeName,
 )
-from aliascope.syntax.flags import ACCESS, ENUM, FINAL, GENERATED, INTERFACE, PRIVATE, PUBLIC, RECORD, STATIC
+from aliascope.syntax.flags import (
+    ACCESS,
+    ANNOTATION,
+    ENUM,
+    FINAL,
+    GENERATED,
+    INTERFACE,
+    PRIVATE,
+    PUBLIC,
+    RECORD,
+    STATIC,
+)
 from aliascope.syntax.nodes import VOID_NAME
 
 STRING_NAME: Final = TypeName("java.lang.String")
@@ -48,15 +59,19 @@ def object_methods(flags: int, fields: tuple[str, ...]) -> list[MethodDeclaratio
 
 def with_implicit_members(declared: ClassDeclaration, varargs: int) -> ClassDeclaration:
     """`varargs` is that flag if a record's last component is spread."""
+    if declared.flags & ANNOTATION:
+        return declared._replace(interfaces=(TypeName("java.lang.annotation.Annotation"),))
     if declared.flags & INTERFACE or not declared.simple_name:
         return declared
     implied: list[MethodDeclaration] = []
     if declared.flags & RECORD:
+        declared = declared._replace(superclass=TypeName("java.lang.Record"))
         written = {_signature(method) for method in declared.methods}
         implied += [each for each in _record_members(declared, varargs) if _signature(each) not in written]
     elif all(method.name != CONSTRUCTOR for method in declared.methods):
         implied.append(constructor(PRIVATE if declared.flags & ENUM else declared.flags & ACCESS))
     if declared.flags & ENUM:
+        declared = declared._replace(superclass=TypeName("java.lang.Enum", (TypeName(declared.simple_name),)))
         implied += _enum_members(declared)
     return declared._replace(methods=declared.methods + tuple(implied))
 
