@@ -3,21 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import Final
 
 from aliascope.heap.annotations import promised_summary, purity_promise
 from aliascope.heap.constants import constant_function, static_node
 from aliascope.heap.contracts import contract_of
-from aliascope.heap.escape import Exit, exits
 from aliascope.heap.export import export
-from aliascope.heap.graph import Cause
+from aliascope.heap.facts import HeapFacts, facts_of, older_writes
 from aliascope.heap.simplify import COARSEST, coarsen, join
 from aliascope.heap.solution import Solution, evident_callees
 from aliascope.heap.summary import (
     NO_EFFECT,
-    PARAMETER,
-    STATIC,
     UNKNOWN_EFFECT,
     UNSEEN_OBJECT,
     Escape,
@@ -33,37 +29,21 @@ from aliascope.ir.program import Analysis, Program
 from aliascope.symbols.model import FINAL
 
 
-@dataclass(slots=True)
-class HeapFacts:
-    writes: list[tuple[Write, Cause]]
-    """Each write on an older object, before the summary was simplified."""
-    effects: dict[EffectKind, Cause]
-    deferral: Cause | None
-    """The first call that is left to the caller."""
-    allocations: dict[int, Exit]
-    """For each `New` instruction, how its objects leave."""
-    names: dict[int, Node]
-    """For each `New` instruction whose objects are not captured, their node in the summary."""
-    captures: frozenset[tuple[str, Node]]
-    """The inside nodes of callees' summaries that never leave this method."""
-    is_over_budget: bool
-
-
 class HeapAnalysis(Analysis[Summary, HeapFacts]):
     name = "heap"
     bottom = NO_EFFECT
     unknown = UNKNOWN_EFFECT
 
-    def solution(self, body: Body, program: Program) -> Solution:
+    def solution(self, body: Body, program: Program, is_new: bool = False) -> Solution:
         """The body's whole graph, not yet solved."""
-        return Solution(body, program, lambda callee: program.summary(self, callee))
+        return Solution(body, program, lambda callee: program.summary(self, callee), is_new)
 
     def analyse(self, body: Body, program: Program) -> tuple[Summary, HeapFacts]:
         solution = self.solution(body, program).solve()
         if solution.is_over_budget:
-            return _given_up(solution), _facts(solution, {})
+            return _given_up(solution), facts_of(solution, None, {})
         summary, names = export(solution.graph, solution.returned, solution.thrown)
-        return summary, _facts(solution, names)
+        return summary, facts_of(solution, summary, names)
 
     def widen(self, old: Summary, new: Summary, program: Program) -> Summary:
         return join(old, new, program.limits.summary_size)
@@ -98,44 +78,11 @@ def _is_constant(load: Load, program: Program) -> bool:
     )
 
 
-def _facts(solution: Solution, names: dict[int, Node]) -> HeapFacts:
-    graph = solution.graph
-    made = {
-        index: solution.values[instruction.dest].bit_length() - 1
-        for index, instruction in enumerate(solution.body.instructions)
-        if isinstance(instruction, New)
-    }
-    if solution.is_over_budget:
-        allocations = dict.fromkeys(made, Exit(Route.UNKNOWN))
-        captures: list[tuple[str, Node]] = []
-    else:
-        leaving = exits(solution) if graph.inside else {}
-        allocations = {index: leaving.get(number, Exit(Route.CAPTURED)) for index, number in made.items()}
-        imported = [pair for site in solution.sites.values() for pair in site.imported.items()]
-        captures = [origin for number, origin in imported if number not in leaving]
-    return HeapFacts(
-        _writes(solution),
-        graph.effects,
-        graph.deferral,
-        allocations,
-        {index: names[number] for index, number in made.items() if number in names},
-        frozenset(captures),
-        solution.is_over_budget,
-    )
-
-
-def _writes(solution: Solution) -> list[tuple[Write, Cause]]:
-    nodes = solution.graph.nodes
-    return [
-        (Write(nodes[number], field, grade), cause)
-        for (number, field), (grade, cause) in solution.graph.writes.items()
-        if nodes[number].kind in (PARAMETER, STATIC)
-    ]
-
-
 def _given_up(solution: Solution) -> Summary:
     """Like an unknown method, except for the writes that were proven before the budget ran out."""
-    direct: list[tuple[Node, Field, int]] = [write for write, _ in _writes(solution) if not write.node.path]
+    direct: list[tuple[Node, Field, int]] = [
+        write for write, _ in older_writes(solution) if not write.node.path
+    ]
     unseen = frozenset([UNSEEN_OBJECT])
     return Summary(
         writes=frozenset([Write(*write) for write in direct[: solution.graph.program.limits.summary_size]]),

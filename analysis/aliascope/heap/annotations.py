@@ -40,12 +40,12 @@ def purity_promise(method: Method, program: Program) -> Promise | None:
 
 
 def non_leaked_parameters(method: Method, program: Program) -> list[int]:
-    """The parameters, counted with the receiver, that are marked `@NonLeaked` here or in an overridden method."""
+    """The parameters, counted with the receiver, marked `@NonLeaked` here or in an overridden method."""
     found = {
         position + (not declaration.flags & STATIC)
         for declaration in program.declarations(method)
         for position, annotations in enumerate(declaration.parameter_annotations)
-        if any([annotation.simple_name == "NonLeaked" for annotation in annotations])
+        if any(annotation.simple_name == "NonLeaked" for annotation in annotations)
     }
     return sorted(found)
 

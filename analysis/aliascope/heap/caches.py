@@ -34,7 +34,7 @@ def cache_fills(body: Body, program: Program) -> dict[int, frozenset[Field]]:
 def _is_lazy_init(field: Field, program: Program) -> bool:
     owner = program.class_symbol(field.owner)
     symbol = owner.fields.get(field.name) if owner else None
-    return symbol is not None and any([note.simple_name == "LazyInit" for note in symbol.annotations])
+    return symbol is not None and any(note.simple_name == "LazyInit" for note in symbol.annotations)
 
 
 def _blank_test(body: Body, definitions: list[int], block: Block) -> tuple[Field, int] | None:
@@ -58,7 +58,7 @@ def _blank_test(body: Body, definitions: list[int], block: Block) -> tuple[Field
 def _is_constant(body: Body, definitions: list[int], value: int) -> bool:
     source = body.instructions[definitions[value]] if definitions[value] >= 0 else None
     if isinstance(source, Compute) and source.operator in ("neg", "convert", "literal"):
-        return all([_is_constant(body, definitions, operand) for operand in source.operands])
+        return all(_is_constant(body, definitions, operand) for operand in source.operands)
     return isinstance(source, Constant) or (isinstance(source, Load) and source.base < 0)
 
 
@@ -75,7 +75,7 @@ def _region_of(body: Body, entry: int) -> list[int]:
         return []
     blocks = {entry}
     for number in range(entry + 1, len(body.blocks)):
-        if all([other in blocks or other >= number for other in body.blocks[number].predecessors]):
+        if all(other in blocks or other >= number for other in body.blocks[number].predecessors):
             blocks.add(number)
     return [
         index

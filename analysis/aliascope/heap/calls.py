@@ -12,7 +12,7 @@ from typing import Final
 
 from aliascope.heap.constants import constant_function
 from aliascope.heap.contracts import implementation_of
-from aliascope.heap.graph import Cause, PointsToGraph, members
+from aliascope.heap.graph import Cause, PointsToGraph, members, union
 from aliascope.heap.plan import Plan, plan_of
 from aliascope.heap.summary import (
     ANY_CLASS,
@@ -143,10 +143,7 @@ class CallSite:
         return result
 
     def _call_unknown(self, arguments: list[int], cause: Cause) -> int:
-        passed = 0
-        for mask in arguments:
-            passed |= mask
-        unseen = self._graph.call_unknown(passed, cause)
+        unseen = self._graph.call_unknown(union(arguments), cause)
         self.thrown |= unseen
         return unseen
 
@@ -176,8 +173,8 @@ class CallSite:
         for kind in plan.effects:
             graph.add_effect(EffectKind.UNKNOWN if self._is_doubtful else kind, Cause(graph.site, callee))
         self._map_writes(callee, plan, node_map)
-        activation.result = _union(node_map, plan.returned)
-        self.thrown |= _union(node_map, plan.thrown)
+        activation.result = _image(node_map, plan.returned)
+        self.thrown |= _image(node_map, plan.thrown)
 
     def _map_loads(self, callee: str, plan: Plan, node_map: list[int]) -> bool:
         """One pass over the outside edges and deferred calls. Returns whether the node map grew."""
@@ -186,7 +183,7 @@ class CallSite:
             if node_map[source]:
                 node_map[target] |= self._graph.load(node_map[source], field)
         for receiver, method, arguments, result in plan.deferred:
-            masks = [node_map[receiver], *[_union(node_map, argument) for argument in arguments]]
+            masks = [node_map[receiver], *[_image(node_map, argument) for argument in arguments]]
             outer, self.thrown = self.thrown, 0
             node_map[result] |= self._call_function(method, masks, Cause(self._graph.site, callee))
             node_map[result] |= self.thrown
@@ -204,7 +201,7 @@ class CallSite:
                 bases = [
                     source for source, via, target in plan.loads if target == number and via == REACHABLE
                 ]
-                firm = self._graph.rest_of(_union(node_map, bases))
+                firm = self._graph.rest_of(_image(node_map, bases))
                 self.write(targets & ~firm, field, DOUBTFUL, cause)
                 targets &= firm
             self.write(targets, field, grade, cause)
@@ -238,8 +235,5 @@ class CallSite:
         return found
 
 
-def _union(node_map: list[int], numbers: list[int]) -> int:
-    mask = 0
-    for number in numbers:
-        mask |= node_map[number]
-    return mask
+def _image(node_map: list[int], numbers: list[int]) -> int:
+    return union([node_map[number] for number in numbers])

@@ -34,9 +34,9 @@ def implementation_of(
     receiver = parameter(0)
     for callback in program.callbacks(node.type):
         contract = summary_of(contract_of(callback, program))
-        if any([write.node == receiver and write.field == field for write in contract.writes]):
+        if any(write.node == receiver and write.field == field for write in contract.writes):
             callees.append(callback)
         has_views |= any(
-            [edge.target == receiver and edge.field in FORWARDING for edge in contract.inside_edges]
+            edge.target == receiver and edge.field in FORWARDING for edge in contract.inside_edges
         )
     return callees, has_views

@@ -67,6 +67,13 @@ def members(mask: int) -> list[int]:
     return found
 
 
+def union(masks: list[int]) -> int:
+    found = 0
+    for mask in masks:
+        found |= mask
+    return found
+
+
 class PointsToGraph:
     def __init__(self, program: Program) -> None:
         self.program = program
@@ -258,7 +265,7 @@ class PointsToGraph:
 
     def _may_be(self, number: int, type_: str) -> bool:
         own = self.types[number]
-        if own == type_ or own == ANY_CLASS:
+        if own in (type_, ANY_CLASS):
             return True
         node = self.nodes[number]
         if node.is_exact and not node.closure:
@@ -328,7 +335,7 @@ class PointsToGraph:
 
     def _is_cached(self, node: Node, field: Field) -> bool:
         if node.kind == STATIC and node.root:
-            return any([node.root == f"{cached.owner}.{cached.name}" for cached in self.cache_fields])
+            return any(node.root == f"{cached.owner}.{cached.name}" for cached in self.cache_fields)
         return field in self.cache_fields or not self.cache_fields.isdisjoint(node.path)
 
 

@@ -53,7 +53,7 @@ class Plan:
         self.thrown: list[int] = [numbers[node] for node in summary.thrown]
         self.effects: list[EffectKind] = [kind for kind in EffectKind if kind in summary.effects]
         self.is_cyclic: bool = bool(self.deferred) or any(
-            [target <= source for source, _, target in self.loads]
+            target <= source for source, _, target in self.loads
         )
         """Whether one pass over the loads and deferred calls may not be enough."""
 

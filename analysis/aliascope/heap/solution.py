@@ -11,7 +11,7 @@ from collections.abc import Callable
 from aliascope.heap.caches import cache_fills
 from aliascope.heap.calls import OBJECT_QUERIES, CallSite
 from aliascope.heap.constants import static_node
-from aliascope.heap.graph import Cause, OverBudgetError, PointsToGraph, members
+from aliascope.heap.graph import Cause, OverBudgetError, PointsToGraph, members, union
 from aliascope.heap.summary import (
     ANY_FIELD,
     ANY_STATIC,
@@ -63,7 +63,11 @@ def evident_callees(body: Body, program: Program) -> dict[int, str]:
 class Solution:
     """A body with its graph, and the nodes that each of its values may point to."""
 
-    def __init__(self, body: Body, program: Program, summary_of: Callable[[str], Summary]) -> None:
+    def __init__(
+        self, body: Body, program: Program, summary_of: Callable[[str], Summary], is_new: bool = False
+    ) -> None:
+        """With `is_new`, the receiver is an object that was just allocated, as a constructor's is."""
+        self._is_new = is_new
         self.body = body
         self.graph = PointsToGraph(program)
         self.values = [0] * len(body.types)
@@ -90,7 +94,10 @@ class Solution:
     def _iterate(self) -> None:
         graph, values, instructions = self.graph, self.values, self.body.instructions
         for number in range(self.body.parameter_count):
-            if self._tracked[self.body.types[number]]:
+            if self._is_new and number == 0:
+                values[0] = graph.allocate(self.body.types[0], "", False)
+                graph.custom |= values[0] if graph.program.callbacks(self.body.types[0]) else 0
+            elif self._tracked[self.body.types[number]]:
                 values[number] = graph.outside_node(parameter(number), self.body.types[number])
         relevant = [index for index, instruction in enumerate(instructions) if self._matters(instruction)]
         inputs: dict[int, list[int]] = {}
@@ -145,15 +152,15 @@ class Solution:
                 instruction.type, instruction.closure, instruction.is_distinct
             )
         elif isinstance(instruction, Phi):
-            return _union(operands)
+            return union(operands)
         elif isinstance(instruction, Return):
-            self.returned |= _union(operands)
+            self.returned |= union(operands)
         elif isinstance(instruction, Throw):
-            self._throw(_union(operands), self._handlers.get(index, ()))
+            self._throw(union(operands), self._handlers.get(index, ()))
         elif isinstance(instruction, Catch):
             return self._catch(index)
         elif isinstance(instruction, Effect):
-            return self._effect(index, instruction.kind, _union(operands))
+            return self._effect(index, instruction.kind, union(operands))
         return 0
 
     def _site(self, index: int) -> CallSite:
@@ -165,7 +172,7 @@ class Solution:
     def _load(self, load: Load, operands: list[int]) -> int:
         if load.field.owner == "?":
             # The field may be any field of its base, or a static one.
-            return self.graph.reachable(_union(operands)) | self.graph.outside_node(ANY_STATIC)
+            return self.graph.reachable(union(operands)) | self.graph.outside_node(ANY_STATIC)
         if load.base == NO_VALUE:
             return self.graph.outside_node(static_node(load.field))
         return self.graph.load(operands[0], load.field)
@@ -189,11 +196,11 @@ class Solution:
         if handlers and mask & ~self._caught:
             self._caught |= mask
             self.graph.stale |= self._catches
-        if any([not handler.types for handler in handlers]):
+        if any(not handler.types for handler in handlers):
             return
         for number in members(mask & ~self.thrown):
             types = [type_ for handler in handlers for type_ in handler.types]
-            if not any([self.graph.program.is_subtype(self.graph.types[number], type_) for type_ in types]):
+            if not any(self.graph.program.is_subtype(self.graph.types[number], type_) for type_ in types):
                 self.thrown |= 1 << number
 
     def _catch(self, index: int) -> int:
@@ -213,10 +220,3 @@ class Solution:
         if kind is EffectKind.THREAD:
             self.graph.escape(operands, Route.THREAD, Cause(index))
         return self.graph.outside_node(UNSEEN_OBJECT)
-
-
-def _union(masks: list[int]) -> int:
-    found = 0
-    for mask in masks:
-        found |= mask
-    return found

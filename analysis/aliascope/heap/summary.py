@@ -96,7 +96,7 @@ def extend(path: tuple[Field, ...], field: Field) -> tuple[Field, ...]:
         return (field,)
     if is_generic(field):
         run = path[-_MAX_GENERIC_RUN:]
-        is_full = len(run) == _MAX_GENERIC_RUN and all([is_generic(step) for step in run])
+        is_full = len(run) == _MAX_GENERIC_RUN and all(is_generic(step) for step in run)
         return (*path[:-1], field) if is_full else (*path, field)
     first = 1
     while first < len(path) and is_generic(path[first]):

@@ -1,0 +1,39 @@
+"""What each instruction of a body does to older objects: a second solution, with every write traced."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from aliascope.heap.analysis import HEAP
+from aliascope.heap.graph import Cause
+from aliascope.heap.purity import is_constructing
+from aliascope.heap.solution import Solution
+from aliascope.heap.summary import DEFINITE
+from aliascope.ir.body import Body
+from aliascope.ir.fields import Field
+from aliascope.ir.instructions import EffectKind
+from aliascope.ir.program import Program
+
+
+class Mutation(NamedTuple):
+    number: int
+    """The node that is written, or -1 for an effect outside the heap."""
+    what: Field | EffectKind
+    cause: Cause
+
+
+def traced_solution(body: Body, program: Program) -> Solution:
+    solution = HEAP.solution(body, program, is_constructing(body))
+    solution.graph.trace = []
+    return solution.solve()
+
+
+def mutations(solution: Solution, counts: Callable[[Mutation], bool]) -> list[Mutation]:
+    """For each instruction, the first of its proven mutations that counts. Caches and logs never do."""
+    found: dict[int, Mutation] = {}
+    for number, what, grade, cause in solution.graph.trace or ():
+        is_proven = grade == DEFINITE or what in (EffectKind.IO, EffectKind.THREAD)
+        if is_proven and cause.instruction not in found and counts(Mutation(number, what, cause)):
+            found[cause.instruction] = Mutation(number, what, cause)
+    return [found[index] for index in sorted(found)]

@@ -1,0 +1,100 @@
+"""The rule `side-effect-in-assert`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Final
+
+from aliascope.heap.mutations import Mutation, mutations, traced_solution
+from aliascope.heap.purity import visible_effects
+from aliascope.heap.solution import Solution
+from aliascope.heap.summary import INSIDE, PARAMETER, STATIC
+from aliascope.ir.body import Body, BodyKind
+from aliascope.ir.instructions import Call, EffectKind, New, Store
+from aliascope.ir.source_map import IN_ASSERT
+from aliascope.rules.phrases import mutation_phrase, mutation_steps
+from aliascope.rules.rule import Context, Finding, Rule, Severity, Site
+
+
+def _check(body: Body, context: Context) -> Iterator[Finding]:
+    source_map = context.source_map(body.id)
+    if source_map is None:
+        return
+    inside = {index for index, origin in enumerate(source_map.origins) if origin.flags & IN_ASSERT}
+    if not any(isinstance(body.instructions[index], Call | Store) for index in inside):
+        return
+    if body.kind is BodyKind.LAMBDA and source_map.declaration.flags & IN_ASSERT:
+        return  # judged where it is called
+    facts = visible_effects(body, context.program)
+    if facts is None:
+        return
+    solution = traced_solution(body, context.program)
+    own = _made_at(solution, inside)
+
+    def counts(mutation: Mutation) -> bool:
+        if mutation.cause.instruction not in inside:
+            return False
+        if isinstance(mutation.what, EffectKind):
+            return True
+        node = solution.graph.nodes[mutation.number]
+        is_local = node.kind == INSIDE and not node.path and not own >> mutation.number & 1
+        return is_local or node.kind in (PARAMETER, STATIC)
+
+    for mutation in mutations(solution, counts):
+        site = Site(body.id, mutation.cause.instruction)
+        phrase = mutation_phrase(solution, mutation, facts, context)
+        message = f"`{context.text(site)}` {phrase}, but only when assertions are enabled"
+        yield Finding(site, message, mutation_steps(body, mutation, context))
+
+
+def _made_at(solution: Solution, indexes: set[int]) -> int:
+    """The nodes of the objects that these instructions allocate, in callees too."""
+    mask = 0
+    for index in indexes:
+        instruction = solution.body.instructions[index]
+        if isinstance(instruction, New):
+            mask |= solution.values[instruction.dest]
+        elif index in solution.sites:
+            for number in solution.sites[index].imported:
+                mask |= 1 << number
+    return mask
+
+
+SIDE_EFFECT_IN_ASSERT: Final = Rule(
+    "side-effect-in-assert",
+    Severity.WARNING,
+    _check,
+    """\
+Finds a mutation or I/O inside an `assert`, in the methods that it calls too.
+
+## Why
+
+Assertions are off unless the JVM is started with `-ea`. Tests usually have them on, so the program
+passes its tests and behaves differently in production.
+
+## Example
+
+```java
+import java.util.*;
+
+class Seats {
+    void release(Set<String> taken, String seat) {
+        assert taken.remove(seat);
+    }
+}
+```
+
+## Instead
+
+```java
+import java.util.*;
+
+class Seats {
+    void release(Set<String> taken, String seat) {
+        boolean wasTaken = taken.remove(seat);
+        assert wasTaken;
+    }
+}
+```
+""",
+)

@@ -1,0 +1,23 @@
+"""Every rule. A new one is added here."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from aliascope.rules.asserts import SIDE_EFFECT_IN_ASSERT
+from aliascope.rules.dropped_results import UNUSED_PURE_RESULT
+from aliascope.rules.escape import ESCAPING_ALLOCATION, THIS_ESCAPE
+from aliascope.rules.exposure import EXPOSED_STATE
+from aliascope.rules.purity import IMPURE_METHOD, PURITY_VIOLATION, SIDE_EFFECT_IN_QUERY
+from aliascope.rules.rule import Rule
+
+RULES: Final[tuple[Rule, ...]] = (
+    IMPURE_METHOD,
+    PURITY_VIOLATION,
+    SIDE_EFFECT_IN_ASSERT,
+    SIDE_EFFECT_IN_QUERY,
+    UNUSED_PURE_RESULT,
+    ESCAPING_ALLOCATION,
+    THIS_ESCAPE,
+    EXPOSED_STATE,
+)

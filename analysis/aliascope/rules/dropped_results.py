@@ -1,0 +1,149 @@
+"""The rule `unused-pure-result`."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import Final
+
+from aliascope.heap.analysis import HEAP
+from aliascope.heap.purity import has_no_effect
+from aliascope.ir.body import Body, BodyKind
+from aliascope.ir.instructions import (
+    NO_VALUE,
+    Call,
+    Catch,
+    Constant,
+    Copy,
+    Dispatch,
+    Return,
+    Store,
+    Throw,
+    method_of,
+)
+from aliascope.ir.program import Program, TargetKind
+from aliascope.ir.source_map import DISCARDED
+from aliascope.rules.rule import Context, Finding, Rule, Severity, Site
+from aliascope.symbols.model import CONSTRUCTOR, SYNCHRONIZED
+
+_CHECKING_NAME: Final = re.compile(r"(assert|check|ensure|fail|parse|require|validate|verify)(?![a-z])")
+_DEPTH: Final = 3
+"""How many calls deep a `throw` still shows that a method is there to check something."""
+
+
+def _check(body: Body, context: Context) -> Iterator[Finding]:
+    source_map = context.source_map(body.id)
+    if source_map is None or (body.kind is BodyKind.LAMBDA and body.parameter_count == 1):
+        return  # `() -> parse(text)` is how a test asks for an exception
+    for index, origin in enumerate(source_map.origins):
+        call = body.instructions[index] if origin.flags & DISCARDED else None
+        if isinstance(call, Call) and _is_pointless(call, context) and not _is_guarded(body, index):
+            message = f"`{call.method.name}()` changes nothing, and its result is dropped"
+            yield Finding(Site(body.id, index), message)
+
+
+def _is_guarded(body: Body, index: int) -> bool:
+    """Whether a `catch` clause waits for what the call throws."""
+    block = next(block for block in body.blocks if block.start <= index < block.end)
+    return any(handler.types for handler in block.handlers)
+
+
+def _is_pointless(call: Call, context: Context) -> bool:
+    program, method = context.program, call.method
+    if call.dispatch is Dispatch.UNRESOLVED or method.name == CONSTRUCTOR or method.descriptor.endswith("V"):
+        return False
+    if call.throws or not call.operands or _CHECKING_NAME.match(method.name):
+        return False  # with no operands, it may be there to initialize its class
+    kind, callee = program.target(call)
+    if kind is TargetKind.FUNCTION or not callee or context.is_called_to_throw(callee):
+        return False
+    bodies = [program.body(choice) for choice in program.choices(callee)]
+    for body in bodies:
+        if body is None or (body.kind is not BodyKind.MODEL and not _computes(body, context)):
+            return False
+    return has_no_effect(program.summary(HEAP, callee))
+
+
+def _computes(body: Body, context: Context) -> bool:
+    """Whether the result is what the method is for. Cheap, so that few summaries have to be asked for."""
+    declarations = context.program.declarations(method_of(body.id))
+    if body.kind is BodyKind.BYTECODE or any(each.flags & SYNCHRONIZED for each in declarations):
+        return False
+    definitions = body.definitions()
+    results = [each.value for each in body.instructions if isinstance(each, Return)]
+    if all(_is_trivial(body, definitions, value) for value in results):
+        return False
+    return not _writes_or_checks(body, context, _DEPTH)
+
+
+def _is_trivial(body: Body, definitions: list[int], value: int) -> bool:
+    """A parameter, as a builder or a check returns, or a constant, as a hook for subclasses does."""
+    while value != NO_VALUE and definitions[value] >= 0:
+        source = body.instructions[definitions[value]]
+        if not isinstance(source, Copy):
+            return isinstance(source, Constant)
+        value = source.value
+    return True
+
+
+def _writes_or_checks(body: Body, context: Context, depth: int) -> bool:
+    program = context.program
+    is_new = body.kind is BodyKind.CONSTRUCTOR
+    for instruction in body.instructions:
+        if isinstance(instruction, Throw | Catch):
+            return True
+        if isinstance(instruction, Store) and depth == _DEPTH and instruction.base < body.parameter_count:
+            return not is_new
+        if isinstance(instruction, Call) and instruction.method.name != CONSTRUCTOR and depth:
+            if any(
+                _writes_or_checks(each, context, depth - 1) for each in _source_callees(instruction, program)
+            ):
+                return True
+            if _CHECKING_NAME.match(instruction.method.name):
+                return True
+    return False
+
+
+def _source_callees(call: Call, program: Program) -> list[Body]:
+    kind, callee = program.target(call)
+    if kind is TargetKind.CONTRACT or not program.is_source(call.method.owner):
+        return []
+    body = program.body(program.choices(callee)[0])
+    return [] if body is None else [body]
+
+
+UNUSED_PURE_RESULT: Final = Rule(
+    "unused-pure-result",
+    Severity.WARNING,
+    _check,
+    """\
+Finds a call that changes nothing and whose result is dropped.
+
+## Why
+
+Such a call does nothing at all. Usually its author expected it to change its receiver. Calls that are made
+in order to throw are left alone: checks such as `requireNonNull`, and anything inside a `try` with a `catch`.
+
+## Example
+
+```java
+class Names {
+    static String tidy(String name) {
+        name.trim();
+        return name;
+    }
+}
+```
+
+## Instead
+
+```java
+class Names {
+    static String tidy(String name) {
+        name = name.trim();
+        return name;
+    }
+}
+```
+""",
+)

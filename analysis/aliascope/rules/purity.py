@@ -1,0 +1,227 @@
+"""Rules on what a whole method changes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Final
+
+from aliascope.heap.analysis import HEAP
+from aliascope.heap.annotations import non_leaked_parameters, purity_promise
+from aliascope.heap.mutations import Mutation, mutations, traced_solution
+from aliascope.heap.purity import Purity, purity_of, visible_effects
+from aliascope.heap.summary import PARAMETER, STATIC
+from aliascope.ir.body import Body, BodyKind
+from aliascope.ir.instructions import EffectKind, Route, method_of
+from aliascope.rules.phrases import (
+    mutation_phrase,
+    mutation_steps,
+    route_phrase,
+    short_name,
+    verdict_phrase,
+    verdict_steps,
+)
+from aliascope.rules.rule import DECLARATION, Context, Finding, Rule, Severity, Site
+from aliascope.symbols.types import simple_name
+
+_DECLARED: Final = (BodyKind.METHOD, BodyKind.CONSTRUCTOR)
+_QUERIES: Final = {
+    "equals": "java.lang.Object",
+    "hashCode": "java.lang.Object",
+    "toString": "java.lang.Object",
+    "compareTo": "java.lang.Comparable",
+}
+
+
+def _impure_method(body: Body, context: Context) -> Iterator[Finding]:
+    facts = visible_effects(body, context.program) if body.kind in _DECLARED else None
+    if purity_of(facts) is Purity.IMPURE:
+        message = f"`{short_name(body.id)}` {verdict_phrase(body, facts, context)}"
+        yield Finding(Site(body.id, DECLARATION), message, verdict_steps(body, facts, context), True)
+
+
+def _forbidden_changes(
+    body: Body, context: Context, but: str, may_mutate: frozenset[int], may_do_io: bool
+) -> Iterator[Finding]:
+    """A finding for each line that changes an older object, other than through `may_mutate`."""
+    facts = visible_effects(body, context.program)
+    if facts is None or purity_of(facts) is not Purity.IMPURE:
+        return
+    solution = traced_solution(body, context.program)
+
+    def counts(mutation: Mutation) -> bool:
+        if isinstance(mutation.what, EffectKind):
+            return not may_do_io
+        node = solution.graph.nodes[mutation.number]
+        return node.kind == STATIC or (node.kind == PARAMETER and int(node.root) not in may_mutate)
+
+    lines: set[int] = set()
+    for mutation in mutations(solution, counts):
+        site = Site(body.id, mutation.cause.instruction)
+        if context.line(site) not in lines:
+            lines.add(context.line(site))
+            message = (
+                f"`{context.text(site)}` {mutation_phrase(solution, mutation, facts, context)}, but {but}"
+            )
+            yield Finding(site, message, mutation_steps(body, mutation, context))
+
+
+def _purity_violation(body: Body, context: Context) -> Iterator[Finding]:
+    if body.kind not in _DECLARED:
+        return
+    method, name = method_of(body.id), short_name(body.id)
+    if promise := purity_promise(method, context.program):
+        owner = promise.declaration.owner
+        where = "" if owner == method.owner else f" in `{simple_name(owner)}`"
+        but = f"`{name}` is `{promise.annotation}`{where}"
+        yield from _forbidden_changes(body, context, but, promise.may_mutate, promise.may_do_io)
+    for number in non_leaked_parameters(method, context.program):
+        facts, source_map = context.program.facts(HEAP, body.id), context.source_map(body.id)
+        exit_ = facts.parameters.get(number) if facts else None
+        if facts and source_map and exit_ and exit_.route is not Route.UNKNOWN:
+            route = route_phrase(body, exit_, facts, context)
+            site = Site(body.id, exit_.cause.instruction if exit_.cause else DECLARATION)
+            message = f"`{source_map.names.get(number)}` is `@NonLeaked`, but it {route}"
+            yield Finding(site, message, focus_only=exit_.cause is None)
+
+
+def _side_effect_in_query(body: Body, context: Context) -> Iterator[Finding]:
+    method = method_of(body.id)
+    if body.kind is not BodyKind.METHOD or method.name not in _QUERIES:
+        return
+    if any(each.owner == _QUERIES[method.name] for each in context.program.declarations(method)):
+        but = f"callers expect `{method.name}()` to change nothing"
+        yield from _forbidden_changes(body, context, but, frozenset(), True)
+
+
+IMPURE_METHOD: Final = Rule(
+    "impure-method",
+    Severity.HINT,
+    _impure_method,
+    """\
+Marks a method that changes an object that existed before the call, or that does I/O, and says what it changes.
+
+## Why
+
+A method that only reads can be called twice, from an assertion or from another thread. One that
+mutates, perhaps several calls down, cannot. Objects that the method made itself do not count.
+
+## Example
+
+```java
+import java.util.*;
+
+class Scores {
+    static int lowest(List<Integer> scores) {
+        Collections.sort(scores);
+        return scores.get(0);
+    }
+}
+```
+
+## Instead
+
+```java
+import java.util.*;
+
+class Scores {
+    static int lowest(List<Integer> scores) {
+        List<Integer> sorted = new ArrayList<>(scores);
+        Collections.sort(sorted);
+        return sorted.get(0);
+    }
+}
+```
+""",
+)
+
+PURITY_VIOLATION: Final = Rule(
+    "purity-violation",
+    Severity.WARNING,
+    _purity_violation,
+    """\
+Finds a statement that breaks its method's purity annotation, or one that the method inherits.
+
+## Why
+
+Callers and other tools trust the annotation. Any `@Pure` or `@SideEffectFree` counts, whatever its
+package, as do JetBrains' `@Contract` with `pure` or `mutates`, and `@NonLeaked` on a parameter.
+Filling a cache and writing to a log are allowed.
+
+## Example
+
+```java
+class Ticket {
+    @interface Pure {}
+
+    private int last;
+
+    @Pure
+    int following() {
+        return ++last;
+    }
+}
+```
+
+## Instead
+
+```java
+class Ticket {
+    @interface Pure {}
+
+    private int last;
+
+    @Pure
+    int following() {
+        return last + 1;
+    }
+}
+```
+""",
+)
+
+SIDE_EFFECT_IN_QUERY: Final = Rule(
+    "side-effect-in-query",
+    Severity.WARNING,
+    _side_effect_in_query,
+    """\
+Finds a mutation in `equals`, `hashCode`, `toString` or `compareTo`.
+
+## Why
+
+Collections, loggers and debuggers call these methods as often as they like, so the change happens at
+times that nobody chose. Filling a cache, a private field that is set while it is still blank, is allowed.
+
+## Example
+
+```java
+import java.util.*;
+
+class Guests {
+    private final List<String> names = new ArrayList<>();
+
+    @Override
+    public String toString() {
+        Collections.sort(names);
+        return String.join(", ", names);
+    }
+}
+```
+
+## Instead
+
+```java
+import java.util.*;
+
+class Guests {
+    private final List<String> names = new ArrayList<>();
+
+    @Override
+    public String toString() {
+        List<String> sorted = new ArrayList<>(names);
+        Collections.sort(sorted);
+        return String.join(", ", sorted);
+    }
+}
+```
+""",
+)

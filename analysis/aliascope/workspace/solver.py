@@ -1,0 +1,360 @@
+"""Schedules one bottom-up analysis over the call graph, on demand.
+
+A request walks down from one method through all that is not clean. A method whose callees are all
+solved is solved on the way back up. What is left reaches a cycle, and networkx splits it into SCCs. An SCC
+whose members call what they did before stays one vertex, so an edit does not take it apart.
+
+An SCC is always iterated from bottom, in an order that depends on its members alone. So facts can go
+away, and the result is that of a fresh start. It is still cheap, because a member's earlier run stands
+for a new one wherever it would see the same summaries.
+"""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable, Hashable, Iterator
+from typing import Final, Generic, TypeVar, cast
+
+from aliascope.ir.program import Analysis, Program
+from aliascope.workspace.cells import Cell, Memo, Tracker, is_unchanged, subscribe
+from aliascope.workspace.outcomes import Component, Facts, Outcome, Run, Task
+
+S = TypeVar("S", bound=Hashable)
+F = TypeVar("F")
+
+_CHANGES_BEFORE_COARSENING: Final = 6
+_CHANGES_BEFORE_GIVING_UP: Final = 60
+_LOG: Final = logging.getLogger(__name__)
+
+
+class Solver(Generic[S, F]):
+    def __init__(
+        self, analysis: Analysis[S, F], program: Program, tracker: Tracker, poll: Callable[[], None]
+    ) -> None:
+        self.analysis = analysis
+        self.errors: dict[str, str] = {}
+        """The methods on which the analysis failed. They count as unknown."""
+        self.on_run: Callable[[str], None] | None = None
+        """Told of each body that is analysed."""
+        self._program = program
+        self._tracker = tracker
+        self._poll = poll
+        self._outcomes: dict[str, Outcome] = {}
+        self._tasks: Memo[str, Task] = Memo(tracker, self._task)
+        self._solve_method = self._solve
+        self._open: set[Component | None] = set()
+        self._running: tuple[Run, Component, dict[Outcome, Hashable] | None] | None = None
+
+    def summary(self, method_id: str) -> S:
+        outcome = self._outcome(method_id)
+        running = self._running
+        if running is None:
+            self._ensure(outcome)
+            self._tracker.reads[outcome] = None
+            return cast(S, outcome.summary)
+        run, component, recorded = running
+        if recorded is not None and outcome.component is component:
+            seen = recorded.get(outcome, self.analysis.unknown)
+        else:
+            seen = self._seen(outcome, component)
+        run.inputs[outcome] = seen
+        return cast(S, seen)
+
+    def facts(self, method_id: str) -> F | None:
+        outcome = self._outcome(method_id)
+        self._ensure(outcome)
+        if outcome.facts is None:
+            outcome.facts = Facts(outcome)
+            outcome.facts.run = outcome.runs[-1] if outcome.runs else None
+        self._tracker.reads[outcome.facts] = None
+        return cast("F | None", outcome.runs[-1].facts) if outcome.runs else None
+
+    def sweep(self) -> int:
+        """Forget the methods that are in doubt and that nothing reads. Returns the number of cells freed."""
+        unread = [
+            outcome
+            for outcome in self._outcomes.values()
+            if not outcome.is_clean
+            and not outcome.readers
+            and (outcome.component is None or len(outcome.component.members) == 1)
+        ]
+        for outcome in unread:
+            subscribe(outcome, outcome.sources, ())
+            outcome.runs, outcome.sources, outcome.component = [], (), None
+            del self._outcomes[outcome.id]
+        return len(unread) + self._tasks.sweep()
+
+    def _outcome(self, method_id: str) -> Outcome:
+        outcome = self._outcomes.get(method_id)
+        if outcome is None:
+            outcome = self._outcomes[method_id] = Outcome(method_id, self._solve_method)
+        return outcome
+
+    def _ensure(self, outcome: Outcome) -> None:
+        if not outcome.is_clean:
+            self._solve(outcome)
+
+    def _seen(self, outcome: Outcome, component: Component) -> Hashable:
+        if outcome.component is component:
+            return outcome.inner
+        self._ensure(outcome)
+        return outcome.summary if outcome.is_clean else self.analysis.unknown
+
+    def _task(self, method_id: str) -> Task:
+        analysis, program = self.analysis, self._program
+        try:
+            given = analysis.given(method_id, program) if method_id else analysis.unknown
+            body = program.body(method_id) if given is None else None
+            if body is None:
+                return Task(None, (), analysis.unknown if given is None else given)
+            return Task(body, tuple(sorted({*analysis.callees(body, program)} - {""})), None)
+        except Exception as error:
+            self.errors[method_id] = self._log(method_id, error)
+            return Task(None, (), analysis.unknown)
+
+    def _log(self, method_id: str, error: Exception) -> str:
+        _LOG.debug("The %s analysis failed on %s", self.analysis.name, method_id, exc_info=error)
+        return f"{type(error).__name__}: {error}"
+
+    def _solve(self, root: Outcome) -> None:
+        if root.component in self._open:
+            return
+        running, self._running = self._running, None
+        reads, self._tracker.reads = self._tracker.reads, {}
+        try:
+            leftover = self._descend(self._vertex(root))
+            for group in _sccs(leftover):
+                members = [member for component in group for member in component.members]
+                if not members[0].is_clean:
+                    self._settle(group[0] if len(group) == 1 else Component(self._ordered(members)))
+        finally:
+            self._running, self._tracker.reads = running, reads
+
+    def _descend(self, root: Component) -> dict[Component, list[Component]]:
+        """Solve all below `root` that reaches no cycle. Returns the rest, with its edges, callees first."""
+        leftover: dict[Component, list[Component]] = {}
+        seen = {root}
+        stack: list[tuple[Component, Iterator[Outcome], list[Component]]] = [(root, self._below(root), [])]
+        while stack:
+            component, callees, successors = stack[-1]
+            for callee in callees:
+                if callee.is_clean or callee.component in self._open:
+                    continue
+                known = callee.component
+                vertex = known if known is not None and known in seen else self._vertex(callee)
+                if vertex is not component:
+                    successors.append(vertex)
+                if vertex not in seen:
+                    seen.add(vertex)
+                    stack.append((vertex, self._below(vertex), []))
+                    break
+            else:
+                stack.pop()
+                if waiting := [other for other in successors if not other.members[0].is_clean]:
+                    leftover[component] = waiting
+                else:
+                    self._settle(component)
+        return leftover
+
+    def _vertex(self, outcome: Outcome) -> Component:
+        """The method's SCC if none of its calls changed, or else the method alone."""
+        self._poll()
+        component = outcome.component
+        if component is not None:
+            if all(self._tasks.get(each.id).callees == each.callees for each in component.suspects):
+                return component
+            for member in component.members:
+                member.component = None
+        outcome.callees = self._tasks.get(outcome.id).callees
+        return Component([outcome])
+
+    def _below(self, component: Component) -> Iterator[Outcome]:
+        return iter([self._outcome(callee) for member in component.suspects for callee in member.callees])
+
+    def _ordered(self, members: list[Outcome]) -> list[Outcome]:
+        """Callees first, as far as a cycle allows."""
+        unseen = {member.id: member for member in members}
+        first = unseen.pop(min(unseen))
+        order: list[Outcome] = []
+        stack = [(first, iter(first.callees))]
+        while stack:
+            callee = next((unseen.pop(id_) for id_ in stack[-1][1] if id_ in unseen), None)
+            if callee is None:
+                order.append(stack.pop()[0])
+            else:
+                stack.append((callee, iter(callee.callees)))
+        return order
+
+    def _settle(self, component: Component) -> None:
+        if component.members[0].is_clean:
+            return
+        self._open.add(component)
+        try:
+            if component.is_solved and all(self._repeats(each, component) for each in component.suspects):
+                touched = list(component.suspects)
+            else:
+                touched = component.members
+                self._iterate(component)
+        finally:
+            self._open.discard(component)
+        for member in touched:
+            self._publish(member, component)
+        for member in component.members:
+            member.is_clean = True
+        component.suspects = {}
+
+    def _repeats(self, member: Outcome, component: Component) -> bool:
+        """Bring a member's runs up to date. Returns whether each still gives its SCC what it gave."""
+        task = self._tasks.get(member.id)
+        if task.body is None or not member.runs:
+            return False
+        for number, old in enumerate(member.runs):
+            inside = {key: seen for key, seen in old.inputs.items() if key.component is component}
+            outside = [key for key in old.inputs if key not in inside]
+            if self._is_current(old) and all(
+                key.is_clean and _same(key.summary, old.inputs[key]) for key in outside
+            ):
+                continue
+            if not inside:
+                return False
+            new = self._run(member, component, inside)
+            if new.summary != old.summary or inside.keys() != {
+                key for key in new.inputs if key.component is component
+            }:
+                return False
+            new.summary, new.widening = old.summary, old.widening
+            member.runs[number] = new
+        return True
+
+    def _is_current(self, run: Run) -> bool:
+        if run.verified_at != self._tracker.now:
+            if not is_unchanged(run.reads, run.verified_at):
+                return False
+            run.verified_at = self._tracker.now
+        return True
+
+    def _iterate(self, component: Component) -> None:
+        members = component.members
+        component.is_solved = False
+        for member in component.suspects:
+            member.runs = [run for run in member.runs if self._is_current(run)]
+        component.suspects = dict.fromkeys(members)
+        for member in members:
+            member.inner = self.analysis.bottom
+        made: dict[Outcome, list[Run]] = {member: [] for member in members}
+        watchers: dict[Outcome, set[Outcome]] = {}
+        pending = set(members)
+        while pending:
+            for member in members:
+                if member in pending:
+                    pending.remove(member)
+                    self._step(member, component, made[member], watchers, pending)
+        for member in members:
+            member.runs = made[member]
+        component.is_solved = True
+
+    def _step(
+        self,
+        member: Outcome,
+        component: Component,
+        made: list[Run],
+        watchers: dict[Outcome, set[Outcome]],
+        pending: set[Outcome],
+    ) -> None:
+        run = next((run for run in member.runs if self._fits(run, component)), None)
+        if run is None:
+            if self._tasks.get(member.id).body is None:
+                return
+            run = self._run(member, component, None)
+            member.runs.append(run)
+        made.append(run)
+        for key in run.inputs:
+            if key.component is component:
+                watchers.setdefault(key, set()).add(member)
+        if len(component.members) > 1 or member in watchers:
+            inner = self._widened(member.inner, run, len(made), len(component.members))
+            if inner is not member.inner:
+                member.inner = inner
+                pending.update(watchers.get(member, ()))
+
+    def _fits(self, run: Run, component: Component) -> bool:
+        for key, seen in run.inputs.items():
+            if key.component is component:
+                if not _same(key.inner, seen):
+                    return False
+            elif not key.is_clean or not _same(key.summary, seen):
+                return False
+        return True
+
+    def _widened(self, old: Hashable, run: Run, rounds: int, size: int) -> Hashable:
+        """What the SCC sees of a member after this run: `old` itself if that is no more than before."""
+        analysis, program = self.analysis, self._program
+        if rounds > _CHANGES_BEFORE_GIVING_UP:
+            return old if old == analysis.unknown else analysis.unknown
+        is_coarse = size > program.limits.scc_size or rounds > _CHANGES_BEFORE_COARSENING
+        known = run.widening
+        if known is None or known[1] != is_coarse or not _same(known[0], old):
+            new = cast(S, run.summary)
+            new = analysis.widen(cast(S, old), analysis.coarsen(new, program) if is_coarse else new, program)
+            known = run.widening = (old, is_coarse, old if new == old else new)
+        return old if known[2] is known[0] else known[2]
+
+    def _run(self, member: Outcome, component: Component, recorded: dict[Outcome, Hashable] | None) -> Run:
+        self._poll()
+        if self.on_run is not None:
+            self.on_run(member.id)
+        run = Run(self._tracker.now)
+        self._tracker.reads = {}
+        body = self._tasks.get(member.id).body
+        assert body is not None
+        self._running = (run, component, recorded)
+        try:
+            run.summary, run.facts = self.analysis.analyse(body, self._program)
+        except Exception as error:
+            run.summary, run.error = self.analysis.unknown, self._log(member.id, error)
+        finally:
+            self._running = None
+        run.reads = tuple(self._tracker.reads)
+        self._tracker.reads = {}
+        return run
+
+    def _publish(self, member: Outcome, component: Component) -> None:
+        now = self._tracker.now
+        last = member.runs[-1] if member.runs else None
+        summary = self._tasks.get(member.id).given if last is None else last.summary
+        if not member.changed_at or not _same(summary, member.summary):
+            member.summary, member.changed_at = summary, now
+        if member.facts is not None and member.facts.run is not last:
+            member.facts.run, member.facts.changed_at = last, now
+        if last is not None and last.error:
+            self.errors[member.id] = last.error
+        elif last is not None:
+            self.errors.pop(member.id, None)
+        sources: set[Cell] = {self._tasks.queries[member.id]}
+        outcomes = [self._outcome(callee) for callee in member.callees]
+        for run in member.runs:
+            sources.update(run.reads)
+            outcomes += run.inputs
+        sources.update([outcome for outcome in outcomes if outcome.component is not component])
+        subscribe(member, member.sources, sources)
+        member.sources = tuple(sources)
+
+
+def _same(first: Hashable, second: Hashable) -> bool:
+    return first is second or first == second
+
+
+def _sccs(graph: dict[Component, list[Component]]) -> list[list[Component]]:
+    """The strongly connected components, callees first."""
+    if not graph:
+        return []
+    import networkx  # takes as long to import as a small project takes to check
+
+    digraph: networkx.DiGraph[Component] = networkx.DiGraph()
+    digraph.add_edges_from([(source, target) for source, targets in graph.items() for target in targets])
+    # A depth-first search finishes an SCC's first vertex after all that the SCC reaches.
+    finished = {component: number for number, component in enumerate(graph)}
+    groups = [
+        sorted(group, key=finished.__getitem__) for group in networkx.strongly_connected_components(digraph)
+    ]
+    return sorted(groups, key=lambda group: finished[group[-1]])
