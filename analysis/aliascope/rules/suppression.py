@@ -15,7 +15,7 @@ from tree_sitter import Node
 from aliascope.syntax import SourceFile
 from aliascope.syntax.nodes import read_modifiers
 
-IGNORE_COMMENT: Final = re.compile(rb"aliascope:[ \t]*ignore[ \t]*\[([^\]\n]*)\]")
+_IGNORE_COMMENT: Final = re.compile(rb"aliascope:[ \t]*ignore[ \t]*\[([^\]\n]*)\]")
 _JAVA_NAMES: Final = {"resource-leak": "resource"}
 
 
@@ -24,9 +24,9 @@ def is_suppressed(file: SourceFile, offset: int, rule: str) -> bool:
     java_name = _JAVA_NAMES.get(rule)
     if b"aliascope:" not in file.data and not (java_name and f'"{java_name}"'.encode() in file.data):
         return False
-    around = list(_ancestors(file.tree.root_node.descendant_for_byte_range(offset, offset + 1)))
+    around = list(ancestors(file.tree.root_node.descendant_for_byte_range(offset, offset + 1)))
     names = {f"aliascope:{rule}", java_name}
-    if any(not names.isdisjoint(_suppressed_names(node)) for node in around):
+    if any(not names.isdisjoint(_suppressed_names(node)) for node in around if node.child_count):
         return True
     places = [offset]
     for node in around:
@@ -38,7 +38,8 @@ def is_suppressed(file: SourceFile, offset: int, rule: str) -> bool:
     return any(rule in _ignored_at(file, place) for place in places)
 
 
-def _ancestors(node: Node | None) -> Iterator[Node]:
+def ancestors(node: Node | None) -> Iterator[Node]:
+    """From the node itself outwards."""
     while node is not None:
         yield node
         node = node.parent
@@ -70,7 +71,7 @@ def _ignored_at(file: SourceFile, offset: int) -> list[str]:
         start = above
     end = data.find(b"\n", offset)
     rules: list[str] = []
-    for match in IGNORE_COMMENT.finditer(data, start, len(data) if end < 0 else end):
+    for match in _IGNORE_COMMENT.finditer(data, start, len(data) if end < 0 else end):
         node = file.tree.root_node.descendant_for_byte_range(match.start(), match.end())
         if node is not None and node.type.endswith("_comment"):
             rules += match[1].decode("utf-8", "replace").replace(",", " ").split()
