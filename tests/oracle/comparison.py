@@ -1,0 +1,88 @@
+"""Holds what the analysis says of generated programs against what the JVM saw them do."""
+
+import tempfile
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from tests.oracle.jvm import run_java
+
+TRIALS = 18
+_DRIVER = ("Observer.java", "Snapshot.java", "World.java")
+
+
+@dataclass
+class Observations:
+    methods: dict = field(default_factory=dict)
+    """For each `class.name`, the words that `Observer` printed."""
+    sites: dict = field(default_factory=lambda: defaultdict(set))
+    """For each program and `line:column`: `made`, and perhaps `outlived`."""
+
+
+@dataclass
+class Comparison:
+    faults: list = field(default_factory=list)
+    """The answers that a run refuted."""
+    counts: Counter = field(default_factory=Counter)
+
+
+def observe(programs):
+    sources = {name: Path(__file__).with_name(name).read_text(encoding="utf-8") for name in _DRIVER}
+    sources |= {f"{program.name}.java": program.instrumented for program in programs}
+    observations = Observations()
+    for line in run_java(sources, "Observer", [str(TRIALS), *[it.name for it in programs]]).splitlines():
+        kind, subject, *words = line.split()
+        if kind == "method":
+            observations.methods[subject] = set(words)
+        else:
+            observations.sites[subject, words[0]].add(kind)
+    return observations
+
+
+def compare(programs, observations, overrides=None):
+    """`overrides` are settings, shaped as in aliascope.toml."""
+    from aliascope.workspace import Options, Workspace
+
+    comparison = Comparison()
+    for program in programs:
+        with tempfile.TemporaryDirectory(prefix="aliascope-oracle-") as folder:
+            path = Path(folder, f"{program.name}.java").resolve()
+            path.write_text(program.source, encoding="utf-8")
+            workspace = Workspace(Options(use_cache=False, overrides=overrides or {}))
+            for report in workspace.methods(path):
+                _compare_method(report, observations, comparison)
+                _compare_allocations(program, report, observations, comparison)
+    return comparison
+
+
+def _compare_method(report, observations, comparison):
+    name = report.id.partition("(")[0]
+    seen = observations.methods.get(name)
+    if seen is None or report.kind != "method":
+        return
+    counts = comparison.counts
+    counts.update(["methods", report.purity])
+    counts["returned"] += "returned" in seen
+    if "changed" not in seen:
+        counts.update(["unchanged", f"unchanged {report.purity}"])
+    elif report.purity == "pure":
+        comparison.faults.append(f"{name} is called pure, but changed an older object")
+    elif report.purity == "conditional" and "changed-tame" in seen:
+        comparison.faults.append(f"{name} is called conditional, but made a change with harmless functions")
+    for position, parameter in enumerate(it for it in report.parameters if it.name != "this"):
+        counts["read-only"] += parameter.read_only
+        if parameter.read_only and f"changed-{position}" in seen:
+            comparison.faults.append(f"{name}: `{parameter.name}` is called read-only, but was changed")
+
+
+def _compare_allocations(program, report, observations, comparison):
+    for allocation in report.allocations:
+        site = "{}:{}".format(*allocation.location.start)
+        seen = observations.sites.get((program.name, site))
+        if not seen:
+            continue
+        comparison.counts["allocations"] += 1
+        if "outlived" not in seen:
+            comparison.counts.update(["died", f"died {allocation.escape}"])
+        elif allocation.escape == "captured":
+            comparison.faults.append(f"{program.name}:{site} is called captured, but outlived a call")

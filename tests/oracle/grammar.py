@@ -1,0 +1,252 @@
+"""The Java that generated programs are made of.
+
+In a template, the text between backticks is a hole:
+
+    `T`        an expression of the type named T
+    `!T`       one that is about to be changed, so a careful method takes it from its own objects
+    `$x:T`     declares a variable, for the blocks and lambda results after it; `$x` names it again
+    `block`    some statements
+
+`«...»` marks an allocation, and `¤` a place where the running program spends fuel.
+"""
+
+TYPES = {
+    "int": "int",
+    "Node": "Node",
+    "Nodes": "Node[]",
+    "Ints": "int[]",
+    "Object": "Object",
+    "List": "List<Node>",
+    "Set": "Set<Node>",
+    "Deque": "Deque<Node>",
+    "Map": "Map<Integer, Node>",
+    "Iterator": "Iterator<Node>",
+    "Optional": "Optional<Node>",
+    "Atomic": "AtomicReference<Node>",
+    "Text": "StringBuilder",
+    "Box": "Box<Node>",
+    "Pair": "Pair",
+    "Function": "Function<Node, Node>",
+    "Consumer": "Consumer<Node>",
+    "Supplier": "Supplier<Node>",
+    "Runnable": "Runnable",
+}
+"""The types that variables, parameters and results may have."""
+
+COMMON = ["Node"] * 9 + ["List"] * 4 + ["Nodes", "Map", *TYPES]
+FUNCTIONS = ("Function", "Consumer", "Supplier", "Runnable")
+
+STATICS = {"Node": "shared", "List": "all", "int": "total", "Consumer": "BUMP", "Function": "NEXT"}
+
+# The first template of each type has no hole that leads back to it.
+EXPRESSIONS = {
+    "int": ["1", "`Node`.count", "`Ints`[0]", "`List`.size()", "(`int` + 1)", "`Text`.length()",
+            "`Stream`.mapToInt(`$x:Node` -> `$x`.count).sum()", "`Node`.toString().length()"],
+    "Node": [
+        "«new Node()»", "«new Node(`Node`)»", "((Node) «new Leaf()»)", "((Node) «new Twig(`Node`)»)",
+        "`Node`.next", "`Node`.next", "`Node`.other", "`Node`.next()", "`Node`.copy()", "`Node`.with(`Node`)",
+        "`Nodes`[0]", "`List`.get(0)", "`Map`.get(0)", "`Map`.getOrDefault(7, `Node`)", "`Deque`.peek()",
+        "`Iterator`.next()", "`Set`.iterator().next()", "`Box`.item", "`Box`.get()", "`Pair`.head()",
+        "`Optional`.orElse(`Node`)", "`Optional`.orElseGet(`Supplier`)", "`Atomic`.get()",
+        "`Function`.apply(`Node`)", "`Supplier`.get()", "((Node) `Object`)", "(coin() ? `Node` : `Node`)",
+        "Objects.requireNonNull(`Node`)", "`Map`.computeIfAbsent(5, `$k:int` -> `Node`)",
+        "`Stream`.reduce(`Node`, (`$a:Node`, `$b:Node`) -> `Node`)", "«`Node`.new Handle()».owner()",
+        "Collections.max(`List`, Comparator.comparingInt(`$x:Node` -> `$x`.count))",
+        "(`Object` instanceof Node `$n` ? `$n` : `Node`)",
+        "(switch (`int`) { case 0 -> `Node`; default -> { `block` yield `Node`; } })",
+    ],
+    "Nodes": [
+        "(«new Node[] {`Node`, `Node`}»)", "`Node`.kids", "`Nodes`.clone()", "Arrays.copyOf(`Nodes`, 2)",
+        "`List`.toArray(«new Node[0]»)", "`List`.toArray(`Nodes`)", "`Stream`.toArray(Node[]::new)",
+        "(«new Node[][] {`Nodes`}»)[0]",
+    ],
+    "Ints": ["(«new int[] {2, 1}»)", "`Node`.cells", "`Ints`.clone()", "Arrays.copyOf(`Ints`, 2)"],
+    "Object": ["((Object) `Node`)", "`Node`.any"],
+    "List": [
+        "«new ArrayList<Node>(List.of(`Node`))»", "«new ArrayList<Node>(`List`)»",
+        "«new LinkedList<Node>(`Set`)»",
+        "`Node`.items", "`Node`.items", "`Pair`.rest()", "Arrays.asList(`Nodes`)",
+        "Arrays.asList(`Node`, `Node`)",
+        "`List`.subList(0, 1)", "Collections.unmodifiableList(`List`)",
+        "Collections.synchronizedList(`List`)",
+        "List.copyOf(`List`)", "«new Relay(`List`)»", "«new ArrayList<Node>(`Map`.values())»",
+        "listOf(`Node`, `Node`)",
+        "`Stream`.toList()", "`Stream`.collect(Collectors.toList())",
+        "((ArrayList<Node>) `Stream`.collect(Collectors.toList()))",
+        "`Stream`.collect(Collectors.toCollection(() -> (List<Node>) `List`))",
+        "`Stream`.collect(Collectors.groupingBy(`$x:Node` -> 0)).get(0)",
+    ],
+    "Set": [
+        "«new LinkedHashSet<Node>(List.of(`Node`))»", "«new LinkedHashSet<Node>(`List`)»",
+        "Collections.singleton(`Node`)",
+        "«new LinkedHashMap<Node, Node>(Map.of(`Node`, `Node`))».keySet()",
+    ],
+    "Deque": ["«new ArrayDeque<Node>(List.of(`Node`))»", "«new LinkedList<Node>(`List`)»"],
+    "Map": [
+        "«new HashMap<Integer, Node>(Map.of(0, `Node`))»", "«new TreeMap<Integer, Node>(`Map`)»",
+        "`Node`.index",
+        "Collections.synchronizedMap(`Map`)", "«new TreeMap<Integer, Node>(`Map`)».headMap(9)",
+        "`Stream`.collect(Collectors.toMap(`$x` -> 0, `Function`, (`$a:Node`, `$b:Node`) -> `Node`))",
+    ],
+    "Iterator": [
+        "`List`.iterator()", "`List`.listIterator()", "`Map`.values().iterator()", "`Set`.iterator()",
+        "«new Cursor(`Iterator`)»", "«new Chain(`Node`)».iterator()", "`Stream`.iterator()",
+    ],
+    "Optional": ["Optional.of(`Node`)", "`Optional`.map(`Function`)", "`Stream`.findFirst()"],
+    "Stream": [
+        "`List`.stream()", "Arrays.stream(`Nodes`)", "Stream.of(`Node`, `Node`)", "`Map`.values().stream()",
+        "`Stream`.map(`Function`)", "`Stream`.peek(`Consumer`)", "`Stream`.filter(`$x:Node` -> `int` >= 0)",
+        "`Stream`.flatMap(`$x:Node` -> `List`.stream())", "Stream.concat(`Stream`, `Stream`)",
+        "`Stream`.sorted(Comparator.comparingInt(`$x:Node` -> `$x`.count))",
+        "Stream.iterate(`Node`, `$x:Node` -> `Node`).limit(3)",
+    ],
+    "Atomic": ["«new AtomicReference<Node>(`Node`)»"],
+    "Text": ["«new StringBuilder()»", "`Text`.append(`int`)"],
+    "Box": ["«new Box<Node>(`Node`)»", "`Box`.map(`Function`)"],
+    "Pair": ["«new Pair(`Node`, `List`)»"],
+    "Function": [
+        "`$x:Node` -> `Node`", "`$x:Node` -> { ¤`block` return `Node`; }", "Node::next", "Node::new",
+        "Node::copy",
+        "`Node`::with", "`Function`.andThen(`Function`)", "Function.<Node>identity()",
+    ],
+    "Consumer": [
+        "`$x:Node` -> `!Node`.count++", "`$x:Node` -> { ¤`block` }", "`$x:Node` -> { ¤`block` }",
+        "Node::bump",
+        "`!List`::add", "`!Box`::set", "`Node`.action", "`Consumer`.andThen(`Consumer`)",
+        "«new Consumer<Node>() { public void accept(Node `$x:Node`) { ¤`block` } }»",
+    ],
+    "Supplier": ["() -> `Node`", "Node::new", "`Node`::next", "`Box`::get",
+    "() -> { ¤`block` return `Node`; }"],
+    "Runnable": ["`!Node`::bump", "() -> { ¤`block` }", "`!List`::clear"],
+}  # fmt: skip
+
+SIMPLE_STATEMENTS = [
+    "`!Node`.count++;", "`!Node`.count++;", "`!Node`.count += `int`;", "`!Node`.bump();",
+    "`!Node`.next = `Node`;", "`!Node`.next = `Node`;", "`!Node`.other = `Node`;", "`!Node`.any = `Object`;",
+    "`!Node`.items = `List`;", "`!Node`.kids = `Nodes`;", "`!Node`.cells = `Ints`;",
+    "`!Node`.action = `Consumer`;",
+    "`!Nodes`[0] = `Node`;", "`!Ints`[0]++;", "Arrays.sort(`!Ints`);", "Arrays.fill(`!Nodes`, `Node`);",
+    "System.arraycopy(`Nodes`, 0, `!Nodes`, 0, 1);",
+    "`!List`.add(`Node`);", "`!List`.set(0, `Node`);", "`!List`.remove(0);",
+    "`!List`.removeIf(`$x:Node` -> `int` > 0);", "`!List`.replaceAll(`$x:Node` -> `Node`);",
+    "`!List`.sort(Comparator.comparingInt(`$x:Node` -> -`$x`.count));", "Collections.reverse(`!List`);",
+    "{ List<Node> `$l` = `!List`; if (`$l`.size() < 9) `$l`.addAll(`List`); }",
+    "`!Set`.add(`Node`);", "`!Deque`.push(`Node`);", "`!Deque`.poll();",
+    "`!Map`.put(`int`, `Node`);", "`!Map`.keySet().remove(0);", "`!Map`.values().clear();",
+    "`!Map`.merge(0, `Node`, (`$a:Node`, `$b:Node`) -> `Node`);",
+    "`!Map`.entrySet().iterator().next().setValue(`Node`);",
+    "{ Iterator<Node> `$i` = `!Iterator`; `$i`.next(); `$i`.remove(); }",
+    "{ ListIterator<Node> `$i` = `!List`.listIterator(); `$i`.next(); `$i`.set(`Node`); }",
+    "`!Atomic`.set(`Node`);", "`!Atomic`.updateAndGet(`$x:Node` -> `Node`);", "`!Text`.append(`Object`);",
+    "`!Box`.item = `Node`;", "`!Box`.set(`Node`);", "«`!Node`.new Handle()».link(`Node`);",
+    "`Consumer`.accept(`!Node`);", "`Runnable`.run();", "`!List`.forEach(`Consumer`);",
+    "`!Stream`.forEach(`Consumer`);", "`!Optional`.ifPresent(`Consumer`);",
+    "`!Iterator`.forEachRemaining(`Consumer`);",
+    "if (coin() && coin()) throw «new Failure(`Node`)»;",
+]  # fmt: skip
+
+STATIC_WRITES = ["shared = `Node`;", "total++;", "all.add(`Node`);", "all = `List`;"]
+
+COMPOUND_STATEMENTS = [
+    "if (coin()) { `block` }", "if (coin()) { `block` } else { `block` }", "while (coin()) { ¤`block` }",
+    "for (Node `$x:Node` : `!List`) { ¤`block` }", "for (Node `$x:Node` : `!Nodes`) { ¤`block` }",
+    "for (Node `$x:Node` : «new Chain(`!Node`)») { ¤`block` }",
+    "`!Map`.forEach((`$k:int`, `$x:Node`) -> { ¤`block` });",
+    "for (Map.Entry<Integer, Node> `$e` : `!Map`.entrySet()) { ¤Node `$x:Node` = `$e`.getValue(); `block` }",
+    "{ Node `$w` = `!Node`; while (coin()) { ¤`$w` = `$w`.next; } Node `$x:Node` = `$w`; `block` }",
+    "try { `block` } catch (Failure `$e`) { Node `$x:Node` = `$e`.payload; `block` }",
+    "try { if (coin()) fail(`!Node`); } catch (Failure `$e`) { Node `$x:Node` = `$e`.payload; `block` }",
+    "try { `block` } catch (RuntimeException `$e`) { `block` }",
+    "try { `block` } catch (Failure `$e`) { throw «new IllegalStateException(`$e`)»; }",
+    "try { `block` } finally { ¤`block` }", "try (Guard `$g` = «new Guard(`!Node`)») { `block` }",
+    "synchronized (`Node`) { `block` }",
+]  # fmt: skip
+
+VIRTUALS = [("v0", "Node", ["Node"]), ("v1", "", ["List"]), ("v2", "List", ["Consumer"])]
+"""The name, result and parameters of the methods that each class of node implements in its own way."""
+
+PROGRAM = """\
+import java.util.*;
+import java.util.concurrent.atomic.*;
+import java.util.function.*;
+import java.util.stream.*;
+
+class %(name)s {
+    static Node shared;
+    static List<Node> all;
+    static int total;
+    static final Consumer<Node> BUMP = node -> node.count++;
+    static final Function<Node, Node> NEXT = node -> node.next;
+
+    static boolean coin() { return %(coin)s; }
+    static void fail(Node node) { throw «new Failure(node)»; }
+    static List<Node> listOf(Node... nodes) { return Arrays.asList(nodes); }
+
+    static class Node implements Cloneable {
+        public int count;
+        Node next = this, other = this;
+        Object any = this;
+        Node[] kids = «new Node[] {this}»;
+        int[] cells = «new int[2]»;
+        List<Node> items = «new ArrayList<Node>(List.of(this))»;
+        Map<Integer, Node> index = «new HashMap<Integer, Node>(Map.of(0, this))»;
+        Consumer<Node> action = node -> { };
+        Node() { }
+        Node(Node next) { this(); this.next = next; }
+        Node next() { return next; }
+        Node with(Node other) { Node made = «new Node(this)»; made.other = other; return made; }
+        Node copy() { try { return (Node) clone(); } catch (CloneNotSupportedException e) { return this; } }
+        void bump() { count++; }
+        class Handle { Node owner() { return Node.this; } void link(Node to) { next = to; } }
+%(Node)s
+    }
+    static class Leaf extends Node {
+        @Override Node next() { return other; }
+%(Leaf)s
+    }
+    static class Twig extends Leaf {
+        Twig() { }
+        Twig(Node parent) { items = parent.items; }
+        @Override void bump() { next.count++; }
+%(Twig)s
+    }
+    static class Box<T> {
+        T item;
+        Box(T item) { this.item = item; }
+        T get() { return item; }
+        void set(T item) { this.item = item; }
+        Box<T> map(Function<T, T> f) { return «new Box<T>(f.apply(item))»; }
+    }
+    record Pair(Node head, List<Node> rest) { }
+    record Guard(Node node) implements AutoCloseable { public void close() { node.count++; } }
+    static class Failure extends RuntimeException {
+        final Node payload;
+        Failure(Node payload) { this.payload = payload; }
+    }
+    static class Relay extends AbstractList<Node> {
+        final List<Node> inner;
+        Relay(List<Node> inner) { this.inner = inner; }
+        public Node get(int i) { return inner.get(i); }
+        public int size() { return inner.size(); }
+        public Node set(int i, Node node) { return inner.set(i, node); }
+        public void add(int i, Node node) { ¤inner.add(i, node); }
+        public Node remove(int i) { return inner.remove(i); }
+    }
+    record Cursor(Iterator<Node> inner) implements Iterator<Node> {
+        public boolean hasNext() { return inner.hasNext(); }
+        public Node next() { return inner.next(); }
+        public void remove() { inner.remove(); }
+    }
+    record Chain(Node first) implements Iterable<Node> {
+        public Iterator<Node> iterator() {
+            return «new Iterator<Node>() {
+                Node at = first;
+                int left = 2;
+                public boolean hasNext() { return left > 0; }
+                public Node next() { Node here = at; at = at.next; left--; return here; }
+            }»;
+        }
+    }
+%(statics)s
+}
+"""
