@@ -79,7 +79,7 @@ class Builder:
         self.handlers: tuple[Handler, ...] = ()
         """Where an exception goes from here, innermost first."""
         self.names: dict[int, str] = {}
-        self._parameter_count = len(parameter_types)
+        self.parameter_count = len(parameter_types)
         self._drafts = [_Draft()]
         self._current = self._drafts[0]
         self._current.is_live = True
@@ -214,7 +214,7 @@ class Builder:
             for instruction in instructions:
                 instruction.rename(values)
         types = tuple(self.types)
-        body = Body(id_, kind, has_receiver, self._parameter_count, types, tuple(instructions), tuple(blocks))
+        body = Body(id_, kind, has_receiver, self.parameter_count, types, tuple(instructions), tuple(blocks))
         return body, tuple(origins)
 
     def _end(self, successors: tuple[int, ...]) -> None:

@@ -1,0 +1,132 @@
+"""Fetches and locates the real projects that the benchmarks run on.
+
+    python benchmarks/corpus.py [NAME ...]     prints the source folder of each
+
+Six come from the upstream tarballs of Debian source packages, through the machine's own apt sources. The
+seventh, `java.base`, comes from the `src.zip` of a JDK. They are unpacked once, in the user's cache folder.
+"""
+
+from __future__ import annotations
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import zipfile
+from pathlib import Path
+from typing import NamedTuple
+
+
+class Project(NamedTuple):
+    package: str
+    folder: str
+    jars: tuple[str, ...] = ()
+    """Patterns for the jars that it compiles against, among Debian's."""
+    jar_packages: str = ""
+
+
+PROJECTS = {
+    "lang3": Project("libcommons-lang3-java", "src/main/java"),
+    "collections4": Project("libcommons-collections4-java", "src/main/java"),
+    "io": Project("commons-io", "src/main/java"),
+    "guava": Project(
+        "guava-libraries",
+        "guava/src",
+        ("jsr305.jar", "checker-qual.jar", "error_prone_annotations.jar"),
+        "libjsr305-java libchecker-framework-java liberror-prone-java",
+    ),
+    "h2": Project("h2database", "src/main"),
+    "ant": Project("ant", "src/main"),
+    "java.base": Project("jdk", "java.base"),
+}
+NAMES = tuple(PROJECTS)
+CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "aliascope-corpus"
+_JARS = Path("/usr/share/java")
+
+
+def locate(name: str) -> Path:
+    """The source folder of a project, which is fetched if need be. A path to any other folder is itself."""
+    if name not in PROJECTS:
+        if Path(name).is_dir():
+            return Path(name).resolve()
+        raise SystemExit(f"{name} is neither a folder nor one of {', '.join(NAMES)}")
+    package, folder = PROJECTS[name][:2]
+    if not (CACHE / package).is_dir():
+        CACHE.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=CACHE) as work:
+            tree = Path(work) / "tree"
+            tree.mkdir()
+            if name == "java.base":
+                _unpack_jdk(tree)
+            else:
+                _unpack_debian(package, tree)
+            tree.rename(CACHE / package)
+    if not (CACHE / package / folder).is_dir():
+        raise SystemExit(f"{CACHE / package} has no folder {folder}")
+    return CACHE / package / folder
+
+
+def java_files(name: str) -> list[Path]:
+    return sorted(path for path in locate(name).rglob("*.java") if path.name != "module-info.java")
+
+
+def jars(name: str) -> list[Path]:
+    """What javac needs on its class path, for the projects that the benchmarks compile."""
+    project = PROJECTS.get(name, Project("", ""))
+    found = [_JARS / jar for jar in project.jars]
+    if not all(jar.exists() for jar in found):
+        raise SystemExit(f"{name} needs jars: apt-get install {project.jar_packages}")
+    return found
+
+
+def _unpack_debian(package: str, tree: Path) -> None:
+    """apt is given lists of its own, so that the machine's are left alone and no root is needed."""
+    sources = Path("/etc/apt/sources.list.d/debian.sources")
+    if not shutil.which("apt-get") or not sources.exists():
+        raise SystemExit(f"fetching {package} needs Debian's apt; or unpack its source as {CACHE / package}")
+    state = CACHE / "apt"
+    settings = {
+        "Dir::Etc::sourcelist": os.devnull,
+        "Dir::Etc::sourceparts": state,
+        "Dir::State::lists": state / "lists",
+        "Dir::Cache": state / "cache",
+    }
+    apt = ["apt-get", "-qq", *[f"-o{key}={value}" for key, value in settings.items()]]
+    if not (state / "updated").exists():
+        for folder in ("lists/partial", "cache"):
+            (state / folder).mkdir(parents=True, exist_ok=True)
+        (state / "src.sources").write_text(re.sub(r"(?m)^Types: deb$", "Types: deb-src", sources.read_text()))
+        subprocess.run([*apt, "update"], stdout=sys.stderr, check=True)
+        (state / "updated").touch()
+    # A missing Debian patch fails the command although the upstream tarball has arrived.
+    fetch = subprocess.run(
+        [*apt, "source", "--download-only", package], cwd=tree.parent, capture_output=True, text=True
+    )
+    tarballs = sorted(path for path in tree.parent.glob("*.orig.tar.*") if path.suffix != ".asc")
+    if not tarballs:
+        raise SystemExit(f"apt has no source for {package}: {fetch.stderr.strip()}")
+    subprocess.run(["tar", "-xf", tarballs[0], "-C", tree, "--strip-components=1"], check=True)
+
+
+def _unpack_jdk(tree: Path) -> None:
+    homes = [Path(os.environ["JAVA_HOME"])] if "JAVA_HOME" in os.environ else []
+    homes += Path("/usr/lib/jvm").glob("*")
+    archives = [home / "lib/src.zip" for home in homes if (home / "lib/src.zip").exists()]
+    if not archives:
+        raise SystemExit("java.base needs a JDK with lib/src.zip: set JAVA_HOME to a JDK 25")
+    newest = max(archives, key=lambda path: _jdk_version(path.parents[1]))
+    with zipfile.ZipFile(newest) as archive:
+        archive.extractall(tree, [name for name in archive.namelist() if name.startswith("java.base/")])
+
+
+def _jdk_version(home: Path) -> int:
+    release = home / "release"
+    found = re.search(r'JAVA_VERSION="(\d+)', release.read_text()) if release.exists() else None
+    return int(found[1]) if found else 0
+
+
+if __name__ == "__main__":
+    for each in sys.argv[1:] or NAMES:
+        print(locate(each))
