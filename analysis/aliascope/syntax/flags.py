@@ -25,6 +25,6 @@ SEALED: Final = 0x20000
 LOCAL: Final = 0x40000
 """A local or anonymous class."""
 GENERATED: Final = 0x80000
-"""A member of a source class that has no text: a default constructor, an accessor, Lombok's work."""
+"""A member that has no text: a default constructor, an accessor, Lombok's work."""
 
 ACCESS: Final = PUBLIC | PRIVATE | PROTECTED

@@ -8,17 +8,28 @@ import tree_sitter_java
 from tree_sitter import Language, Parser, Tree
 
 _JAVA: Final = Language(tree_sitter_java.language())
+LOST_HEAD: Final = ""
+"""Among a class's lost names, says that its head could not be read."""
+
+
+class Damage(NamedTuple):
+    """What was blanked to make a text parse."""
+
+    has_errors: bool
+    broken: tuple[int, ...]
+    """In order, an offset inside each member whose code was blanked."""
+    lost: dict[int, tuple[str, ...]]
+    """For the start of a class's body, or -1 for the file, the names in members that were blanked whole."""
 
 
 class Parsed(NamedTuple):
     data: bytes
     """What the parser read."""
     tree: Tree
-    broken: tuple[int, ...] = ()
-    """In order, an offset inside each member whose code was blanked because it does not parse."""
-    lost: tuple[tuple[int, tuple[str, ...]], ...] = ()
-    """For the start of a class's body, the names in members that were blanked whole."""
-    has_errors: bool = False
+
+
+def parses(data: bytes) -> bool:
+    return not Parser(_JAVA).parse(data).root_node.has_error
 
 
 def run_parser(data: bytes, earlier: Parsed | None = None) -> Parsed:
@@ -26,7 +37,7 @@ def run_parser(data: bytes, earlier: Parsed | None = None) -> Parsed:
         return Parsed(data, Parser(_JAVA).parse(data))
     old = earlier.data
     if old == data:
-        return Parsed(data, earlier.tree)
+        return earlier
     start = _common_length(old, data, min(len(old), len(data)), from_end=False)
     kept = _common_length(old, data, min(len(old), len(data)) - start, from_end=True)
     old_end, new_end = len(old) - kept, len(data) - kept

@@ -5,6 +5,7 @@ from typing import Final
 MAX_FILE_BYTES: Final = 8 * 1024 * 1024
 MAX_BRACKET_DEPTH: Final = 200
 """Parentheses, brackets and braces open at once inside one member."""
+MAX_SYNTAX_ERRORS: Final = 200
 MAX_CLASS_DEPTH: Final = 50
 MAX_TYPE_DEPTH: Final = 50
 """Type arguments inside type arguments, qualifiers, and array dimensions."""

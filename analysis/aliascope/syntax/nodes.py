@@ -21,6 +21,7 @@ from aliascope.syntax.declarations import (
     TypeParameter,
 )
 from aliascope.syntax.limits import MAX_TYPE_DEPTH, LimitError
+from aliascope.syntax.modern import restore_name
 
 CLASS_NODES: Final = {
     "class_declaration": 0,
@@ -63,7 +64,7 @@ _types: Final[dict[bytes, TypeName]] = {}
 
 
 def text_of(node: Node | None) -> str:
-    return intern((node.text or b"").decode("utf-8", "replace")) if node else ""
+    return intern(restore_name((node.text or b"").decode("utf-8", "replace"))) if node else ""
 
 
 def child_of_type(node: Node, type_: str) -> Node | None:
@@ -125,6 +126,8 @@ def read_type(node: Node | None, depth: int = 0) -> TypeName:
     if depth:  # the cache is not asked, so that the limit does not depend on what was read before
         return _read_type(node, depth + 1)
     spelling = node.text or b""
+    if b"$" in spelling and node.type == "identifier" and (node.parent or node).type == "record_pattern":
+        return TypeName(text_of(node).replace("$", "."))  # see `modern`
     found = _types.get(spelling)
     if found is None:
         if len(_types) >= _TYPE_CACHE_SIZE:

@@ -26,10 +26,12 @@ from aliascope.syntax.declarations import (
     TypeName,
 )
 from aliascope.syntax.flags import ABSTRACT, ENUM, FINAL, INTERFACE, LOCAL, PRIVATE, PUBLIC, SEALED, STATIC
-from aliascope.syntax.grammar import Parsed
+from aliascope.syntax.grammar import LOST_HEAD, Damage, Parsed
 from aliascope.syntax.header import read_header
 from aliascope.syntax.implicit import with_implicit_members
 from aliascope.syntax.limits import MAX_CLASS_DEPTH, LimitError
+from aliascope.syntax.lombok import with_lombok_members
+from aliascope.syntax.lombok_builders import add_builders
 from aliascope.syntax.members import Member, MemberKind, group_key, method_key
 from aliascope.syntax.modern import prologue_end
 from aliascope.syntax.pieces import SYNTAX_ERROR, Piece, digest, read_piece, search
@@ -74,19 +76,23 @@ class _Class:
     initializers: dict[MemberKind, list[_Part]] = field(default_factory=dict)
 
 
-def read_outline(parsed: Parsed, source: bytes, file_name: str, known: dict[bytes, Piece]) -> Outline:
+def read_outline(
+    parsed: Parsed, damage: Damage, source: bytes, file_name: str, known: dict[bytes, Piece]
+) -> Outline:
     """`source` is the text before any rewriting. Raises `LimitError`."""
-    return _Reader(parsed, source, known).read(file_name)
+    return _Reader(parsed, damage, source, known).read(file_name)
 
 
 class _Reader:
-    def __init__(self, parsed: Parsed, source: bytes, known: dict[bytes, Piece]) -> None:
+    def __init__(self, parsed: Parsed, damage: Damage, source: bytes, known: dict[bytes, Piece]) -> None:
         self._parsed = parsed
         self._source = source
         self._known = known
         self._imports = Imports()
-        self._lost = dict(parsed.lost)
+        self._damage = damage
         self._classes: dict[str, ClassDeclaration] = {}
+        self._heads: dict[str, tuple[tuple[int, int], int]] = {}
+        """Where each class's name stands, and `VARARGS` if its last record component is spread."""
         self._numbers: dict[tuple[str, str], int] = {}
         self._members: list[Member] = []
         self._class_names: dict[int, str] = {}
@@ -106,6 +112,7 @@ class _Reader:
                     simple = nodes.text_of(node.child_by_field_name("name"))
                     name = intern(f"{package}.{simple}") if package else simple
                     self._read_class(node, ClassDeclaration(name, simple, 0), 0)
+        self._add_generated()
         declarations = FileDeclarations(package, self._imports, tuple(self._classes.values()))
         members = {member.key: member for member in sorted(self._members, key=lambda each: each.start)}
         return Outline(declarations, members, self._class_names, self._method_indexes, self._pieces)
@@ -156,6 +163,7 @@ class _Reader:
                 place = ClassDeclaration(name, simple, implied, head.name, member=head.member)
                 if self._read_class(node, place, owner.depth + 1):
                     owner.member_classes.append(simple)
+        lost = self._damage.lost.get(-1 if body.type == "program" else body.start_byte, ())
         declared = head._replace(
             fields=tuple(owner.fields),
             methods=tuple(owner.methods),
@@ -163,25 +171,39 @@ class _Reader:
             has_instance_initializer=MemberKind.INSTANCE_INITIALIZER in owner.initializers,
             has_static_initializer=MemberKind.STATIC_INITIALIZER in owner.initializers,
             method_keys=tuple(owner.keys),
-            lost_names=self._lost.get(-1 if body.type == "program" else body.start_byte, ()),
+            lost_names=lost,
         )
-        self._finish(with_implicit_members(declared, owner.varargs), name_range)
+        if LOST_HEAD in lost:
+            declared = declared._replace(superclass=TypeName(""))
+        self._classes[head.name] = declared
+        self._heads[head.name] = (name_range, owner.varargs)
         if not head.member:
             for group, parts in owner.initializers.items():
                 self._members.append(_member(group_key(head.name, group), group, head.name, parts))
 
-    def _finish(self, declared: ClassDeclaration, name_range: tuple[int, int]) -> None:
-        """Store a class, with a member for its generated methods."""
-        generated = declared.methods[len(declared.method_keys) :]
-        key = group_key(declared.name, MemberKind.GENERATED)
-        keys = declared.method_keys + (key,) * len(generated)
-        if declared.member:
-            keys = (declared.member,) * len(keys)
-        elif generated:
-            described = repr((generated, declared.has_instance_initializer, name_range[1] - name_range[0]))
-            fingerprint = digest(described.encode())
-            self._members.append(Member(key, MemberKind.GENERATED, declared.name, (name_range,), fingerprint))
-        self._classes[declared.name] = declared._replace(method_keys=keys)
+    def _add_generated(self) -> None:
+        """Give each class the methods that have no text, and a member for them."""
+        classes = self._classes
+        if b"lombok" in self._source:
+            for name in list(classes):
+                classes[name] = with_lombok_members(classes[name], self._imports)
+                add_builders(classes, name, self._imports)
+        for name, written in classes.items():
+            name_range, varargs = self._heads.get(name) or self._heads[written.outer]
+            declared = with_implicit_members(written, varargs)
+            generated = declared.methods[len(declared.method_keys) :]
+            key = group_key(name, MemberKind.GENERATED)
+            keys = declared.method_keys + (key,) * len(generated)
+            if declared.member:
+                keys = (declared.member,) * len(keys)
+            elif generated:
+                described = repr(
+                    (generated, declared.has_instance_initializer, name_range[1] - name_range[0])
+                )
+                self._members.append(
+                    Member(key, MemberKind.GENERATED, name, (name_range,), digest(described.encode()))
+                )
+            classes[name] = declared._replace(method_keys=keys)
 
     def _read_piece(self, owner: _Class, node: Node, salt: bytes) -> None:
         head = owner.head
@@ -198,7 +220,7 @@ class _Reader:
         if piece.has_classes:
             names = self._read_local_classes(owner, node, text, piece, head.member or key)
             identity = digest(identity, repr(names).encode())
-        problem = piece.problem or (SYNTAX_ERROR if _any_between(self._parsed.broken, start, end) else "")
+        problem = piece.problem or (SYNTAX_ERROR if _any_between(self._damage.broken, start, end) else "")
         if self._parsed.data is not self._source and (written := self._source[start:end]) != text:
             identity = digest(identity, written)
         if problem:

@@ -9,12 +9,14 @@ from __future__ import annotations
 from tree_sitter import Node, Tree
 
 from aliascope.syntax.declarations import FileDeclarations
-from aliascope.syntax.grammar import Parsed, run_parser
+from aliascope.syntax.grammar import Damage, Parsed, run_parser
 from aliascope.syntax.limits import MAX_FILE_BYTES, LimitError
 from aliascope.syntax.members import Member, MemberKind
+from aliascope.syntax.modern import restore_name
 from aliascope.syntax.nodes import class_body
 from aliascope.syntax.positions import Positions
 from aliascope.syntax.reader import Outline, read_outline
+from aliascope.syntax.repair import body_kind, repair
 
 
 class SourceFile:
@@ -23,12 +25,18 @@ class SourceFile:
     __slots__ = ("_outline", "_parsed", "_positions", "data", "has_errors", "problem", "text")
 
     def __init__(
-        self, text: str, positions: Positions, parsed: Parsed, outline: Outline, problem: str
+        self,
+        text: str,
+        positions: Positions,
+        parsed: Parsed,
+        outline: Outline,
+        has_errors: bool,
+        problem: str,
     ) -> None:
         self.text = text
         self.data = parsed.data
         """The bytes that the tree was parsed from."""
-        self.has_errors = parsed.has_errors or bool(problem)
+        self.has_errors = has_errors
         """Whether there is a syntax error or a `problem`."""
         self.problem = problem
         """Why nothing was read, as in "It was skipped because ...". Empty unless it passes a limit."""
@@ -55,7 +63,7 @@ class SourceFile:
         self._parsed = None
 
     def text_of(self, node: Node) -> str:
-        return self.data[node.start_byte : node.end_byte].decode("utf-8", "replace")
+        return restore_name(self.data[node.start_byte : node.end_byte].decode("utf-8", "replace"))
 
     def position(self, offset: int) -> tuple[int, int]:
         """The line and column, from 1. Columns count characters."""
@@ -105,11 +113,28 @@ def parse(text: str, previous: SourceFile | None = None, name: str = "Main") -> 
     try:
         if len(positions.source) > MAX_FILE_BYTES:
             raise LimitError(f"it is larger than {MAX_FILE_BYTES >> 20} MB")
-        parsed = run_parser(positions.source, previous._parsed if previous else None)
-        parsed = parsed._replace(has_errors=parsed.tree.root_node.has_error)
-        outline = read_outline(parsed, positions.source, name, previous._outline.pieces if previous else {})
+        parsed, damage = _parse_or_repair(positions.source, previous)
+        known = previous._outline.pieces if previous else {}
+        outline = read_outline(parsed, damage, positions.source, name, known)
     except LimitError as error:
-        return SourceFile(
-            text, positions, run_parser(b""), Outline(FileDeclarations(), {}, {}, {}, {}), str(error)
-        )
-    return SourceFile(text, positions, parsed, outline, "")
+        nothing = Outline(FileDeclarations(), {}, {}, {}, {})
+        return SourceFile(text, positions, run_parser(b""), nothing, True, str(error))
+    return SourceFile(text, positions, parsed, outline, damage.has_errors, "")
+
+
+def _parse_or_repair(source: bytes, previous: SourceFile | None) -> tuple[Parsed, Damage]:
+    earlier = previous._parsed if previous else None
+    parsed = run_parser(source, earlier)
+    if not parsed.tree.root_node.has_error:
+        return parsed, Damage(False, (), {})
+    data, damage = repair(source, _sound_members(previous) if previous else ())
+    parsed = run_parser(data, earlier or parsed)
+    if parsed.tree.root_node.has_error:  # what the parser recovers depends on the tree that it starts from
+        return run_parser(data), damage._replace(has_errors=True)
+    return parsed, damage
+
+
+def _sound_members(file: SourceFile) -> set[tuple[int, bytes]]:
+    kinds = {declared.name: body_kind(declared.flags) for declared in file.declarations.classes}
+    methods = [each for each in file.members.values() if each.kind is MemberKind.METHOD and not each.problem]
+    return {(kinds[method.owner], file.data[start:end]) for method in methods for start, end in method.ranges}
