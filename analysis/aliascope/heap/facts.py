@@ -50,7 +50,7 @@ def facts_of(solution: Solution, summary: Summary | None, names: dict[int, Node]
     is_exact = summary is not None and not summary.coarseness
     return HeapFacts(
         writes,
-        summary.outside_edges if summary and is_exact else _loads(solution) if writes else frozenset(),
+        summary.outside_edges if summary and is_exact else loads_of(solution) if writes else frozenset(),
         graph.effects,
         graph.deferral,
         {index: leaving.get(number, Exit(Route.CAPTURED)) for index, number in made.items()},
@@ -70,7 +70,7 @@ def older_writes(solution: Solution) -> list[tuple[Write, Cause]]:
     ]
 
 
-def _loads(solution: Solution) -> frozenset[Edge]:
+def loads_of(solution: Solution) -> frozenset[Edge]:
     nodes = solution.graph.nodes
     return frozenset(
         [

@@ -70,6 +70,9 @@ class Program(Protocol):
     def callbacks(self, class_name: str) -> tuple[str, ...]:
         """A source class's methods that `CONTRACT` and `FUNCTION` calls may run, except `Object`'s own."""
 
+    def callers(self, method_id: str) -> tuple[str, ...]:
+        """The source bodies that may call a source method, in order of id. Empty for a lambda."""
+
     def body(self, method_id: str) -> Body | None:
         """From source, a model or bytecode. None if there is none, or if its text is broken."""
 

@@ -1,1 +1,58 @@
-"""Projects, dependency tracking, scheduling and caches, behind one facade."""
+"""Projects, dependency tracking, scheduling and caches, behind one facade: `Workspace`."""
+
+from aliascope.rules.rule import Severity
+from aliascope.workspace.cache import cache_folder
+from aliascope.workspace.errors import AliascopeError, Cancelled
+from aliascope.workspace.facade import Options, Workspace, rule_pages
+from aliascope.workspace.results import (
+    AliasReport,
+    AllocationReport,
+    CallReport,
+    CheckReport,
+    Diagnostic,
+    Edit,
+    Fix,
+    Graph,
+    GraphEdge,
+    GraphNode,
+    Location,
+    MethodReport,
+    Note,
+    ParameterReport,
+    Position,
+    Problem,
+    Progress,
+    RulePage,
+    Stats,
+    Verdict,
+)
+
+__all__ = [
+    "AliasReport",
+    "AliascopeError",
+    "AllocationReport",
+    "CallReport",
+    "Cancelled",
+    "CheckReport",
+    "Diagnostic",
+    "Edit",
+    "Fix",
+    "Graph",
+    "GraphEdge",
+    "GraphNode",
+    "Location",
+    "MethodReport",
+    "Note",
+    "Options",
+    "ParameterReport",
+    "Position",
+    "Problem",
+    "Progress",
+    "RulePage",
+    "Severity",
+    "Stats",
+    "Verdict",
+    "Workspace",
+    "cache_folder",
+    "rule_pages",
+]

@@ -122,11 +122,26 @@ class Memo(Generic[K, V]):
     def invalidate(self, keys: Iterable[K]) -> None:
         self.tracker.invalidate([self.queries[key] for key in keys if key in self.queries])
 
-    def invalidate_if(self, test: Callable[[K], bool]) -> None:
-        self.tracker.invalidate([query for key, query in self.queries.items() if test(key)])
+    def peek(self, key: K) -> V | None:
+        """The last value, which may be out of date."""
+        query = self.queries.get(key)
+        return None if query is None else query.value
 
-    def invalidate_all(self) -> None:
-        self.tracker.invalidate(self.queries.values())
+    def invalidate_where(self, test: Callable[[K, V], bool]) -> None:
+        self.tracker.invalidate(
+            [query for query in self._computed() if test(query.key, cast(V, query.value))]
+        )
+
+    def recheck(self, test: Callable[[K, V], bool]) -> None:
+        """Compute these cells now, so that only the readers of those that differ come into doubt."""
+        outer, self.tracker.reads = self.tracker.reads, {}
+        try:
+            self.invalidate_where(lambda key, value: test(key, value) and self.compute(key) != value)
+        finally:
+            self.tracker.reads = outer
+
+    def _computed(self) -> list[Query[K, V]]:
+        return [query for query in self.queries.values() if query.verified_at]
 
     def sweep(self) -> int:
         """Forget the cells that are in doubt and that nothing reads. Returns their number."""

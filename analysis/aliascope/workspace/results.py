@@ -5,9 +5,10 @@ All text is plain. Messages put the user's code between backticks; whoever shows
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from aliascope.rules.rule import Severity
 
@@ -77,6 +78,19 @@ class CheckReport:
     diagnostics: list[Diagnostic] = field(default_factory=list)
     stats: Stats = field(default_factory=Stats)
     problems: list[Problem] = field(default_factory=list)
+
+
+Progress: TypeAlias = Callable[[int, int], None]
+"""Told how much is done, and of how much."""
+
+
+class Verdict(NamedTuple):
+    location: Location
+    """The method's name."""
+    purity: str
+    description: str
+    witness: Location | None
+    """The write, or the call that makes purity unknown."""
 
 
 class ParameterReport(NamedTuple):

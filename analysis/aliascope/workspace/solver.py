@@ -69,6 +69,11 @@ class Solver(Generic[S, F]):
         self._tracker.reads[outcome.facts] = None
         return cast("F | None", outcome.runs[-1].facts) if outcome.runs else None
 
+    def solved(self) -> list[tuple[str, F]]:
+        """The facts that are at hand and up to date."""
+        runs = [(each.id, each.runs[-1]) for each in self._outcomes.values() if each.is_clean and each.runs]
+        return [(method_id, cast(F, run.facts)) for method_id, run in runs if not run.error]
+
     def sweep(self) -> int:
         """Forget the methods that are in doubt and that nothing reads. Returns the number of cells freed."""
         unread = [

@@ -1,0 +1,77 @@
+"""Checks many files at once: from the cache if nothing changed, else on several processes."""
+
+from __future__ import annotations
+
+import gc
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Final
+
+from aliascope.rules.rule import Severity
+from aliascope.workspace.checking import Share, check_file, close_share, report_of
+from aliascope.workspace.engines import Engines
+from aliascope.workspace.report_cache import ReportCache
+from aliascope.workspace.results import CheckReport, Progress
+
+_FILES_FOR_A_WORKER: Final = 20
+"""Fewer do not pay for starting one."""
+
+
+def check_files(
+    engines: Engines,
+    files: list[Path],
+    least: Severity,
+    jobs: int,
+    use_cache: bool,
+    progress: Progress | None,
+) -> CheckReport:
+    cache = ReportCache(engines, files, least) if use_cache else None
+    report = cache.load() if cache else None
+    if report is None:
+        with _no_collections():
+            report = report_of(_shares(engines, files, least, jobs, progress), files)
+        if cache and not report.stats.internal_errors:
+            cache.save(report)
+    return report
+
+
+@contextmanager
+def _no_collections() -> Iterator[None]:
+    """A check makes millions of objects and next to no garbage cycles, so collecting only costs time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        if was_enabled:
+            gc.enable()
+
+
+def _shares(
+    engines: Engines, files: list[Path], least: Severity, jobs: int, progress: Progress | None
+) -> list[Share]:
+    def check(numbers: Iterator[int]) -> Share:
+        share = Share()
+        for number in numbers:
+            check_file(engines, files[number], least, share)
+        close_share(engines, share)
+        return share
+
+    workers = min(jobs, len(files) // _FILES_FOR_A_WORKER) if sys.platform != "win32" else 1
+    if workers <= 1:
+        return [check(_counted(len(files), progress))]
+    from aliascope.workspace.workers import deal
+
+    for path in files:
+        engines.context_of(path)
+    return deal(len(files), workers, check, progress)
+
+
+def _counted(total: int, progress: Progress | None) -> Iterator[int]:
+    for number in range(total):
+        if progress:
+            progress(number, total)
+        yield number

@@ -1,0 +1,143 @@
+"""Checks files, and gathers what went wrong on the way."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from aliascope.heap.analysis import HEAP
+from aliascope.ir.instructions import Dispatch
+from aliascope.rules.catalog import RULES
+from aliascope.rules.phrases import method_name
+from aliascope.rules.rule import Severity
+from aliascope.workspace.context import RuleContext
+from aliascope.workspace.engines import Engines
+from aliascope.workspace.methods import written_calls
+from aliascope.workspace.results import CheckReport, Diagnostic, Problem, Stats
+from aliascope.workspace.settings import Settings
+
+
+@dataclass(slots=True)
+class Share:
+    """What one process found. Shares add up to the same report however the files were dealt."""
+
+    diagnostics: list[Diagnostic] = field(default_factory=list)
+    stats: Stats = field(default_factory=Stats)
+    problems: set[Problem] = field(default_factory=set)
+    over_budget: set[tuple[str, str]] = field(default_factory=set)
+    failed: dict[tuple[str, str], str] = field(default_factory=dict)
+    """Both by file and method."""
+
+
+def severities(settings: Settings, least: Severity) -> dict[str, Severity]:
+    """Those of the rules that are on, and at least this severe."""
+    chosen = {rule.name: settings.severities.get(rule.name, rule.severity) for rule in RULES}
+    return {name: severity for name, severity in chosen.items() if severity >= max(least, Severity.HINT)}
+
+
+def check_file(engines: Engines, path: Path, least: Severity, share: Share) -> None:
+    context, stats = engines.context_of(path), share.stats
+    errors: dict[str, str] = {}
+    rules = severities(engines.projects.project_of(path).settings, least)
+    share.diagnostics += context.diagnostics(path, rules, errors)
+    share.failed.update({(str(path), method): error for method, error in errors.items()})
+    share.problems.update(_file_problems(engines, path, context))
+    document = engines.document(path)
+    stats.files += 1
+    stats.files_with_syntax_errors += bool(document.fault) or document.file.has_errors
+    for body in context.written_bodies(path):
+        source_map = context.source_map(body.id)
+        calls = written_calls(body, source_map).values() if source_map else ()
+        stats.methods += 1
+        stats.calls += len(calls)
+        stats.unresolved_calls += sum([call.dispatch is Dispatch.UNRESOLVED for call in calls])
+
+
+def close_share(engines: Engines, share: Share) -> None:
+    """Add what the engines met below the files that were checked."""
+    share.problems.update(library_problems(engines))
+    for loaded in engines.loaded.values():
+        engine = loaded.context.engine
+        share.failed.update(engine.sources.errors.items())
+        for solver in engine.solvers.values():
+            share.failed.update({(_file_of(loaded.context, id_), id_): e for id_, e in solver.errors.items()})
+        for method, facts in engine.solver(HEAP).solved():
+            if facts.is_over_budget:
+                share.over_budget.add((_file_of(loaded.context, method), method))
+
+
+def report_of(shares: list[Share], files: list[Path]) -> CheckReport:
+    report, reported = CheckReport(), {str(path) for path in files}
+    problems = {problem for share in shares for problem in share.problems}
+    failed = {key: error for share in shares for key, error in share.failed.items()}
+    problems.update([_failure(file, method, error) for (file, method), error in failed.items()])
+    report.problems = sorted(problems, key=lambda problem: (str(problem.path or ""), problem.message))
+    diagnostics = [each for share in shares for each in share.diagnostics]
+    report.diagnostics = sorted(diagnostics, key=lambda each: (each.location, each.rule))
+    report.stats = Stats(
+        files=sum([share.stats.files for share in shares]),
+        files_with_syntax_errors=sum([share.stats.files_with_syntax_errors for share in shares]),
+        methods=sum([share.stats.methods for share in shares]),
+        methods_over_budget=len({key for share in shares for key in share.over_budget if key[0] in reported}),
+        internal_errors=len(failed),
+        calls=sum([share.stats.calls for share in shares]),
+        unresolved_calls=sum([share.stats.unresolved_calls for share in shares]),
+    )
+    return report
+
+
+def library_problems(engines: Engines) -> list[Problem]:
+    """Faults in builds, settings, jars and the files that settings name."""
+    problems = [problem for project in engines.projects.loaded() for problem in project.problems]
+    for loaded in engines.loaded.values():
+        engine = loaded.context.engine
+        problems += [Problem(None, message) for message in engine.classpath.problems]
+        problems += [Problem(each.path, f"line {each.line}: {each.cause}") for each in engine.models.problems]
+    return list(dict.fromkeys(problems))
+
+
+def failures(engines: Engines) -> list[Problem]:
+    """The internal errors that stand."""
+    problems: list[Problem] = []
+    for loaded in engines.loaded.values():
+        engine = loaded.context.engine
+        problems += [_failure(*home, error) for home, error in engine.sources.errors.items()]
+        for solver in engine.solvers.values():
+            problems += [_failure(_file_of(loaded.context, id_), id_, e) for id_, e in solver.errors.items()]
+    return problems
+
+
+def _failure(file: str, method: str, error: str) -> Problem:
+    message = f"internal error in `{method_name(method)}`, which counts as unknown: {error}"
+    return Problem(Path(file) if file else None, message)
+
+
+def _file_of(context: RuleContext, method_id: str) -> str:
+    home = context.engine.sources.home.get(method_id)
+    return home.file if home else ""
+
+
+def _file_problems(engines: Engines, path: Path, context: RuleContext) -> Iterator[Problem]:
+    document = engines.document(path)
+    file, sources = document.file, context.engine.sources
+    if document.fault or file.problem:
+        yield Problem(
+            path,
+            f"was skipped because {file.problem}" if file.problem else f"cannot be read: {document.fault}",
+        )
+        return
+    skipped = [
+        (member, lowered.problem) for member, lowered in sources.members_of(str(path)) if lowered.problem
+    ]
+    if skipped:
+        member, problem = skipped[0]
+        others = f" (and {len(skipped) - 1} more)" if len(skipped) > 1 else ""
+        line = file.position(member.start)[0]
+        yield Problem(path, f"the member on line {line}{others} was skipped because {problem}")
+    elif file.has_errors:
+        yield Problem(path, "has a syntax error, so a part of it was not read")
+    for declared in file.declarations.classes:
+        other = context.engine.table.file_of(declared.name)
+        if not declared.outer and other not in (None, str(path)):
+            yield Problem(path, f"`{declared.name}` was skipped because {other} declares it too")

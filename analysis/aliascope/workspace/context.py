@@ -1,0 +1,148 @@
+"""Runs the rules on one world, and turns their findings into diagnostics."""
+
+from __future__ import annotations
+
+import logging
+from pathlib import Path
+from typing import Final, NamedTuple
+
+from aliascope.ir.body import Body, BodyKind
+from aliascope.ir.program import Program
+from aliascope.ir.source_map import NOWHERE, Origin, SourceMap
+from aliascope.rules.catalog import RULES
+from aliascope.rules.rule import DECLARATION, Finding, Severity, Site, Step
+from aliascope.rules.suppression import is_suppressed
+from aliascope.syntax import SourceFile
+from aliascope.workspace.cells import Memo
+from aliascope.workspace.engine import Engine
+from aliascope.workspace.results import Diagnostic, Location, Note, Position
+
+_LOG: Final = logging.getLogger(__name__)
+_LONGEST_TEXT: Final = 60
+
+
+class Checked(NamedTuple):
+    findings: tuple[tuple[str, Finding], ...]
+    errors: tuple[str, ...]
+
+
+def location_of(path: Path, file: SourceFile, start: int, end: int) -> Location:
+    return Location(path, Position(*file.position(start)), Position(*file.position(end)))
+
+
+class RuleContext:
+    """A `Context` over an engine. The findings of a body are a cell like any other."""
+
+    def __init__(self, engine: Engine) -> None:
+        self.engine = engine
+        self._sources = engine.sources
+        self._texts: Memo[Site, str] = Memo(engine.tracker, self._find_text)
+        self._lines: Memo[Site, int] = Memo(engine.tracker, self._find_line)
+        self._nests: Memo[str, tuple[str, ...]] = Memo(engine.tracker, self._find_nest)
+        self._checked: Memo[tuple[str, frozenset[str]], Checked] = Memo(engine.tracker, self._check)
+        engine.sweeps += [self._texts.sweep, self._lines.sweep, self._nests.sweep, self._checked.sweep]
+
+    @property
+    def program(self) -> Program:
+        return self.engine
+
+    def source_map(self, method_id: str) -> SourceMap | None:
+        return self._sources.source_map.get(method_id)
+
+    def origin(self, site: Site) -> Origin | None:
+        source_map = self.source_map(site.method)
+        if source_map is None or site.instruction >= len(source_map.origins):
+            return None
+        origin = NOWHERE if site.instruction == DECLARATION else source_map.origins[site.instruction]
+        return source_map.declaration if origin.start == origin.end else origin
+
+    def text(self, site: Site) -> str:
+        return self._texts.get(site)
+
+    def line(self, site: Site) -> int:
+        return self._lines.get(site)
+
+    def bodies_of(self, class_name: str) -> list[Body]:
+        return [body for id_ in self._nests.get(class_name) if (body := self.engine.body(id_))]
+
+    def is_called_to_throw(self, method_id: str) -> bool:
+        return self.engine.models.is_called_to_throw(method_id, self.engine.table)
+
+    def returns_unmodifiable(self, method_id: str) -> bool:
+        return self.engine.models.returns_unmodifiable(method_id, self.engine.table)
+
+    def written_bodies(self, path: Path) -> list[Body]:
+        return [
+            body
+            for _, lowered in self._sources.members_of(str(path))
+            for body in lowered.bodies.values()
+            if body.kind is not BodyKind.GENERATED and body.id in lowered.source_maps
+        ]
+
+    def locate(self, site: Site, focus_only: bool = False) -> Location | None:
+        found = self._span(site, focus_only)
+        return None if found is None else location_of(Path(found[0]), *found[1:])
+
+    def notes(self, steps: tuple[Step, ...]) -> tuple[Note, ...]:
+        return tuple([Note(place, step.message) for step in steps if (place := self.locate(step.site))])
+
+    def diagnostics(
+        self, path: Path, severities: dict[str, Severity], errors: dict[str, str]
+    ) -> list[Diagnostic]:
+        """The findings of the rules in `severities`. A rule that fails on a method is noted in `errors`."""
+        rules = frozenset(severities)
+        found: dict[tuple[Location, str], Diagnostic] = {}
+        for body in self.written_bodies(path):
+            self.engine.poll()
+            checked = self._checked.get((body.id, rules))
+            if checked.errors:
+                errors[body.id] = checked.errors[0]
+            for rule, finding in checked.findings:
+                span = self._span(finding.site, finding.focus_only)
+                if span is not None and span[0] == str(path) and not is_suppressed(span[1], span[2], rule):
+                    place, related = location_of(path, *span[1:]), self.notes(finding.steps)
+                    diagnostic = Diagnostic(rule, severities[rule], finding.message, place, related, body.id)
+                    found.setdefault((place, rule), diagnostic)  # a `finally` block is there several times
+        return [found[key] for key in sorted(found)]
+
+    def _check(self, key: tuple[str, frozenset[str]]) -> Checked:
+        body = self.engine.body(key[0])
+        findings: list[tuple[str, Finding]] = []
+        errors: list[str] = []
+        for rule in RULES:
+            if body is not None and rule.name in key[1]:
+                try:
+                    findings += [(rule.name, finding) for finding in rule.check(body, self)]
+                except Exception as error:
+                    _LOG.debug("%s failed on %s", rule.name, body.id, exc_info=error)
+                    errors.append(f"{type(error).__name__} in {rule.name}: {error}")
+        return Checked(tuple(findings), tuple(errors))
+
+    def _span(self, site: Site, focus_only: bool) -> tuple[str, SourceFile, int, int] | None:
+        origin, found = self.origin(site), self._sources.member_of(site.method)
+        if origin is None or found is None:
+            return None
+        key, file, member = found
+        is_focused = (focus_only or site.instruction == DECLARATION) and origin.focus_end > origin.focus_start
+        start, end = (origin.focus_start, origin.focus_end) if is_focused else (origin.start, origin.end)
+        return key, file, member.start + start, member.start + end
+
+    def _find_text(self, site: Site) -> str:
+        span = self._span(site, False)
+        if span is None:
+            return ""
+        _, file, start, end = span
+        text = " ".join(file.data[start : min(end, start + 1000)].decode("utf-8", "ignore").split())
+        text = text.removesuffix(";").replace("`", "'").replace(" .", ".")
+        return text if len(text) <= _LONGEST_TEXT else text[: _LONGEST_TEXT - 3] + "..."
+
+    def _find_line(self, site: Site) -> int:
+        span = self._span(site, False)
+        return 0 if span is None else span[1].position(span[2])[0]
+
+    def _find_nest(self, class_name: str) -> tuple[str, ...]:
+        symbol = self.engine.class_symbol(class_name)
+        key = self.engine.table.file_of(class_name)
+        if symbol is None or key is None:
+            return ()
+        return tuple([id_ for _, lowered in self._sources.members_of(key) for id_ in lowered.bodies])

@@ -1,0 +1,93 @@
+"""The current text of each file, from an editor's buffer or else from disk, parsed when it is asked for."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Final, NamedTuple
+
+from cachetools import LRUCache
+
+from aliascope.syntax import Decoded, DecodingError, SourceFile, decode, parse
+from aliascope.syntax.limits import MAX_FILE_BYTES
+from aliascope.workspace.disk import read_bytes, reason
+
+_BYTES_WITH_TREES: Final = 10 << 20
+"""How much source keeps its syntax tree, which is some twenty times its size."""
+
+
+class Document(NamedTuple):
+    file: SourceFile
+    decoded: Decoded | None
+    """How it is saved. None for a buffer, and for a file that cannot be read."""
+    fault: str = ""
+    """Why it cannot be read. It then counts as empty."""
+
+    @property
+    def is_open(self) -> bool:
+        return self.decoded is None and not self.fault
+
+
+class _Trees(LRUCache[Path, SourceFile]):
+    def popitem(self) -> tuple[Path, SourceFile]:
+        path, file = super().popitem()
+        file.drop_tree()
+        return path, file
+
+
+class Documents:
+    def __init__(self) -> None:
+        self.buffers: dict[Path, str] = {}
+        self._parsed: dict[Path, Document] = {}
+        self._encodings: dict[Path, str | None] = {}
+        self._outdated: set[Path] = set()
+        self._trees = _Trees(_BYTES_WITH_TREES, lambda file: min(len(file.data), _BYTES_WITH_TREES))
+
+    def set_text(self, path: Path, text: str | None) -> None:
+        """With no text, the file on disk counts again."""
+        if text is None:
+            self.buffers.pop(path, None)
+        else:
+            self.buffers[path] = text
+        self.outdate(path)
+
+    def outdate(self, path: Path) -> None:
+        if path in self._parsed:
+            self._outdated.add(path)
+
+    def known_under(self, folder: Path) -> list[Path]:
+        return [path for path in self._parsed if path.is_relative_to(folder)]
+
+    def get(self, path: Path, encoding: str | None) -> Document:
+        known = self._parsed.get(path)
+        if known is not None and path not in self._outdated and self._encodings[path] == encoding:
+            return known
+        text, decoded, fault = self._read(path, encoding)
+        if known is not None and known.file.text == text:
+            file = known.file
+        else:
+            file = parse(text, known.file if known else None, path.stem)
+            self.keep_tree(path, file)
+        self._outdated.discard(path)
+        self._encodings[path] = encoding
+        document = self._parsed[path] = Document(file, decoded, fault)
+        return document
+
+    def text(self, path: Path, encoding: str | None) -> str:
+        """Parses nothing."""
+        known = None if path in self._outdated else self._parsed.get(path)
+        return self._read(path, encoding)[0] if known is None else known.file.text
+
+    def _read(self, path: Path, encoding: str | None) -> tuple[str, Decoded | None, str]:
+        if path in self.buffers:
+            return self.buffers[path], None, ""
+        try:
+            # Enough of a file that is too large for the parser to see that it is, in any encoding.
+            decoded = decode(read_bytes(path, 4 * MAX_FILE_BYTES + 8), encoding)
+        except (OSError, DecodingError) as error:
+            return "", None, reason(error)
+        return decoded.text, decoded, ""
+
+    def keep_tree(self, path: Path, file: SourceFile) -> None:
+        """Note that the file's tree is in use. The trees that were not for longest are dropped."""
+        if self._trees.get(path) is not file:
+            self._trees[path] = file

@@ -1,0 +1,191 @@
+"""One world as a `Program`. Every answer comes from a cell, so that whoever asks is known to have read it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from pathlib import Path
+from typing import Any, Final, TypeVar
+
+from aliascope.ir.body import Body
+from aliascope.ir.instructions import Call, Dispatch, Method, method_of
+from aliascope.ir.program import Analysis, Limits, Target
+from aliascope.library.classpath import Classpath
+from aliascope.library.jdk import jdk_index
+from aliascope.library.models import Models
+from aliascope.symbols.model import CONSTRUCTOR, PRIVATE, ClassSymbol, MethodSymbol
+from aliascope.symbols.table import ClassTable
+from aliascope.symbols.types import PRIMITIVE_CODES, simple_name
+from aliascope.syntax import SourceFile
+from aliascope.workspace.cells import Memo, Tracker
+from aliascope.workspace.dispatch import Dispatcher
+from aliascope.workspace.documents import Document
+from aliascope.workspace.settings import Settings
+from aliascope.workspace.solver import Solver
+from aliascope.workspace.sources import Home, Sources
+
+S = TypeVar("S", bound=Hashable)
+F = TypeVar("F")
+
+_EDITS_BETWEEN_SWEEPS: Final = 200
+
+
+class Engine:
+    def __init__(
+        self,
+        settings: Settings,
+        classpath: tuple[Path, ...],
+        poll: Callable[[], None],
+        keep_tree: Callable[[Path, SourceFile], None],
+    ) -> None:
+        self.settings = settings
+        self.classpath = Classpath(classpath)
+        self.models = Models(settings.models)
+        self.table = table = ClassTable([jdk_index(), self.classpath])
+        self.tracker = tracker = Tracker()
+        self.sources = Sources(table, tracker, keep_tree)
+        self.solvers: dict[Analysis[Any, Any], Solver[Any, Any]] = {}
+        self.poll = poll
+        self._dispatcher = Dispatcher(self.sources, self.models, tracker)
+        self._bodies: Memo[str, Body | None] = Memo(tracker, self._find_body)
+        self._callers: Memo[str, tuple[str, ...]] = Memo(tracker, self._find_callers)
+        self._symbols: Memo[str, ClassSymbol | None] = Memo(tracker, table.find_class)
+        self._is_source: Memo[str, bool] = Memo(tracker, table.is_source)
+        self._is_immutable: Memo[str, bool] = Memo(tracker, self._find_is_immutable)
+        self._is_subtype: Memo[tuple[str, str], bool] = Memo(tracker, lambda pair: table.is_subtype(*pair))
+        self._may_extend: Memo[tuple[str, str], bool] = Memo(tracker, lambda pair: table.may_extend(*pair))
+        self._may_be_both: Memo[tuple[str, str], bool] = Memo(tracker, lambda pair: table.may_be_both(*pair))
+        self.sweeps: list[Callable[[], int]] = [
+            *self.sources.memos(),
+            self._bodies.sweep,
+            self._callers.sweep,
+        ]
+        """Each frees cells that are in doubt and unread, and says how many."""
+        self._edits = 0
+
+    def set_document(self, path: Path, document: Document | None) -> None:
+        old = self.sources.documents.get(str(path))
+        if old is document:
+            return
+        change = self.sources.set_document(str(path), document)
+        if change is not None and self._bodies.queries:
+            self._dispatcher.declarations_changed(change)
+            self._symbols.recheck(lambda _, __: True)
+            if change.is_structural:
+                self._is_source.recheck(lambda _, __: True)
+                self._is_immutable.recheck(lambda _, __: True)
+                for relation in (self._is_subtype, self._may_extend, self._may_be_both):
+                    relation.recheck(lambda _, __: True)
+        self._edits += old is not None
+        if self._edits >= _EDITS_BETWEEN_SWEEPS:
+            self._edits = 0
+            while sum([sweep() for sweep in self.sweeps]):
+                pass
+
+    def solver(self, analysis: Analysis[S, F]) -> Solver[S, F]:
+        solver = self.solvers.get(analysis)
+        if solver is None:
+            solver = self.solvers[analysis] = Solver(analysis, self, self.tracker, self.poll)
+            self.sweeps.append(solver.sweep)
+        return solver
+
+    @property
+    def limits(self) -> Limits:
+        return self.settings.limits
+
+    def target(self, call: Call) -> Target:
+        return self._dispatcher.target(call)
+
+    def exact_callee(self, class_name: str, method: Method) -> str:
+        return self._dispatcher.exact.get((method, class_name))
+
+    def choices(self, callee: str) -> tuple[str, ...]:
+        return self._dispatcher.choices.get(callee) or (callee,)
+
+    def callbacks(self, class_name: str) -> tuple[str, ...]:
+        return self._dispatcher.callbacks.get(class_name)
+
+    def callers(self, method_id: str) -> tuple[str, ...]:
+        return self._callers.get(method_id)
+
+    def body(self, method_id: str) -> Body | None:
+        return self._bodies.get(method_id)
+
+    def is_source(self, class_name: str) -> bool:
+        return self._is_source.get(class_name)
+
+    def is_subtype(self, erased: str, of: str) -> bool:
+        return self._is_subtype.get((erased, of))
+
+    def may_extend(self, erased: str, of: str) -> bool:
+        return self._may_extend.get((erased, of))
+
+    def may_be_both(self, first: str, second: str) -> bool:
+        return self._may_be_both.get((first, second))
+
+    def is_immutable(self, erased: str) -> bool:
+        return erased in PRIMITIVE_CODES or self._is_immutable.get(erased)
+
+    def class_symbol(self, name: str) -> ClassSymbol | None:
+        return self._symbols.get(name)
+
+    def declarations(self, method: Method) -> tuple[MethodSymbol, ...]:
+        return self._dispatcher.declarations.get(method)
+
+    def summary(self, analysis: Analysis[S, F], method_id: str) -> S:
+        return self.solver(analysis).summary(method_id)
+
+    def facts(self, analysis: Analysis[S, F], method_id: str) -> F | None:
+        return self.solver(analysis).facts(method_id)
+
+    def _find_is_immutable(self, erased: str) -> bool:
+        """A class such as `File` or `BigDecimal` is immutable only while nothing extends it."""
+        return self.models.is_immutable(erased) and not self._dispatcher.subclasses(erased)
+
+    def _find_body(self, method_id: str) -> Body | None:
+        method = method_of(method_id)
+        if method_id in self._dispatcher.choices:
+            return self._dispatcher.body(method_id, method)
+        if not self.is_source(method.owner):
+            return self.models.body(method_id, self.table) if method_id else None
+        body = self.sources.body(method_id)
+        # What the source cannot show, such as a native method, a model may say.
+        has_no_code = body is None and self.declarations(method)
+        return self.models.body(method_id, self.table) if has_no_code else body
+
+    def _find_callers(self, method_id: str) -> tuple[str, ...]:
+        method, home = method_of(method_id), self.sources.home.get(method_id)
+        declarations = self.declarations(method)
+        if home is None or not declarations or "#" in method_id:
+            return ()
+        is_private = declarations[0].flags & PRIVATE
+        word = simple_name(method.owner).rpartition(".")[2] if method.name == CONSTRUCTOR else method.name
+        named = {each.id for each in declarations}
+        found: list[str] = []
+        for key in (home.file,) if is_private else self.sources.file_names.get(None):
+            for body in self._bodies_mentioning(key, word, method.name == CONSTRUCTOR):
+                calls = [each for each in body.instructions if isinstance(each, Call)]
+                if any(
+                    self._may_run(call, method_id, named) for call in calls if call.method.name == method.name
+                ):
+                    found.append(body.id)
+        return tuple(sorted(found))
+
+    def _bodies_mentioning(self, key: str, word: str, is_implied: bool) -> list[Body]:
+        """With `is_implied`, a call need not spell the word, as `super(...)` does not."""
+        file, spelled = self.sources.file.get(key), word.encode("utf-8", "replace")
+        if file is None or spelled not in file.data:
+            return []
+        self.poll()
+        members = [
+            self.sources.lowered.get(Home(key, member.key))
+            for member in file.members.values()
+            if is_implied or any(file.data.find(spelled, start, end) >= 0 for start, end in member.ranges)
+        ]
+        return [body for lowered in members if lowered for body in lowered.bodies.values()]
+
+    def _may_run(self, call: Call, method_id: str, named: set[str]) -> bool:
+        if call.dispatch is Dispatch.UNRESOLVED:
+            return True
+        if call.dispatch is Dispatch.VIRTUAL and call.method.id in named:
+            return self.may_be_both(call.receiver_type or call.method.owner, method_of(method_id).owner)
+        return method_id in self.choices(self.target(call).callee)

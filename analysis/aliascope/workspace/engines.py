@@ -1,0 +1,116 @@
+"""Keeps one engine for each world in use, and brings edits to the engines that they concern."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from aliascope.rules.catalog import RULES
+from aliascope.workspace.context import RuleContext
+from aliascope.workspace.disk import is_file, is_folder
+from aliascope.workspace.documents import Document, Documents
+from aliascope.workspace.engine import Engine
+from aliascope.workspace.projects import Project, Projects, World
+
+
+class Loaded:
+    """A world with its engine."""
+
+    def __init__(self, project: Project, world: World, context: RuleContext) -> None:
+        self.project = project
+        self.world = world
+        self.context = context
+        self.pending: dict[Path, None] = {}
+        """The files whose current text the engine may not have."""
+
+
+class Engines:
+    def __init__(self, overrides: Mapping[str, object], poll: Callable[[], None]) -> None:
+        self.projects = Projects(overrides, [rule.name for rule in RULES])
+        self.documents = Documents()
+        self.loaded: dict[World, Loaded] = {}
+        self._spare: list[Loaded] = []
+        """Engines of worlds that were read again. A new world takes over one with the same libraries."""
+        self._poll = poll
+
+    def context_of(self, path: Path) -> RuleContext:
+        """The world in which a file is analysed, with every edit so far."""
+        project = self.projects.project_of(path)
+        world = project.world_of(path)
+        loaded = self.loaded.get(world) or self._load(project, world)
+        engine = loaded.context.engine
+        for each in list(loaded.pending):
+            self._poll()
+            engine.set_document(each, self._document_in(loaded, each))
+            del loaded.pending[each]
+        return loaded.context
+
+    def document(self, path: Path) -> Document:
+        return self.documents.get(path, self.projects.project_of(path).encoding_of(path))
+
+    def set_text(self, path: Path, text: str | None) -> None:
+        self.documents.set_text(path, text)
+        self._announce(path)
+
+    def changed_on_disk(self, paths: Iterable[Path]) -> None:
+        has_other_files = has_other_libraries = False
+        projects = self.projects.loaded()
+        for path in paths:
+            if path.suffix == ".java":
+                is_known = any(path in world.files for project in projects for world in project.worlds)
+                has_other_files |= is_known != is_file(path)
+                files = [path]
+            elif any(project.depends_on(path) for project in projects):
+                has_other_libraries, files = True, []
+            elif os.path.splitext(path)[1] in (".class", ".jar") or is_file(path):  # noqa: PTH122
+                continue
+            else:
+                files = self.documents.known_under(path)
+                has_other_files |= bool(files) or (
+                    is_folder(path) and next(path.rglob("*.java"), None) is not None
+                )
+            for file in files:
+                self.documents.outdate(file)
+                self._announce(file)
+        if has_other_files or has_other_libraries:
+            self.reload(None)
+        if has_other_libraries:
+            self._spare.clear()
+
+    def reload(self, overrides: Mapping[str, object] | None) -> None:
+        self.projects.reload(overrides)
+        if self.loaded:
+            self._spare = list(self.loaded.values())
+            self.loaded.clear()
+
+    def _announce(self, path: Path) -> None:
+        for loaded in self.loaded.values():
+            loaded.pending[path] = None
+
+    def _load(self, project: Project, world: World) -> Loaded:
+        spare = next((each for each in self._spare if _can_serve(each, project, world)), None)
+        if spare is None:
+            engine = Engine(project.settings, world.classpath, self._poll, self.documents.keep_tree)
+            context = RuleContext(engine)
+        else:
+            self._spare.remove(spare)
+            context = spare.context
+        loaded = self.loaded[world] = Loaded(project, world, context)
+        held = [Path(key) for key in context.engine.sources.documents]
+        loaded.pending = dict.fromkeys([*world.files, *held, *sorted(self.documents.buffers)])
+        return loaded
+
+    def _document_in(self, loaded: Loaded, path: Path) -> Document | None:
+        if path in loaded.world.files:
+            return self.documents.get(path, loaded.world.files[path])
+        if path in self.documents.buffers and self.projects.project_of(path).world_of(path) is loaded.world:
+            return self.documents.get(path, None)
+        return None
+
+
+def _can_serve(spare: Loaded, project: Project, world: World) -> bool:
+    old, new = spare.project.settings, project.settings
+    same_analysis = replace(old, severities=new.severities, exclude=new.exclude) == new
+    return same_analysis and spare.project.root == project.root and spare.world.classpath == world.classpath

@@ -1,0 +1,155 @@
+"""The one way into the engine."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from aliascope.ir.body import Body, BodyKind
+from aliascope.rules.catalog import RULES
+from aliascope.rules.rule import Severity
+from aliascope.workspace import checking, methods
+from aliascope.workspace.cursor import body_on_line, method_under
+from aliascope.workspace.engines import Engines
+from aliascope.workspace.errors import Cancelled
+from aliascope.workspace.results import (
+    AliasReport,
+    AllocationReport,
+    CheckReport,
+    Diagnostic,
+    Graph,
+    MethodReport,
+    Position,
+    Problem,
+    Progress,
+    RulePage,
+    Verdict,
+)
+
+
+@dataclass(frozen=True)
+class Options:
+    classpath: tuple[Path, ...] = ()
+    """Goes in front of what the project names."""
+    jobs: int = 1
+    use_cache: bool = True
+    overrides: Mapping[str, object] = field(default_factory=dict)
+    """Settings in the shape of `aliascope.toml`, which they override."""
+
+
+class Workspace:
+    """Analyses each file inside the project that is found for it. Paths are absolute. Not thread-safe."""
+
+    def __init__(self, options: Options | None = None) -> None:
+        self.should_stop: Callable[[], bool] = lambda: False
+        """Polled between methods and files. If it says yes, the running call raises `Cancelled`."""
+        self._options = options or Options()
+        self._engines = Engines(_overrides(self._options), self._poll)
+
+    def configure(self, options: Options) -> None:
+        self._options = options
+        self._engines.reload(_overrides(options))
+
+    def set_text(self, path: Path, text: str) -> None:
+        """An editor's buffer, which hides the file. The file need not exist."""
+        self._engines.set_text(path, text)
+
+    def close(self, path: Path) -> None:
+        self._engines.set_text(path, None)
+
+    def changed_on_disk(self, paths: Iterable[Path]) -> None:
+        """Sources, folders, builds, settings or libraries that were created, changed or deleted."""
+        self._engines.changed_on_disk(paths)
+
+    def java_files(self, paths: Iterable[Path]) -> list[Path]:
+        """The reported files at or under these paths."""
+        return self._engines.projects.java_files(paths)
+
+    def text(self, path: Path) -> str:
+        return self._engines.documents.text(path, self._engines.projects.project_of(path).encoding_of(path))
+
+    def check(
+        self,
+        paths: Sequence[Path],
+        min_severity: Severity = Severity.INFORMATION,
+        progress: Progress | None = None,
+    ) -> CheckReport:
+        from aliascope.workspace.batch import check_files
+
+        options = self._options
+        files = self.java_files(paths)
+        return check_files(self._engines, files, min_severity, options.jobs, options.use_cache, progress)
+
+    def diagnostics(self, path: Path) -> list[Diagnostic]:
+        """All findings in one file that are neither off nor suppressed."""
+        project = self._engines.projects.project_of(path)
+        if path.is_relative_to(project.root) and not project.is_reported(path):
+            return []
+        rules = checking.severities(project.settings, Severity.HINT)
+        return self._engines.context_of(path).diagnostics(path, rules, {})
+
+    def methods(self, path: Path, find_captures: bool = False) -> list[MethodReport]:
+        """With `find_captures`, callers are searched for those in which an escaping object stays."""
+        context = self._engines.context_of(path)
+        reports = [methods.method_report(body, context, find_captures) for body in self._bodies(path)]
+        return sorted(reports, key=lambda report: (report.location, report.id))
+
+    def verdicts(self, path: Path) -> list[Verdict]:
+        """Of the methods and constructors."""
+        context = self._engines.context_of(path)
+        named = [body for body in self._bodies(path) if body.kind in (BodyKind.METHOD, BodyKind.CONSTRUCTOR)]
+        return sorted([methods.verdict(body, context) for body in named], key=lambda each: each.location)
+
+    def allocations(self, path: Path) -> list[AllocationReport]:
+        context = self._engines.context_of(path)
+        return sorted(
+            [each for body in self._bodies(path) for each in methods.allocations(body, context, False)]
+        )
+
+    def method_at(self, path: Path, position: Position) -> MethodReport | None:
+        """The source method whose name is there, in its declaration or in a call."""
+        context = self._engines.context_of(path)
+        body = method_under(context, path, position)
+        return None if body is None else methods.method_report(body, context, False)
+
+    def aliases(self, path: Path, position: Position) -> AliasReport | None:
+        from aliascope.workspace.hover import aliases_at
+
+        return aliases_at(self._engines.context_of(path), path, position)
+
+    def graph(
+        self, path: Path, line: int, shape: bool = False, progress: Progress | None = None
+    ) -> Graph | None:
+        """The points-to graph or the shape graph of the method on this line."""
+        from aliascope.workspace.graphs import points_to_graph
+
+        context = self._engines.context_of(path)
+        body = body_on_line(context, path, line)
+        return None if body is None else points_to_graph(body, context)
+
+    def problems(self) -> list[Problem]:
+        """What could not be read or found so far, other than in source files."""
+        return [*checking.library_problems(self._engines), *checking.failures(self._engines)]
+
+    def _bodies(self, path: Path) -> list[Body]:
+        return self._engines.context_of(path).written_bodies(path)
+
+    def _poll(self) -> None:
+        if self.should_stop():
+            raise Cancelled
+
+
+def rule_pages() -> list[RulePage]:
+    return [
+        RulePage(rule.name, rule.severity, " ".join(rule.page.partition("\n\n")[0].split()), rule.page)
+        for rule in RULES
+    ]
+
+
+def _overrides(options: Options) -> dict[str, object]:
+    overrides = dict(options.overrides)
+    if options.classpath:
+        given = overrides.get("classpath")
+        overrides["classpath"] = [*map(str, options.classpath), *(given if isinstance(given, list) else ())]
+    return overrides

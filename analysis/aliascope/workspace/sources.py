@@ -1,0 +1,194 @@
+"""One world's source files, their class table, and the IR of their members.
+
+This is where the first two cut-offs are. Equal declarations change nothing outside their file. A member is
+lowered again only if its text changed or a name that it looked up did, and an equal body stops there.
+"""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Final, NamedTuple
+
+from aliascope.ir.body import INSTANCE_INITIALIZER, STATIC_INITIALIZER, Body
+from aliascope.ir.instructions import method_of
+from aliascope.ir.source_map import SourceMap
+from aliascope.lowering import Lowered, lower_member
+from aliascope.symbols.table import ClassTable
+from aliascope.syntax import Member, MemberKind, SourceFile
+from aliascope.syntax.members import group_key
+from aliascope.workspace.cells import Memo, Tracker
+from aliascope.workspace.documents import Document
+
+_LOG: Final = logging.getLogger(__name__)
+_INITIALIZERS: Final = (INSTANCE_INITIALIZER, STATIC_INITIALIZER)
+
+
+class Home(NamedTuple):
+    """A member: its file's path as a string, and its key there."""
+
+    file: str
+    member: str
+
+
+class Change(NamedTuple):
+    """What an edit did to the declarations."""
+
+    members: frozenset[str]
+    """The simple names of the fields and methods that changed."""
+    is_structural: bool
+    """Whether a class, a header or an import did, so that any answer of the table may have."""
+
+
+class Sources:
+    def __init__(
+        self, table: ClassTable, tracker: Tracker, keep_tree: Callable[[Path, SourceFile], None]
+    ) -> None:
+        self.table = table
+        self.documents: dict[str, Document] = {}
+        self.errors: dict[Home, str] = {}
+        """The members on which the lowering failed."""
+        self.on_lowering: Callable[[Home], None] | None = None
+        self.file: Memo[str, SourceFile | None] = Memo(tracker, self._file)
+        self.file_names: Memo[None, tuple[str, ...]] = Memo(tracker, lambda _: tuple(sorted(self.documents)))
+        self.lowered: Memo[Home, Lowered | None] = Memo(tracker, self._lower)
+        self.home: Memo[str, Home | None] = Memo(tracker, self._home)
+        self.source_map: Memo[str, SourceMap | None] = Memo(tracker, self._source_map)
+        self.lambda_interfaces: Memo[None, frozenset[str]] = Memo(tracker, self._lambda_interfaces)
+        self._members_with_lambdas: Memo[str, tuple[Home, ...]] = Memo(tracker, self._find_lambdas)
+        self._keep_tree = keep_tree
+        self._last_good: dict[Home, Lowered] = {}
+
+    def memos(self) -> list[Callable[[], int]]:
+        """The `sweep` of each memo."""
+        return [self.lowered.sweep, self.home.sweep, self.source_map.sweep, self.file.sweep]
+
+    def set_document(self, key: str, document: Document | None) -> Change | None:
+        """Add, replace or remove a file. Returns None if its declarations are as they were."""
+        old = self.documents.pop(key, None)
+        if document is not None:
+            self.documents[key] = document
+        if old is None or document is None:
+            self.file_names.invalidate([None])
+        self.file.invalidate([key])
+        self._replace_members(key, old, document)
+        before, after = (
+            old.file.declarations if old else None,
+            document.file.declarations if document else None,
+        )
+        if before == after:
+            return None
+        names = self.table.set_file(key, after)
+        is_structural = any("#" not in name for name in names)
+        is_structural |= before is None or after is None or before.imports != after.imports
+        change = Change(frozenset([name.partition("#")[2] for name in names]), is_structural)
+        self.lowered.invalidate_where(
+            lambda home, lowered: (
+                (lowered is None and is_structural)
+                or home in self.errors
+                or (lowered is not None and not lowered.names.isdisjoint(names))
+            )
+        )
+        owners = {each.name for file in (before, after) if file for each in file.classes}
+        self.home.invalidate_where(lambda id_, _: is_structural or method_of(id_).owner in owners)
+        return change
+
+    def body(self, method_id: str) -> Body | None:
+        lowered = self._lowered_with(method_id)
+        return None if lowered is None else lowered.bodies.get(method_id)
+
+    def members_of(self, key: str) -> Iterator[tuple[Member, Lowered]]:
+        """The members of a file that count, in the order of its text."""
+        file = self.file.get(key)
+        for member in file.members.values() if file else ():
+            lowered = self.lowered.get(Home(key, member.key))
+            if lowered is not None:
+                yield member, lowered
+
+    def member_of(self, method_id: str) -> tuple[str, SourceFile, Member] | None:
+        home = self.home.get(method_id)
+        file = self.file.get(home.file) if home else None
+        member = file.members.get(home.member) if home and file else None
+        return (home.file, file, member) if home and file and member else None
+
+    def _replace_members(self, key: str, old: Document | None, new: Document | None) -> None:
+        before, after = old.file.members if old else {}, new.file.members if new else {}
+        is_open = new is not None and new.is_open
+        changed: list[Home] = []
+        has_other_lambdas = False
+        for name in before.keys() | after.keys():
+            was, now = before.get(name), after.get(name)
+            if was is now or (
+                was and now and was.fingerprint == now.fingerprint and was.problem == now.problem
+            ):
+                if is_open or not (now and now.problem):
+                    continue
+            home = Home(key, name)
+            changed.append(home)
+            has_other_lambdas |= bool(was and was.has_lambda) != bool(now and now.has_lambda)
+            self.errors.pop(home, None)
+            if not (is_open and now and now.is_broken):
+                self._last_good.pop(home, None)
+            elif (lowered := self.lowered.peek(home)) is not None and lowered.source_maps:
+                self._last_good[home] = replace(lowered, source_maps={}, problem=now.problem)
+        self.lowered.invalidate(changed)
+        if has_other_lambdas:
+            self._members_with_lambdas.invalidate([key])
+
+    def _file(self, key: str) -> SourceFile | None:
+        document = self.documents.get(key)
+        return None if document is None else document.file
+
+    def _lower(self, home: Home) -> Lowered | None:
+        """None for a member that is gone, or whose class another file declares first."""
+        file = self._file(home.file)
+        member = file.members.get(home.member) if file else None
+        if file is None or member is None or self.table.file_of(member.owner) != home.file:
+            return None
+        if home in self._last_good:
+            return self._last_good[home]
+        if self.on_lowering is not None:
+            self.on_lowering(home)
+        self._keep_tree(Path(home.file), file)
+        self.errors.pop(home, None)
+        try:
+            return lower_member(file, member, self.table)
+        except Exception as error:
+            _LOG.debug("%s could not be lowered", member.key, exc_info=error)
+            self.errors[home] = f"{type(error).__name__}: {error}"
+            return None
+
+    def _home(self, method_id: str) -> Home | None:
+        owner, name, descriptor = method_of(method_id)
+        key, declared = self.table.file_of(owner), self.table.declaration(owner)
+        if key is None or declared is None:
+            return None
+        if declared.member:
+            return Home(key, declared.member)
+        if name in _INITIALIZERS:
+            return Home(key, group_key(owner, MemberKind(name)))
+        for method in self.table.declared_methods(owner, name):
+            if method.descriptor == descriptor:
+                return Home(key, self.table.member_key(method) or "")
+        return None
+
+    def _lowered_with(self, method_id: str) -> Lowered | None:
+        home = self.home.get(method_id)
+        return None if home is None else self.lowered.get(home)
+
+    def _source_map(self, method_id: str) -> SourceMap | None:
+        lowered = self._lowered_with(method_id)
+        return None if lowered is None else lowered.source_maps.get(method_id)
+
+    def _find_lambdas(self, key: str) -> tuple[Home, ...]:
+        file = self._file(key)
+        return (
+            tuple(sorted([Home(key, m.key) for m in file.members.values() if m.has_lambda])) if file else ()
+        )
+
+    def _lambda_interfaces(self, _: None) -> frozenset[str]:
+        homes = [home for key in self.file_names.get(None) for home in self._members_with_lambdas.get(key)]
+        members = [self.lowered.get(home) for home in homes]
+        return frozenset([name for lowered in members if lowered for name in lowered.interfaces.values()])
