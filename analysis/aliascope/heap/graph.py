@@ -16,6 +16,7 @@ from aliascope.heap.summary import (
     ANY_CLASS,
     ANY_FIELD,
     ANY_STATIC,
+    BOOKKEEPING,
     CACHE,
     INSIDE,
     PARAMETER,
@@ -202,13 +203,16 @@ class PointsToGraph:
         for location in self._locations(bases, field, True):
             number, actual = location
             node = self.nodes[number]
-            graded = min(grade, CACHE) if self.cache_fields and self._is_cached(node, actual) else grade
+            is_cache = actual in BOOKKEEPING or (bool(self.cache_fields) and self._is_cached(node, actual))
+            graded = min(grade, CACHE) if is_cache else grade
             if self.trace is not None:
                 self.trace.append((number, actual, graded, cause))
             if self.inside >> number & 1:
                 if not actual.owner and self.custom >> number & 1:
                     custom.append(location)
-            elif node.kind != UNSEEN and (location not in self.writes or self.writes[location][0] < graded):
+            elif node.kind == UNSEEN:
+                self.add_effect(EffectKind.UNKNOWN, Cause(cause.instruction))
+            elif location not in self.writes or self.writes[location][0] < graded:
                 self.writes[location] = (graded, cause)
         return custom
 

@@ -22,7 +22,7 @@ from aliascope.heap.summary import (
     Summary,
     parameter,
 )
-from aliascope.ir.body import Body, Handler
+from aliascope.ir.body import Body, BodyKind, Handler
 from aliascope.ir.fields import ELEMENTS
 from aliascope.ir.instructions import (
     NO_VALUE,
@@ -148,9 +148,8 @@ class Solution:
             return self.graph.of_type(operands[0], self.body.types[instruction.dest])
         elif isinstance(instruction, New):
             known = self.values[instruction.dest]
-            return known or self.graph.allocate(
-                instruction.type, instruction.closure, instruction.is_distinct
-            )
+            is_exact = instruction.is_distinct and self.body.kind is not BodyKind.MODEL
+            return known or self.graph.allocate(instruction.type, instruction.closure, is_exact)
         elif isinstance(instruction, Phi):
             return union(operands)
         elif isinstance(instruction, Return):

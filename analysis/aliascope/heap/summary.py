@@ -38,6 +38,10 @@ REACHABLE: Final = ghost("*")
 ANY_FIELD: Final = Field("*", "*", OBJECT.name)
 """As an inside edge or a write: some field that is not a ghost field."""
 
+LOCK: Final = ghost("lock")
+BOOKKEEPING: Final = (LOCK, ghost("cache"))
+"""Ghost fields whose writes are graded as those that fill a cache."""
+
 ANY_CLASS: Final = "?"
 """The type of an inside node into which objects of several classes were merged."""
 THROWABLE: Final = "java.lang.Throwable"

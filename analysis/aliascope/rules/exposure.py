@@ -67,7 +67,7 @@ def _keeps(solution: Solution, kept: dict[Field, int], context: Context) -> Iter
             operands = [solution.values[value] for value in body.instructions[cause.instruction].uses()]
             if source_map and any(mask & passed for mask in operands):
                 name = source_map.names.get(kept.pop(field))
-                message = f"The caller's `{name}` is kept as the private `{field.name}`, so the caller can change it"
+                message = f"The caller's `{name}` is kept as the private `{field.name}`, and stays shared"
                 yield Finding(Site(body.id, cause.instruction), message)
 
 

@@ -12,7 +12,7 @@ from aliascope.heap.mutations import Mutation
 from aliascope.heap.paths import PathFinder, step_of
 from aliascope.heap.purity import Purity, purity_of
 from aliascope.heap.solution import Solution
-from aliascope.heap.summary import CACHE, DEFINITE, DOUBTFUL, PARAMETER, STATIC, Node
+from aliascope.heap.summary import DEFINITE, DOUBTFUL, LOCK, PARAMETER, STATIC, Node
 from aliascope.heap.witnesses import chain
 from aliascope.ir.body import INSTANCE_INITIALIZER, STATIC_INITIALIZER, Body, BodyKind
 from aliascope.ir.fields import ELEMENTS, KEYS, STRUCTURE, Field
@@ -117,12 +117,15 @@ def verdict_phrase(body: Body, facts: HeapFacts | None, context: Context) -> str
 
 def _impurities(body: Body, facts: HeapFacts, context: Context) -> str:
     namer = Namer(body, context, PathFinder(facts.loads))
-    parts: list[str] = []
     writes = sorted(facts.writes, key=lambda pair: (len(pair[0].node.path), pair[1].instruction, pair[0]))
-    for grade, verb in ((DEFINITE, "mutates"), (CACHE, "fills a cache in")):
-        names = dict.fromkeys([namer.phrase(*write[:2]) for write, _ in writes if write.grade == grade])
-        if names:
-            parts.append(f"{verb} {_enumeration(list(names))}")
+    names: dict[str, dict[str, None]] = {"mutates": {}, "fills a cache in": {}, "synchronizes on": {}}
+    for (node, field, grade), _ in writes:
+        if grade != DOUBTFUL:
+            verb = (
+                "mutates" if grade == DEFINITE else "synchronizes on" if field == LOCK else "fills a cache in"
+            )
+            names[verb][namer.phrase(node, field)] = None
+    parts = [f"{verb} {_enumeration(list(objects))}" for verb, objects in names.items() if objects]
     parts += [phrase for kind, phrase in EFFECT_PHRASES.items() if kind in facts.effects]
     return ", and ".join(parts)
 
@@ -198,11 +201,11 @@ def route_phrase(body: Body, exit_: Exit, facts: HeapFacts, context: Context) ->
         return f"is stored in {holder}{inside}"
     if exit_.route in (Route.RETURNED, Route.THROWN):
         return f"is {exit_.route.value}{inside}"
-    instruction = body.instructions[exit_.cause.instruction] if exit_.cause else None
     by = ""
     if exit_.cause is not None:
         site = Site(body.id, exit_.cause.instruction)
-        by = f" by `{short_name(instruction.method.id) if isinstance(instruction, Call) else context.text(site)}`"
+        cause = body.instructions[site.instruction]
+        by = f" by `{short_name(cause.method.id) if isinstance(cause, Call) else context.text(site)}`"
     if exit_.route is Route.GLOBAL:
         return f"is made reachable from a static field{inside}{by}"
     if exit_.route is Route.THREAD:

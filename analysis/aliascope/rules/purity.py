@@ -98,7 +98,7 @@ IMPURE_METHOD: Final = Rule(
     Severity.HINT,
     _impure_method,
     """\
-Marks a method that changes an object that existed before the call, or that does I/O, and says what it changes.
+Marks a method that does I/O or changes an object that existed before the call, and says what it changes.
 
 ## Why
 

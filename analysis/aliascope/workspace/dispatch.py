@@ -135,7 +135,7 @@ class Dispatcher:
         return not self._sources.lambda_interfaces.get(None).isdisjoint(interfaces)
 
     def _overriders(self, method: MethodSymbol, receiver: str) -> list[str]:
-        """What the source classes of a type run. An empty id stands for a class of which that is not known."""
+        """What the source classes of a type run. An empty id stands for what is not known."""
         table = self._table
         found: set[str] = set()
         below = self.subclasses(receiver)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from aliascope.ir.body import Body, BodyKind
 from aliascope.rules.catalog import RULES
+from aliascope.rules.phrases import method_name
 from aliascope.rules.rule import Severity
 from aliascope.workspace import checking, methods
 from aliascope.workspace.cursor import body_on_line, method_under
@@ -123,10 +124,18 @@ class Workspace:
     ) -> Graph | None:
         """The points-to graph or the shape graph of the method on this line."""
         from aliascope.workspace.graphs import points_to_graph
+        from aliascope.workspace.shapes import shape_graph
+
+        def advance(done: int, total: int) -> None:
+            self._poll()
+            if progress:
+                progress(done, total)
 
         context = self._engines.context_of(path)
         body = body_on_line(context, path, line)
-        return None if body is None else points_to_graph(body, context)
+        if body is None or not shape:
+            return None if body is None else points_to_graph(body, context)
+        return shape_graph(context, body.id, method_name(body.id), context.locate, advance)
 
     def problems(self) -> list[Problem]:
         """What could not be read or found so far, other than in source files."""

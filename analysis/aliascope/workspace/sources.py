@@ -120,18 +120,20 @@ class Sources:
         has_other_lambdas = False
         for name in before.keys() | after.keys():
             was, now = before.get(name), after.get(name)
-            if was is now or (
-                was and now and was.fingerprint == now.fingerprint and was.problem == now.problem
-            ):
-                if is_open or not (now and now.problem):
-                    continue
+            if was and now and was.fingerprint == now.fingerprint and not (was.problem or now.problem):
+                continue
             home = Home(key, name)
             changed.append(home)
             has_other_lambdas |= bool(was and was.has_lambda) != bool(now and now.has_lambda)
             self.errors.pop(home, None)
             if not (is_open and now and now.is_broken):
                 self._last_good.pop(home, None)
-            elif (lowered := self.lowered.peek(home)) is not None and lowered.source_maps:
+            elif (
+                was
+                and not was.is_broken
+                and (lowered := self.lowered.peek(home)) is not None
+                and lowered.source_maps
+            ):
                 self._last_good[home] = replace(lowered, source_maps={}, problem=now.problem)
         self.lowered.invalidate(changed)
         if has_other_lambdas:
