@@ -52,7 +52,8 @@ def test_transitive_dependencies_follow_mavens_rules(tree):
         dependency("web", "1"),
     )
     tree.install("web", "1", brought)
-    exclusion = "<exclusions><exclusion><groupId>*</groupId><artifactId>excluded</artifactId></exclusion></exclusions>"
+    unwanted = "<groupId>*</groupId><artifactId>excluded</artifactId>"
+    exclusion = f"<exclusions><exclusion>{unwanted}</exclusion></exclusions>"
     tree.pom(".", "app", needs(dependency("web", "1", exclusion), dependency("near", "1")))
     assert tree.jars(tree.java(MAIN, "p.A")) == ["web-1.jar", "near-1.jar", "deep-1.jar"]
 

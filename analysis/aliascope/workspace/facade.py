@@ -19,6 +19,7 @@ from aliascope.workspace.results import (
     AllocationReport,
     CheckReport,
     Diagnostic,
+    Fix,
     Graph,
     MethodReport,
     Position,
@@ -89,6 +90,25 @@ class Workspace:
             return []
         rules = checking.severities(project.settings, Severity.HINT)
         return self._engines.context_of(path).diagnostics(path, rules, {})
+
+    def fixes(self, diagnostic: Diagnostic) -> list[Fix]:
+        """The best first."""
+        from aliascope.workspace.fixing import fixes
+
+        return fixes(self._engines, diagnostic)
+
+    def fixes_at(self, path: Path, position: Position) -> list[Fix]:
+        """Those that need no finding, such as a purity annotation for the method whose name is there."""
+        from aliascope.workspace.fixing import fixes_at
+
+        return fixes_at(self._engines, path, position)
+
+    def apply_fixes(self, paths: Sequence[Path], min_severity: Severity) -> tuple[list[Path], list[Problem]]:
+        """Writes the safe fixes to disk. Returns the files that changed, and why others could not."""
+        from aliascope.workspace.fixing import fix_files
+
+        files = dict.fromkeys(each.location.path for each in self.check(paths, min_severity).diagnostics)
+        return fix_files(self._engines, files, min_severity)
 
     def methods(self, path: Path, find_captures: bool = False) -> list[MethodReport]:
         """With `find_captures`, callers are searched for those in which an escaping object stays."""

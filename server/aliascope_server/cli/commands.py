@@ -21,7 +21,6 @@ from aliascope.workspace import (
     Severity,
     Workspace,
     rule_pages,
-    write_signatures,
 )
 from aliascope.workspace.disk import absolute, reason, write_atomically
 from aliascope.workspace.settings import expand_entry, suggestion
@@ -37,7 +36,9 @@ def check(arguments: Namespace) -> int:
     entries = baseline.read_baseline(recorded) if recorded and recorded.exists() else None
     workspace, least = _workspace(arguments), Severity[arguments.min_severity.upper()]
     if arguments.fix:
-        for path in workspace.apply_fixes(paths, least):
+        fixed, refused = workspace.apply_fixes(paths, least)
+        _tell(refused)
+        for path in fixed:
             say(f"fixed {shown_path(path)}")
     with progress_bar() as progress:
         report = workspace.check(paths, least, progress)
@@ -129,6 +130,8 @@ def graph(arguments: Namespace) -> int:
 
 
 def signatures(arguments: Namespace) -> int:
+    from aliascope.workspace import write_signatures
+
     library = _existing(arguments.library)[0]
     written, problems = write_signatures(library, arguments.k, arguments.b, _classpath(arguments))
     _tell(problems)

@@ -1,0 +1,95 @@
+"""Fixes that touch one statement."""
+
+from __future__ import annotations
+
+from tree_sitter import Node
+
+from aliascope.ir.instructions import Call, Dispatch
+from aliascope.rules.fixes import tree
+from aliascope.rules.fixes.editing import Editor, Proposal
+from aliascope.rules.fixes.spot import Spot
+from aliascope.rules.fixes.tree import call_parts
+from aliascope.symbols.types import ClassType, erased_name
+from aliascope.syntax.nodes import CLASS_NODES, text_of
+
+
+def assign_result(spot: Spot) -> Proposal | None:
+    """`name.trim();` becomes `name = name.trim();`."""
+    whole = spot.expression
+    if whole.parent is None or whole.parent.type != "expression_statement":
+        return None
+    target: Node | None = whole
+    calls: list[Call | None] = []
+    while target is not None and call_parts(target)[1]:
+        calls.append(spot.call_at(target))
+        target = call_parts(target)[0]
+    declarator = tree.declaration(target) if target else None
+    if target is None or declarator is None or not _can_assign(target, declarator):
+        return None
+    if not calls or not all(call and _keeps_type(spot, call) for call in calls):
+        return None
+    editor = Editor(spot)
+    editor.insert(whole.start_byte, f"{editor.written(target)} = ")
+    return editor.proposal(f"Assign the result to {text_of(target)}")
+
+
+def _keeps_type(spot: Spot, call: Call) -> bool:
+    """Whether the result has the type of the receiver, type arguments included."""
+    declarations = spot.program.declarations(call.method)
+    owner = spot.program.class_symbol(call.method.owner)
+    if call.dispatch is not Dispatch.VIRTUAL or not declarations or owner is None:
+        return False
+    result = declarations[0].result
+    if not isinstance(result, ClassType) or erased_name(result) != call.receiver_type:
+        return False
+    return result.name == owner.name and result.arguments == owner.type_parameters
+
+
+def _can_assign(use: Node, declarator: Node) -> bool:
+    """It is not final, and no lambda, class or `try` needs it to be effectively final."""
+    if tree.is_final(declarator):
+        return False
+    if tree.is_field(declarator):
+        return True
+    home = tree.enclosing(declarator, tree.FUNCTIONS)
+    return all(
+        tree.enclosing(each, tree.FUNCTIONS) == home and not tree.enclosing(each, ("guard", "resource"))
+        for each in tree.uses(text_of(use), tree.scope_of(declarator))
+    )
+
+
+def move_out_of_assert(spot: Spot) -> Proposal | None:
+    """The condition is computed whether or not assertions are on."""
+    statement = tree.statement_of(spot.node)
+    if statement is None or statement.type != "assert_statement":
+        return None
+    condition, *message = tree.children(statement)
+    if not tree.holds(condition, spot.node) or tree.bindings(condition) & tree.names_in(*message):
+        return None
+    if any(target.type == "identifier" for target in tree.assigned(condition)):
+        return None  # `assert enabled = true` is there to find out whether assertions are on.
+    editor = Editor(spot)
+    name = editor.fresh_name("succeeded" if call_parts(tree.unwrapped(condition))[1] else "holds")
+    editor.put_before(statement, f"boolean {name} = {editor.written(tree.unwrapped(condition))};")
+    editor.replace(
+        condition, name if condition.start_byte > statement.start_byte + len("assert") else f" {name}"
+    )
+    return editor.proposal("Move the side effect out of the assert")
+
+
+def suppress(spot: Spot, rule: str) -> Proposal:
+    """A comment above the statement or declaration."""
+    around = (
+        each for each in tree.ancestors(spot.node) if each.type.endswith(("_statement", "_declaration"))
+    )
+    node = next(around, spot.node)
+    if node.type in CLASS_NODES:
+        node = spot.node
+    editor = Editor(spot)
+    start = editor.line_start(node.start_byte)
+    split = spot.file.tree.root_node.descendant_for_byte_range(max(start - 1, 0), start + 1)
+    if split is not None and tree.enclosing(split, ("block_comment", "string_literal")):
+        editor.insert(node.start_byte, f"/* aliascope: ignore[{rule}] */ ")
+    else:
+        editor.insert(start, f"{editor.indent(node)}// aliascope: ignore[{rule}]\n")
+    return editor.proposal(f"Suppress {rule} here")
