@@ -1,6 +1,7 @@
 """The model language, as a user's file exercises it."""
 
 import random
+from pathlib import Path
 
 import pytest
 
@@ -141,3 +142,10 @@ def test_damaged_entries_give_a_problem_or_sound_ir(load):
         assert models.problems if body is None else verify(body) == []
         compiled += body is not None
     assert 60 < compiled < 200
+
+
+def test_the_manuals_example_is_sound(load):
+    manual = Path(__file__).parents[2] / "docs" / "models.md"
+    models = load(manual.read_text(encoding="utf-8").split("```\n")[1])
+    assert models.problems == []
+    assert models.is_immutable("com.example.cache.Key")

@@ -5,9 +5,11 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from aliascope.workspace import Options, Workspace
 from tests.oracle.jvm import run_java
 
 TRIALS = 18
+SIGNATURE_BOUNDS = ((1, 0), (2, 2), (3, 5))
 _DRIVER = ("Observer.java", "Snapshot.java", "World.java")
 
 
@@ -39,16 +41,15 @@ def observe(programs):
     return observations
 
 
-def compare(programs, observations, overrides=None):
-    """`overrides` are settings, shaped as in aliascope.toml."""
-    from aliascope.workspace import Options, Workspace
-
+def compare(programs, observations, bounds=None):
+    """With `bounds`, a pair (k, b), every summary is cut down to an effect signature."""
+    settings = {"k": bounds[0], "b": bounds[1], "budgets": {"signatures_only": 1}} if bounds else {}
     comparison = Comparison()
     for program in programs:
         with tempfile.TemporaryDirectory(prefix="aliascope-oracle-") as folder:
             path = Path(folder, f"{program.name}.java").resolve()
             path.write_text(program.source, encoding="utf-8")
-            workspace = Workspace(Options(use_cache=False, overrides=overrides or {}))
+            workspace = Workspace(Options(use_cache=False, overrides=settings))
             for report in workspace.methods(path):
                 _compare_method(report, observations, comparison)
                 _compare_allocations(program, report, observations, comparison)

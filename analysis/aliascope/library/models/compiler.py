@@ -229,7 +229,7 @@ class _Compiler:
         inner = _Compiler(self._unit, [type_] + [_OBJECT] * len(function.parameters), _OBJECT)
         for name in function.captures:
             value = self._code.read(self._variables[name])
-            capture = Field(self._unit.matcher.method.owner, CAPTURE_PREFIX + name, self._code.types[value])
+            capture = Field(id_, CAPTURE_PREFIX + name, self._code.types[value])
             self._store(made, capture, value)
             inner.declare(name, inner._load(0, capture))
         for position, name in enumerate(function.parameters, 1):

@@ -1,0 +1,99 @@
+"""What the shipped models make of everyday code."""
+
+from functools import cache
+
+import pytest
+
+from tests.support import analyse
+
+IMPORTS = """io math nio nio.charset nio.file text time util util.concurrent util.concurrent.atomic
+    util.concurrent.locks util.function util.regex util.stream"""
+PARAMETERS = """Item item, Item[] array, List<Item> list, Map<String, Item> map, byte[] bytes, String text,
+    Reader reader, OutputStream out, Path path, Function<Item, Item> f, Executor executor, Date date"""
+
+PURE = [
+    "new ArrayList<>(list).removeIf(it -> it.count > 0);",
+    "new TreeMap<>(map).entrySet().iterator().next().setValue(item);",
+    "for (var entry : map.entrySet()) { int n = entry.getValue().count; }",
+    "Arrays.asList(array.clone()).set(0, item);",
+    "Arrays.sort(Arrays.copyOf(array, 2), Comparator.comparingInt((Item it) -> it.count).reversed());",
+    "list.stream().filter(it -> it.count > 0).map(it -> new Item()).forEach(it -> it.count++);",
+    "list.stream().collect(Collectors.groupingBy(it -> it.count)).get(0).clear();",
+    "list.stream().collect(Collectors.toCollection(ArrayDeque::new)).pop();",
+    "IntStream.range(0, 9).mapToObj(i -> new Item()).toList().get(0).count++;",
+    "Optional.of(item).map(it -> new Item()).ifPresent(it -> it.count++);",
+    'new StringBuilder(text).append(item).reverse().insert(0, String.format("%s", list));',
+    'Pattern.compile("a").matcher(text).find();',
+    "new BufferedReader(new StringReader(text)).readLine();",
+    "new DataOutputStream(new ByteArrayOutputStream()).write(bytes);",
+    "new ByteArrayInputStream(bytes).read(new byte[2]);",
+    "ByteBuffer.wrap(bytes).getInt();",
+    "ByteBuffer.allocate(8).put(bytes).flip();",
+    'Files.exists(path.resolve("a"));',
+    "LocalDate.now().plusDays(1).atStartOfDay(ZoneId.systemDefault());",
+    'new SimpleDateFormat("y").format(date);',
+    "new BigDecimal(text).setScale(2, RoundingMode.UP);",
+    "new AtomicReference<>(item).updateAndGet(it -> new Item());",
+    "new Random(1).nextInt();",
+    "item.getClass().getDeclaredFields()[0].getName();",
+]
+IMPURE = [
+    "list.subList(0, 1).clear();",
+    "map.keySet().iterator().remove();",
+    "map.entrySet().iterator().next().setValue(item);",
+    "new ArrayList<>(map.values()).get(0).count++;",
+    "Collections.synchronizedList(list).add(item);",
+    "Collections.unmodifiableList(list).get(0).count++;",
+    "((ListIterator<Item>) list.iterator()).set(item);",
+    "Arrays.asList(array).set(0, item);",
+    "Arrays.copyOf(array, 2)[0].count++;",
+    "array.clone()[0].count++;",
+    "list.toArray(array);",
+    "((ArrayList<Item>) new ArrayList<>(list).clone()).get(0).count++;",
+    "list.stream().peek(it -> it.count++).count();",
+    "Stream.of(item).collect(Collectors.toCollection(() -> list));",
+    "list.stream().collect(Collectors.groupingBy(it -> it.count)).get(0).get(0).count++;",
+    "Stream.of(list).flatMap(List::stream).findFirst().get().count++;",
+    "Stream.of(1).<Item>mapMulti((n, sink) -> sink.accept(item)).forEach(it -> it.count++);",
+    "Function.<Item>identity().andThen(it -> it).apply(item).count++;",
+    "new BufferedReader(reader).lines().count();",
+    "new Scanner(reader).nextInt();",
+    'new PrintWriter(new OutputStreamWriter(out, "UTF-8")).println();',
+    "new ByteArrayInputStream(new byte[2]).read(bytes);",
+    "ByteBuffer.wrap(bytes).slice().putInt(1);",
+    "ByteBuffer.wrap(bytes).array()[0] = 1;",
+    "ByteBuffer.allocate(8).get(bytes);",
+    "new FileReader(text);",
+    "Files.delete(path);",
+    "executor.execute(() -> { });",
+    "new Thread(() -> { }).start();",
+    "ThreadLocalRandom.current().nextInt();",
+    "Math.random();",
+    "date.setTime(0);",
+    "java.util.logging.Logger.getGlobal().info(text);",
+]
+CONDITIONAL = ["list.stream().map(f).toList();", "Optional.of(item).map(f.andThen(it -> it));"]
+UNKNOWN = ["Item.class.getMethod(text).invoke(item);", "Item.class.getField(text).set(item, 1);"]
+
+CASES = [
+    (statement, purity)
+    for purity, statements in {
+        "pure": PURE,
+        "impure": IMPURE,
+        "conditional": CONDITIONAL,
+        "unknown": UNKNOWN,
+    }.items()
+    for statement in statements
+]
+
+
+@cache
+def analysed():
+    imports = "".join(f"import java.{package}.*;\n" for package in IMPORTS.split())
+    methods = [f"void m{n}({PARAMETERS}) throws Exception {{ {case[0]} }}" for n, case in enumerate(CASES)]
+    return analyse(imports + "class Item { int count;\n" + "\n".join(methods) + "\n}")
+
+
+@pytest.mark.parametrize(("statement", "purity"), CASES)
+def test_purity(statement, purity):
+    assert analysed().method(f"m{CASES.index((statement, purity))}").purity == purity
