@@ -30,6 +30,11 @@ def test_settings_are_read_however_they_were_saved(tree, encoding, line_end):
     assert (settings.limits, settings.encoding) == (Limits(k=2, method_work=5000), "cp932")
 
 
+def test_a_stray_byte_leaves_the_other_accents_alone(tree):
+    tree.write("aliascope.toml", b"# Zo\xeb\n" + 'exclude = ["légacy"]'.encode())
+    assert load_settings(tree.root, {}, RULES)[0].exclude == ("légacy",)
+
+
 def test_overrides_win_entry_by_entry(tree):
     tree.write("aliascope.toml", TEXT)
     settings, _ = load_settings(

@@ -5,10 +5,12 @@ from __future__ import annotations
 import codecs
 import errno
 import os
+import re
 from pathlib import Path
 from typing import Final, NamedTuple
 
 _LARGEST_FILE: Final = 16 << 20
+_STRAY_BYTES: Final = re.compile(r"[\udc80-\udcff]+")
 
 
 def absolute(path: Path) -> Path:
@@ -43,11 +45,12 @@ def read_text(path: Path, limit: int = _LARGEST_FILE) -> str:
     elif b"\0" in data[:2]:
         text = data.decode("utf-16-be" if data[0] == 0 else "utf-16-le", "replace")
     else:
-        try:
-            text = codecs.getincrementaldecoder("utf-8-sig")().decode(data, len(data) < limit)
-        except UnicodeDecodeError:
-            text = data.decode("cp1252", "replace")
+        text = _STRAY_BYTES.sub(_as_windows_1252, data.decode("utf-8-sig", "surrogateescape"))
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _as_windows_1252(stray: re.Match[str]) -> str:
+    return stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
 
 
 def write_atomically(path: Path, data: bytes) -> None:
