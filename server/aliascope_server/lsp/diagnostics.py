@@ -1,0 +1,195 @@
+"""Keeps the editor's diagnostics up to date.
+
+After a change, the edited file is analysed at once, with no debounce: the next keystroke pre-empts it.
+The other open files follow when typing pauses, and then, if the user asked for it, a *sweep* goes over
+the closed files of the workspace folders. A result is sent only while no newer change waits.
+
+A client that pulls diagnostics gets those of its open files that way. Closed files are always pushed.
+"""
+
+from __future__ import annotations
+
+import hashlib
+from collections import deque
+from functools import partial
+from pathlib import Path
+from typing import Final
+
+from lsprotocol import types
+
+from aliascope.workspace import Cancelled, Diagnostic, Problem, Severity
+from aliascope_server.lsp.connection import Connection
+from aliascope_server.lsp.documents import Document
+from aliascope_server.lsp.rule_links import rule_link
+from aliascope_server.lsp.scheduler import Priority, Scheduler
+from aliascope_server.lsp.session import Session
+from aliascope_server.lsp.status import Status
+
+SOURCE: Final = "aliascope"
+
+_PAUSE_SECONDS: Final = 0.15
+_SWEEP_PAUSE_SECONDS: Final = 0.5
+_SEVERITIES: Final = {
+    Severity.HINT: types.DiagnosticSeverity.Hint,
+    Severity.INFORMATION: types.DiagnosticSeverity.Information,
+    Severity.WARNING: types.DiagnosticSeverity.Warning,
+    Severity.ERROR: types.DiagnosticSeverity.Error,
+}
+
+
+def to_protocol(session: Session, diagnostic: Diagnostic) -> types.Diagnostic:
+    link = rule_link(diagnostic.rule) if session.client.rule_links else None
+    steps = diagnostic.related if session.client.related_information else ()
+    related = [types.DiagnosticRelatedInformation(session.location(s.location), s.message) for s in steps]
+    return types.Diagnostic(
+        range=session.range(diagnostic.location),
+        message=diagnostic.message,
+        severity=_SEVERITIES[diagnostic.severity],
+        code=diagnostic.rule,
+        code_description=types.CodeDescription(link) if link else None,
+        source=SOURCE,
+        related_information=related or None,
+    )
+
+
+class Publisher:
+    """All of it runs on the analysis thread."""
+
+    def __init__(self, connection: Connection, scheduler: Scheduler, session: Session, status: Status):
+        self._connection = connection
+        self._scheduler = scheduler
+        self._session = session
+        self._status = status
+        self._shown: dict[Path, tuple[str, list[Diagnostic]]] = {}
+        """The URI and findings last pushed, for each file that has any."""
+        self._analysed: dict[Path, Document] = {}
+        self._sweep: deque[Path] | None = None
+        self._sweep_size = 0
+        self._swept: set[Path] = set()
+        self._is_all_stale = False
+
+    def edited(self, document: Document) -> None:
+        path = document.path
+        if self._session.client.pulls_diagnostics:
+            self._clear(path)
+        self._follow_up()
+        self._scheduler.submit(path, Priority.EDITED_FILE, partial(self._update, path))
+
+    def closed(self, path: Path) -> None:
+        self._scheduler.withdraw(path)
+        self._analysed.pop(path, None)
+        self._clear(path)
+        self.invalidated()
+
+    def invalidated(self) -> None:
+        """Something changed that the editor cannot tell from its own edits."""
+        self._is_all_stale = True
+        self._follow_up()
+
+    def pull(self, path: Path | None, previous: str | None) -> types.DocumentDiagnosticReport:
+        findings = [] if path is None else self._findings(path)
+        items = [to_protocol(self._session, finding) for finding in findings]
+        result_id = hashlib.sha256(ascii(items).encode()).hexdigest()[:16]
+        if result_id == previous:
+            return types.RelatedUnchangedDocumentDiagnosticReport(result_id=result_id)
+        return types.RelatedFullDocumentDiagnosticReport(items=items, result_id=result_id)
+
+    def _follow_up(self) -> None:
+        for path, document in self._session.documents.items():
+            if self._analysed.get(path) is document:
+                self._scheduler.submit(path, Priority.OPEN_FILE, partial(self._update, path), _PAUSE_SECONDS)
+        self._scheduler.submit("settle", Priority.DECORATION, self._settle, _PAUSE_SECONDS)
+        self._sweep = None
+        self._scheduler.submit("sweep", Priority.WORKSPACE, self._continue_sweep, _SWEEP_PAUSE_SECONDS)
+
+    def _findings(self, path: Path) -> list[Diagnostic]:
+        """A file that fails has none, so that its old ones do not stay on the screen."""
+        try:
+            findings = self._session.workspace.diagnostics(path)
+        except Cancelled:
+            raise
+        except Exception as error:
+            self._status.failed(error)
+            return []
+        if path in self._session.documents:
+            self._report_problems()
+        return findings
+
+    def _report_problems(self) -> None:
+        faults = [Problem(None, fault) for fault in self._session.settings.faults]
+        self._status.succeeded(faults + self._session.workspace.problems())
+
+    def _update(self, path: Path) -> None:
+        document = self._session.documents[path]
+        if path not in self._analysed:
+            self._status.busy(f"Analysing {path.name}")
+        findings = self._findings(path)
+        if not self._session.client.pulls_diagnostics:
+            self._push(path, findings, is_due=self._analysed.get(path) is not document)
+        if path not in self._analysed:
+            self._status.idle()
+        self._analysed[path] = document
+
+    def _push(self, path: Path, findings: list[Diagnostic], is_due: bool = False) -> None:
+        if not is_due and findings == self._shown.get(path, ("", []))[1]:
+            return
+        uri, document = self._session.uri(path), self._session.documents.get(path)
+        items = [to_protocol(self._session, finding) for finding in findings]
+        parameters = types.PublishDiagnosticsParams(uri, items, document.version if document else None)
+        with self._scheduler.while_current():
+            self._connection.notify(types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, parameters)
+        if findings:
+            self._shown[path] = (uri, findings)
+        else:
+            self._shown.pop(path, None)
+
+    def _clear(self, path: Path) -> None:
+        if path in self._shown:
+            parameters = types.PublishDiagnosticsParams(self._shown.pop(path)[0], [])
+            self._connection.notify(types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, parameters)
+
+    def _settle(self) -> None:
+        """Has the editor ask again for what it pulls. It does that unasked only for the edited file."""
+        client, documents = self._session.client, self._session.documents
+        if self._sweep is None:
+            self._status.idle()
+        if documents and (self._is_all_stale or len(documents) > 1):
+            for is_able, method in (
+                (
+                    client.pulls_diagnostics and client.refreshes_diagnostics,
+                    types.WORKSPACE_DIAGNOSTIC_REFRESH,
+                ),
+                (client.refreshes_lenses, types.WORKSPACE_CODE_LENS_REFRESH),
+                (client.refreshes_hints, types.WORKSPACE_INLAY_HINT_REFRESH),
+            ):
+                if is_able:
+                    self._connection.send_request(method)
+        self._is_all_stale = False
+
+    def _continue_sweep(self) -> None:
+        if self._sweep is None:
+            self._sweep = self._start_sweep()
+        while self._sweep:
+            if self._scheduler.should_stop():
+                raise Cancelled
+            path = self._sweep[0]
+            if path not in self._swept:
+                self._status.busy("Analysing the workspace", 100 - 100 * len(self._sweep) // self._sweep_size)
+            # Editors show hints only inside an open file.
+            self._push(path, [found for found in self._findings(path) if found.severity > Severity.HINT])
+            self._swept.add(self._sweep.popleft())
+        if self._sweep_size:
+            self._report_problems()
+        self._status.idle()
+
+    def _start_sweep(self) -> deque[Path]:
+        session = self._session
+        files: list[Path] = []
+        if session.settings.switches["wholeWorkspace"]:
+            files = session.workspace.java_files([folder for folder in session.folders if folder.is_dir()])
+        self._swept.intersection_update(files)
+        for path in sorted(self._shown.keys() - session.documents.keys() - set(files)):
+            self._clear(path)
+        closed = deque(path for path in files if path not in session.documents)
+        self._sweep_size = len(closed)
+        return closed

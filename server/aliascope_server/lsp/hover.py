@@ -1,0 +1,87 @@
+"""The hover: a variable's aliases, or a method's purity and writes.
+
+Its lines are first written as the engine writes messages: plain text, with the user's code between
+backticks. `to_markdown` then makes sure that none of it is read as markup.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Final
+
+from lsprotocol import types
+
+from aliascope.workspace import AliasReport, MethodReport, Position
+from aliascope_server.lsp.session import Session
+
+_MOST_ITEMS: Final = 8
+_CODE: Final = re.compile(r"`([^`]+)`")
+_MARKUP: Final = re.compile(r"[\\`*_\[\]<>&#|~!$@]|:(?=//)|(?<=www)\.")
+_CONTROL: Final = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029]")
+_PURITY: Final = {
+    "pure": "is pure",
+    "conditional": "is conditionally pure",
+    "impure": "is impure",
+    "unknown": "has unknown purity",
+}
+
+
+def hover(session: Session, path: Path, position: Position) -> types.Hover | None:
+    if not session.settings.switches["hover"]:
+        return None
+    span = None
+    if (aliases := session.workspace.aliases(path, position)) is not None:
+        heading, *details = _alias_lines(aliases)
+        span = session.range(aliases.location)
+    elif (method := session.workspace.method_at(path, position)) is not None:
+        heading, *details = _method_lines(method)
+    else:
+        return None
+    if session.client.markdown:
+        kind = types.MarkupKind.Markdown
+        lines = [f"**Aliascope:** {to_markdown(heading)}", "", *(f"- {to_markdown(d)}" for d in details)]
+    else:
+        kind = types.MarkupKind.PlainText
+        lines = [_CONTROL.sub(" ", line) for line in (f"Aliascope: {heading}", *details)]
+    return types.Hover(types.MarkupContent(kind, "\n".join(lines).rstrip()), span)
+
+
+def to_markdown(message: str) -> str:
+    parts = _CODE.split(_CONTROL.sub(" ", message))
+    prose = [_MARKUP.sub(r"\\\g<0>", part) for part in parts[::2]]
+    # Two code spans that touch would read as one that holds a double backtick.
+    spans = [f"`{code}`{after or ' '}" for code, after in zip(parts[1::2], prose[1:], strict=True)]
+    return (prose[0] + "".join(spans)).rstrip()
+
+
+def _alias_lines(report: AliasReport) -> list[str]:
+    if not report.must and not report.may:
+        return [f"no other variable here is the same object as `{report.variable}`", *report.remarks]
+    lines = [f"aliases of `{report.variable}`"]
+    if report.must:
+        lines.append(f"Must be the same object: {_listed(report.must)}")
+    if report.may:
+        lines.append(f"May be the same object: {_listed(report.may)}")
+    return [*lines, *report.remarks]
+
+
+def _method_lines(report: MethodReport) -> list[str]:
+    lines = [f"`{report.name}` {_PURITY[report.purity]}"]
+    if report.description != report.purity:
+        lines.append(report.description[:1].upper() + report.description[1:])
+    if not all(f"`{written}`" in report.description for written in report.writes):
+        lines.append(f"Writes {_listed(report.writes)}")
+    read_only = [parameter.name for parameter in report.parameters if parameter.read_only]
+    if read_only and report.purity != "pure":
+        lines.append(f"Only reads {_listed(read_only)}")
+    for escape, verb in (("returned", "May return"), ("stored", "Stores"), ("escaped", "Lets escape")):
+        if names := [parameter.name for parameter in report.parameters if parameter.escape == escape]:
+            lines.append(f"{verb} {_listed(names)}")
+    return lines
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _MOST_ITEMS} more" if len(names) > _MOST_ITEMS else ""
+    return ", ".join(f"`{name}`" for name in names[:_MOST_ITEMS]) + more

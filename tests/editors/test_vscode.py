@@ -1,0 +1,176 @@
+"""One VS Code window, used as a programmer would use it. Each test leaves the files as it found them."""
+
+import json
+import re
+from zipfile import ZipFile
+
+import pytest
+from playwright.sync_api import expect
+
+from aliascope.workspace import rule_pages
+from tests.editors.vscode import running, spaced, until
+from tests.lsp.samples import DOOR, MODIFICATION, ROSTER, find
+
+pytestmark = pytest.mark.editors
+
+MARKUP = """\
+class Markup {
+    static Object[] kept;
+
+    void keep() {
+        kept = new String[] {"<img src=x> **b** [a](b)"};
+    }
+}
+"""
+
+
+@pytest.fixture(scope="module")
+def vscode(vsix, tmp_path_factory):
+    project = tmp_path_factory.mktemp("work") / "guests"
+    (project / ".vscode").mkdir(parents=True)
+    (project / ".vscode" / "settings.json").write_text("{}")
+    (project / "Roster.java").write_text(ROSTER)
+    (project / "Door.java").write_text(DOOR)
+    with running(vsix, tmp_path_factory.mktemp("home"), project) as window:
+        expect(window.line("class Roster")).to_be_visible()
+        yield window
+
+
+@pytest.fixture
+def window(vscode, request):
+    vscode.open("Roster.java")
+    expect(vscode.warnings).to_have_count(1)
+    yield vscode
+    vscode.screenshot(f"after-{request.node.name}")
+    vscode.page.keyboard.press("Escape")
+    vscode.configure({})
+    vscode.command("View: Join All Editor Groups")
+
+
+def test_a_squiggle_an_alias_hover_and_a_fix(window):
+    expect(window.status).to_have_text(re.compile(r"^\s*Aliascope\s*$"))
+    window.go_to(find(ROSTER, "same, guest")["start"])
+    window.command("Show or Focus Hover")
+    expect(window.hover).to_contain_text(MODIFICATION)
+    expect(window.hover).to_contain_text("Must be the same object: guests")
+    expect(window.hover).to_contain_text("May be the same object:")
+    window.screenshot("hover")
+    window.page.keyboard.press("Escape")
+    window.choose_fix("Iterate over a copy")
+    expect(window.line("new ArrayList<>(guests)")).to_be_visible()
+    expect(window.warnings).to_have_count(0)
+    window.command("File: Revert File")
+
+
+def test_typing_in_a_callee_changes_the_findings_of_its_caller(window):
+    window.open("Door.java")
+    count = window.page.locator("#status\\.problems a")
+    expect(count).to_have_attribute("aria-label", re.compile("Warnings: 1"))
+    window.go_to(find(DOOR, "guests.remove")["start"])
+    window.page.keyboard.type("// ")
+    expect(count).to_have_attribute("aria-label", "No Problems")
+    window.command("File: Revert File")
+
+
+def test_a_lens_leads_to_the_write(window):
+    lenses = window.page.locator(".codelens-decoration")
+    expect(lenses.filter(has_text=re.compile("^pure$")).first).to_be_visible()
+    window.open("Door.java")
+    lenses.filter(has_text=spaced("mutates guests")).locator("a").click()
+    expect(window.cursor).to_contain_text("Ln 5,")
+
+
+def test_aliases_are_highlighted(window):
+    window.go_to(find(ROSTER, "guests, List")["start"])
+    window.command("Aliascope: Highlight Aliases")
+    expect(window.page.locator(".statusbar")).to_contain_text("guests must be same (solid) and may be")
+    styles = "marks => marks.map(mark => getComputedStyle(mark).borderTopStyle)"
+    marks = window.page.locator(".view-overlays [class*=TextEditorDecorationType]")
+    until(lambda: set(marks.evaluate_all(styles)) == {"solid", "dashed"}, "both kinds of mark")
+
+
+def test_the_graph_panel(window):
+    window.go_to(find(ROSTER, "result.addAll")["start"])
+    window.command("Aliascope: Show Points-to Graph")
+    panel = window.webview
+    expect(panel.locator("h1")).to_contain_text("Roster.copy")
+    expect(panel.locator("#legend")).to_contain_text("created during the call")
+    window.screenshot("graph-dark")
+    panel.locator("#canvas .node.inside", has_text="ArrayList").first.click()
+    expect(window.cursor).to_contain_text(f"Ln {find(ROSTER, 'result = new')['start']['line'] + 1},")
+
+    label = panel.locator("#canvas text.name").first
+    dark = label.evaluate("text => getComputedStyle(text).fill")
+    window.configure({"workbench.colorTheme": "Default Light Modern"})
+    expect(label).not_to_have_css("fill", dark)
+    window.screenshot("graph-light")
+    panel.get_by_role("button", name="Shapes").click()
+    expect(panel.locator("#canvas .node.region").first).to_be_visible()
+
+
+def test_settings_apply_at_once(window):
+    window.configure({"aliascope.severities": {MODIFICATION: "error"}, "aliascope.inlayHints": True})
+    expect(window.page.locator(".squiggly-error")).to_have_count(1)
+    expect(window.line("returned:")).to_be_visible()
+
+
+def test_the_fix_that_turns_a_rule_off(window):
+    window.go_to(find(ROSTER, "dismiss")["start"])
+    window.choose_fix(f"Turn off {MODIFICATION}")
+    settings = window.project / "aliascope.toml"
+    until(lambda: settings.exists() and MODIFICATION in settings.read_text(), "the settings to be saved")
+    window.open("Roster.java")
+    expect(window.warnings).to_have_count(0)
+    settings.unlink()
+
+
+def test_a_finding_links_to_the_page_of_its_rule(window):
+    window.go_to(find(ROSTER, "dismiss")["start"])
+    window.command("Show or Focus Hover")
+    window.hover.locator("a", has_text=MODIFICATION).click()
+    expect(window.webview.get_by_role("heading", name="Why")).to_be_visible()
+
+
+def test_it_recovers_when_the_server_is_killed(window):
+    [server] = window.servers()
+    assert ".aliascope-" in server.exe(), "the server inside the extension should run"
+    server.kill()
+    until(lambda: [each for each in window.servers() if each.pid != server.pid], "a new server")
+    window.go_to(find(ROSTER, "Door.dismiss")["start"])
+    window.page.keyboard.type("same.clear(); ")
+    expect(window.warnings).to_have_count(2)
+    window.command("File: Revert File")
+
+
+def test_a_server_that_is_not_there_is_named(window):
+    window.configure({"aliascope.server.path": "tools/absent"})
+    expect(window.status).to_contain_text("failed")
+    window.status.hover()
+    expect(window.hover).to_contain_text("tools/absent was not found")
+    assert not window.servers()
+
+
+def test_every_rule_reaches_the_problems_panel(window):
+    """Each rule's own example is a project of its own, analysed as part of the whole workspace."""
+    rules = [page for page in rule_pages() if page.name != "protocol-violation"]
+    for page in rules:
+        folder = window.project / "rules" / page.name
+        folder.mkdir(parents=True)
+        (folder / "aliascope.toml").write_text("")
+        example = re.search(r"## Example.*?```java\n(.*?)```", page.markdown, re.DOTALL)[1]
+        (folder / "Example.java").write_text(example)
+    window.configure(
+        {"aliascope.wholeWorkspace": True, "aliascope.severities": {page.name: "warning" for page in rules}}
+    )
+    window.command("View: Focus Problems")
+    for page in rules:
+        window.page.locator(".viewpane-filter input:visible").fill(f"**/rules/{page.name}/**")
+        expect(window.problems.filter(has_text=f"aliascope({page.name})").first).to_be_visible()
+    window.page.locator(".viewpane-filter input:visible").fill("")
+
+
+def test_the_settings_page_lists_every_rule(vsix):
+    with ZipFile(vsix) as archive:
+        manifest = json.loads(archive.read("extension/package.json"))
+    listed = manifest["contributes"]["configuration"]["properties"]["aliascope.severities"]["properties"]
+    assert set(listed) == {page.name for page in rule_pages()}
