@@ -44,8 +44,7 @@ def _check(body: Body, context: Context) -> Iterator[Finding]:
 
 def _is_guarded(body: Body, index: int) -> bool:
     """Whether a `catch` clause waits for what the call throws."""
-    block = next(block for block in body.blocks if block.start <= index < block.end)
-    return any(handler.types for handler in block.handlers)
+    return any(handler.types for block in body.blocks if block.end == index + 1 for handler in block.handlers)
 
 
 def _is_pointless(call: Call, context: Context) -> bool:
