@@ -4,7 +4,7 @@
 |---|---|
 | `p.C` | the class comes or goes, its header changes, or its file's on-demand imports do |
 | `C` | a class of that simple name comes or goes anywhere, or its modifiers change |
-| `p.C#x` | a field or method `x` of the class changes, or a single import of `x` into its file |
+| `p.C#x` | a field or method `x` of the class changes or is lost, or a single import of `x` does |
 | `p.C#*` | anything in the class changes |
 
 The changed names are read off the two versions of a declaration, without resolving anything. An answer
@@ -59,7 +59,9 @@ def changed_names(old: Source | None, new: Source | None, changed: set[str]) -> 
 
 def _header(source: Source) -> tuple[object, ...]:
     imports = source.file.imports
-    bare = source.declared._replace(fields=(), methods=(), member_classes=(), method_keys=(), member="")
+    bare = source.declared._replace(
+        fields=(), methods=(), member_classes=(), method_keys=(), member="", lost_names=()
+    )
     return bare, source.file.package, imports.on_demand, imports.static_on_demand, imports.modules
 
 
@@ -70,6 +72,8 @@ def _members(source: Source) -> dict[str, list[object]]:
         found.setdefault(field.name, []).append(field)
     for method in source.declared.methods:
         found.setdefault(method.name, []).append(method)
+    for lost in source.declared.lost_names:
+        found.setdefault(lost, []).append(None)
     imports = source.file.imports if not source.declared.outer else Imports()
     for is_static, imported in ((False, imports.single), (True, imports.static_single)):
         for qualified in imported:

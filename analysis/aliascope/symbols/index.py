@@ -69,6 +69,10 @@ class ClassIndex:
         source = self._sources.get(name)
         return source.declared if source else None
 
+    def file_declarations(self, name: str) -> FileDeclarations:
+        """Those of the file of a source class."""
+        return self._sources[name].file
+
     def has_package(self, name: str) -> bool:
         return bool(self._package_sizes.get(name)) or any(each.has_package(name) for each in self._providers)
 

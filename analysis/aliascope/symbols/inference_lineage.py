@@ -57,6 +57,7 @@ class Lineage:
             for each in ancestors
             if (declared := table.declaration(each))
             for lost in declared.lost_names
+            if each == name or lost != CONSTRUCTOR
         ]
         """Names that may be members, in text that is too broken to tell."""
         seen = {name: ClassType(name, self.variables)}

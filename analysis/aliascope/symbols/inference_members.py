@@ -92,10 +92,11 @@ def find_methods(
     found: list[Candidate] = []
     for part in solver.classes(type_):
         lineage = solver.lineage(part.name)
+        overloads = lineage.methods(solver.table, name, solver.names)
         if name in lineage.lost_names:
             return []
         earlier = len(found)
-        for method, is_fixed in lineage.methods(solver.table, name, solver.names):
+        for method, is_fixed in overloads:
             flags, declared = method.flags, len(method.parameters)
             if count != declared and count != ANY_COUNT and not (flags & VARARGS and count >= declared - 1):
                 continue
@@ -111,9 +112,6 @@ def find_methods(
 
 def find_constructors(solver: Solver, site: str, type_: Type, count: int, is_super: bool) -> list[Candidate]:
     if not isinstance(type_, ClassType):
-        return []
-    lost = solver.lineage(type_.name).lost_names
-    if lost and any(type_.name.endswith(name) for name in lost):
         return []
     return find_methods(solver, site, type_, CONSTRUCTOR, count, is_super)
 

@@ -63,11 +63,13 @@ class Naming(ClassIndex):
 
     def missing_name(self, context: str, written: str, names: set[str]) -> str:
         """The best name for a class that cannot be found. No class has it."""
+        while outer := self._sources[context].declared.outer:
+            context = outer
         file = self._sources[context].file
         first, dot, rest = written.partition(".")
         imported = [each for each in file.imports.single if each.endswith(f".{first}")]
         name = imported[0] + dot + rest if imported else written or "?"
-        names.add(name)
+        names.update((name, member_name(context, first)))
         return name if self.class_flags(name) is None else f"?.{name}"
 
     # Names

@@ -7,6 +7,7 @@ from sys import intern
 from typing import NamedTuple
 
 from aliascope.symbols.changes import ANY_MEMBER, Names, member_name
+from aliascope.symbols.generics import substitute_class
 from aliascope.symbols.model import Annotation, ClassProvider, ClassSymbol, FieldSymbol, MethodSymbol
 from aliascope.symbols.naming import Naming
 from aliascope.symbols.scopes import Scope
@@ -104,7 +105,7 @@ class Resolver(Naming):
 
     def _resolve_header(self, name: str, names: set[str]) -> _Header:
         names.add(name)
-        _, file, declared = self._sources[name]
+        declared = self._sources[name].declared
         outer: ClassType | None = None
         if declared.outer:
             around = self._headers.get(declared.outer, names)
@@ -112,17 +113,35 @@ class Resolver(Naming):
             if not declared.flags & STATIC and not declared.enclosure:
                 outer = around.this if around.this.arguments or around.this.outer else None
         else:
-            scope = Scope(self, name, file)
+            scope = Scope(self, name)
         if enclosure := declared.enclosure:
             scope = scope.with_variables(enclosure.type_parameters, enclosure.method, names)[0]
             for simple, binary in enclosure.visible:
                 scope = scope.with_class(simple, binary)
         # The bounds of a class's type parameters may name its member classes.
-        bounds_scope = scope.with_members(ClassType(name), set()) if declared.type_parameters else scope
+        bounds_scope = scope.with_members(ClassType(name), set(), None) if declared.type_parameters else scope
         variables = bounds_scope.with_variables(declared.type_parameters, name, names)[1]
         this = ClassType(name, variables, outer)
         supertypes = self._resolve_supertypes(declared, scope.with_known(variables), names)
-        return _Header(this, variables, supertypes, scope.with_members(this, names))
+        return _Header(this, variables, supertypes, scope.with_members(this, names, self._as_ancestor))
+
+    def _as_ancestor(self, this: ClassType, ancestor: str, names: set[str]) -> ClassType:
+        """The superclass of a class's own type that is of the class `ancestor`.
+
+        The search stops at a nested source class, whose header may be the one that is asking.
+        """
+        type_ = this
+        while type_.name != ancestor:
+            if declared := self.declaration(type_.name):
+                if declared.outer and type_ is not this:
+                    break
+                self._headers.get(type_.name, names)
+            names.add(type_.name)
+            variables, supertypes = self.header_types(type_.name)
+            if not supertypes or len(variables) != len(type_.arguments):
+                return ClassType(ancestor)
+            type_ = substitute_class(supertypes[0], dict(zip(variables, type_.arguments, strict=True)))
+        return type_
 
     def _resolve_supertypes(
         self, declared: ClassDeclaration, scope: Scope, names: set[str]

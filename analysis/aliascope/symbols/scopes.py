@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Final
+from collections.abc import Callable
+from typing import Final, TypeAlias
 
 from aliascope.symbols.naming import Naming
 from aliascope.symbols.types import (
@@ -22,9 +23,11 @@ from aliascope.symbols.types import (
     TypeVariable,
     Wildcard,
 )
-from aliascope.syntax.declarations import ANY, EXTENDS, SUPER, FileDeclarations, TypeName, TypeParameter
+from aliascope.syntax.declarations import ANY, EXTENDS, SUPER, Imports, TypeName, TypeParameter
 from aliascope.syntax.flags import STATIC
 
+AsAncestor: TypeAlias = Callable[[ClassType, str, set[str]], ClassType]
+"""Gives the supertype of a type that is of a certain class."""
 _PRIMITIVES: Final = {
     "": UNKNOWN,
     **{each.name: each for each in (BOOLEAN, BYTE, CHAR, SHORT, INT, LONG, FLOAT, DOUBLE, VOID)},
@@ -32,32 +35,53 @@ _PRIMITIVES: Final = {
 
 
 class Scope:
-    """One link in a chain of scopes that ends at the top of a file. It never changes."""
+    """One link in a chain of scopes that ends at the top of a file."""
 
-    __slots__ = ("_members_of", "_naming", "_parent", "_read", "_top", "_types", "imports", "package")
+    __slots__ = (
+        "_as_ancestor",
+        "_found",
+        "_generation",
+        "_members_of",
+        "_naming",
+        "_parent",
+        "_read",
+        "_top",
+        "_types",
+    )
 
-    def __init__(self, naming: Naming, top: str, file: FileDeclarations) -> None:
+    def __init__(self, naming: Naming, top: str) -> None:
         """The scope around the top-level class `top`."""
-        self.package = file.package
-        self.imports = file.imports
         self._naming = naming
         self._top = top
         self._parent: Scope | None = None
         self._types: dict[str, Type] = {}
         self._members_of: ClassType | None = None
+        self._as_ancestor: AsAncestor | None = None
         self._read: set[str] = set()
         """The names on which `_types` and the chain itself depend."""
+        self._found: dict[str, tuple[Type | None, set[str]]] = {}
+        self._generation = -1
+
+    @property
+    def package(self) -> str:
+        return self._naming.file_declarations(self._top).package
+
+    @property
+    def imports(self) -> Imports:
+        return self._naming.file_declarations(self._top).imports
 
     def with_class(self, simple: str, binary: str) -> Scope:
         """This scope once a local class has been declared in it."""
         inner = self._inner()
+        if self._members_of is None and self._parent is not None:  # a long block makes no long chain
+            inner._parent, inner._types, inner._read = self._parent, dict(self._types), self._read
         inner._types[simple] = ClassType(binary)
         return inner
 
-    def with_members(self, this: ClassType, names: set[str]) -> Scope:
+    def with_members(self, this: ClassType, names: set[str], as_ancestor: AsAncestor | None) -> Scope:
         """The body of a class, whose own type is `this` and depends on `names`."""
         inner = self._inner()
-        inner._members_of = this
+        inner._members_of, inner._as_ancestor = this, as_ancestor
         inner._types.update([(each.name, each) for each in this.arguments if isinstance(each, TypeVariable)])
         inner._read = names
         return inner
@@ -87,17 +111,16 @@ class Scope:
 
     def find_type(self, simple: str, names: set[str]) -> Type | None:
         """A type variable, or a class without arguments of its own."""
-        scope: Scope | None = self
-        while scope is not None:
-            names |= scope._read
-            if found := scope._types.get(simple):
-                return found
-            this = scope._members_of
-            if this is not None and (member := self._naming.member_class(this.name, simple, names)):
-                return ClassType(member, (), self._enclosing_type(this, member))
-            scope = scope._parent
-        imported = self._naming.imported_class(self._top, simple, names)
-        return ClassType(imported) if imported else None
+        if self._members_of is None:
+            return self._search(simple, names)
+        if self._generation != self._naming.generation:
+            self._generation, self._found = self._naming.generation, {}
+        entry = self._found.get(simple)
+        if entry is None:
+            read: set[str] = set()
+            entry = self._found[simple] = (self._search(simple, read), read)
+        names |= entry[1]
+        return entry[0]
 
     def resolve(self, written: TypeName, names: set[str]) -> Type:
         """A class that cannot be found keeps the name that it was imported or written with."""
@@ -113,6 +136,18 @@ class Scope:
         for _ in range(written.dimensions):
             found = ArrayType(found)
         return found
+
+    def _search(self, simple: str, names: set[str]) -> Type | None:
+        names |= self._read
+        if found := self._types.get(simple):
+            return found
+        this = self._members_of
+        if this is not None and (member := self._naming.member_class(this.name, simple, names)):
+            return ClassType(member, (), self._enclosing_type(this, member, names))
+        if self._parent is not None:
+            return self._parent.find_type(simple, names)
+        imported = self._naming.imported_class(self._top, simple, names)
+        return ClassType(imported) if imported else None
 
     def _named(self, written: TypeName, names: set[str]) -> Type | None:
         naming = self._naming
@@ -145,14 +180,15 @@ class Scope:
         arguments = tuple([self.resolve(argument, names) for argument in written.arguments])
         return ClassType(found.name, arguments, found.outer)
 
-    def _enclosing_type(self, this: ClassType, member: str) -> ClassType | None:
-        """An inner class that is named inside a generic class belongs to that class's own type."""
-        if (this.arguments or this.outer) and not (self._naming.class_flags(member) or 0) & STATIC:
-            return this
-        return None
+    def _enclosing_type(self, this: ClassType, member: str, names: set[str]) -> ClassType | None:
+        """An inner class that is named in the body of `this` belongs to that type or to a supertype."""
+        if self._as_ancestor is None or (self._naming.class_flags(member) or 0) & STATIC:
+            return None
+        owner = self._as_ancestor(this, member.rpartition("$")[0], names)
+        return owner if owner.arguments or owner.outer else None
 
     def _inner(self) -> Scope:
-        inner = Scope(self._naming, self._top, FileDeclarations(self.package, self.imports))
+        inner = Scope(self._naming, self._top)
         inner._parent = self
         return inner
 

@@ -80,7 +80,10 @@ class GeneratedKind(Enum):
     FACTORY = "factory"
     """Returns a new object of its result type, made by the constructor that has its own parameters."""
     COPY = "copy"
-    """`build` and `toBuilder`: returns a new object of its result type that has this one's `fields`."""
+    """`build` and `toBuilder`: returns a new object of its result type that has this one's `fields`.
+
+    It is made by the constructor whose parameters have those names, if there is one.
+    """
     OPAQUE = "opaque"
     """Its signature is known and its body is not."""
 

@@ -42,7 +42,13 @@ def run_parser(data: bytes, earlier: Parsed | None = None) -> Parsed:
     kept = _common_length(old, data, min(len(old), len(data)) - start, from_end=True)
     old_end, new_end = len(old) - kept, len(data) - kept
     tree = earlier.tree.copy()
-    tree.edit(start, old_end, new_end, _point(old, start), _point(old, old_end), _point(data, new_end))
+    row = old.count(b"\n", 0, start)
+    points = [
+        _point(old, start, row, start),
+        _point(old, start, row, old_end),
+        _point(data, start, row, new_end),
+    ]
+    tree.edit(start, old_end, new_end, points[0], points[1], points[2])
     return Parsed(data, Parser(_JAVA).parse(data, tree))
 
 
@@ -59,5 +65,6 @@ def _common_length(first: bytes, second: bytes, most: int, from_end: bool) -> in
     return least
 
 
-def _point(data: bytes, offset: int) -> tuple[int, int]:
-    return data.count(b"\n", 0, offset), offset - data.rfind(b"\n", 0, offset) - 1
+def _point(data: bytes, start: int, row: int, offset: int) -> tuple[int, int]:
+    """The row and column of `offset`, given the row of an earlier `start`."""
+    return row + data.count(b"\n", start, offset), offset - data.rfind(b"\n", 0, offset) - 1

@@ -16,15 +16,21 @@ _SPACE: Final = re.compile(rb"\s*+")
 _ANNOTATIONS: Final = re.compile(rb"(?:%b\s*+)*+" % ANNOTATION)
 _HEAD: Final = re.compile(rb"(?:[^{};=@]++|%b|@)*+" % ANNOTATION)
 _STATEMENT_END: Final = re.compile(rb"[;{}]")
-_LINE: Final = re.compile(rb"\n([ \t\f]*+)(?=\S)")
+_LINE: Final = re.compile(rb"\n[ \t\f]*+(?=\S)")
 _CLOSERS: Final = re.compile(rb"\}[ \t);]*+")
 _CONTINUATION: Final = re.compile(rb"[{)]|(?:throws|extends|implements|permits)\b")
 _DECLARATION: Final = re.compile(rb"@|(?:public|protected|private|static|abstract|class|interface|enum)\b")
+_CLASS_HEAD: Final = re.compile(
+    rb"(?:(?:[,(<&]|\b(?:extends|implements|permits)\b)\s*+|\s++(?=[{)<]|(?:extends|implements|permits)\b)"
+    rb"|[ \t]++(?=\S)|[^\s{])*+"
+)
+_OPENING_LINE: Final = re.compile(rb"(?:\{[^\n{}]*+)*(?=\{[ \t\r]*+\n)")
 _TAB_WIDTH: Final = 4
 
 
 class Layout:
     def __init__(self, source: bytes) -> None:
+        self._source = source
         self.code = mask(source)
         self._closers: dict[int, int] = {}
         opened: list[int] = []
@@ -74,20 +80,30 @@ class Layout:
         is_in_braces = self.code.count(b"{", head_end, indented) != self.code.count(b"}", head_end, indented)
         return limit if self.is_balanced and is_in_braces else indented
 
+    def body_start(self, name_end: int) -> int:
+        """Where the brace after a class's head is, or belongs, if that head does not parse."""
+        return _end_of(_OPENING_LINE, self.code, _end_of(_CLASS_HEAD, self.code, name_end))
+
     def closes(self, brace: int, start: int) -> bool:
         """Whether a `}` between members closes the class that starts at `start`."""
         return self.is_balanced or not self._starts_line(brace) or self._indent(brace) <= self._indent(start)
 
     def is_outdented(self, member: int, brace: int, class_start: int) -> bool:
         """Whether a declaration lines up with the class that it seems to be in, unlike that class's first."""
-        if self.is_balanced or not _DECLARATION.match(self.code, member):
+        if self.is_balanced or not self.is_deeper(self.skip_space(brace + 1), class_start):
             return False
-        return self._indent(member) <= self._indent(class_start) < self._indent(self.skip_space(brace + 1))
+        if _DECLARATION.match(self.code, member):
+            return not self.is_deeper(member, class_start)
+        return 0 < self._indent(member) == self._indent(class_start)
+
+    def is_deeper(self, at: int, than: int) -> bool:
+        """Whether the line of one offset is indented further than that of another."""
+        return self._indent(at) > self._indent(than)
 
     def _indented_end(self, start: int, limit: int) -> int:
         code, own = self.code, self._indent(start)
         for line in _LINE.finditer(code, self.skip_annotations(start), limit):
-            indent, at = len(line[1].expandtabs(_TAB_WIDTH)), line.end()
+            indent, at = self._indent(line.end()), line.end()
             if indent > own or _CONTINUATION.match(code, at):
                 continue
             if closers := _CLOSERS.match(code, at, limit):
@@ -111,7 +127,7 @@ class Layout:
     def _indent(self, at: int) -> int:
         """That of the line that holds `at`."""
         start = self.code.rfind(b"\n", 0, at) + 1
-        return len(self.code[start : self.skip_space(start)].expandtabs(_TAB_WIDTH))
+        return len(self._source[start : _end_of(_SPACE, self._source, start)].expandtabs(_TAB_WIDTH))
 
 
 def _end_of(pattern: re.Pattern[bytes], code: bytes, at: int) -> int:

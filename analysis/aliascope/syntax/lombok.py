@@ -211,7 +211,8 @@ def _accessors(
     level = access(applying.get("Getter"))
     if level is not None and applying.keys() & {"Getter", "Data", "Value"}:
         getter = name if is_fluent else ("is" if is_flag else "get") + stem
-        methods.append(generate(GeneratedKind.GETTER, getter, level | static, field.type, (), stored))
+        kind = GeneratedKind.OPAQUE if option(own.get("Getter"), "lazy") == "true" else GeneratedKind.GETTER
+        methods.append(generate(kind, getter, level | static, field.type, (), stored))
     level = access(applying.get("Setter"))
     if level is not None and applying.keys() & {"Setter", "Data"} and not field.flags & FINAL:
         chains = option(style, "chain", "true" if is_fluent else "") == "true" and not static

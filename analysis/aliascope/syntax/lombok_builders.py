@@ -1,7 +1,7 @@
 """Adds what Lombok's `@Builder` and `@SuperBuilder` generate: a builder class, and the methods that make one.
 
-A builder has a field and a setter for each field of its class, or each parameter of its method. Only where
-`build` does no more than store those is its body known. That of any other method is *opaque*.
+A builder has a field and a setter for each field of its class, or each parameter of its method. Only in the
+first case is the body of `build` known. A method whose body is not known is *opaque*.
 """
 
 from __future__ import annotations
@@ -40,8 +40,8 @@ class _Plan(NamedTuple):
     built: TypeName
     type_parameters: tuple[TypeParameter, ...]
     properties: tuple[Parameter, ...]
-    only_stores: bool
-    """Whether the built object is known to get each property in the field of its name, and nothing else."""
+    is_known: bool
+    """Whether the properties are the class's fields, and a constructor takes them by their names."""
     static: int = STATIC
 
 
@@ -53,9 +53,9 @@ def add_builders(classes: dict[str, ClassDeclaration], name: str, imports: Impor
         fields = settable_fields(declared, imports)
         properties = tuple([Parameter(field.name, field.type, field.annotations) for field in fields])
         makers = [each for each in declared.methods if each.name == CONSTRUCTOR]
-        only_stores = declared.superclass is None and not declared.has_instance_initializer
-        only_stores &= all(each.generated or len(each.parameters) != len(fields) for each in makers)
-        plan = _Plan(use, own_type(declared), declared.type_parameters, properties, only_stores)
+        names = [field.name for field in fields]
+        is_known = bool(names) and names in [[each.name for each in maker.parameters] for maker in makers]
+        plan = _Plan(use, own_type(declared), declared.type_parameters, properties, is_known)
         (_add_builder if "Builder" in marks else _add_super_builder)(classes, name, plan, imports)
     for method in declared.methods:
         if use := marks_of(method.annotations, imports).get("Builder"):
@@ -74,7 +74,7 @@ def _add_builder(classes: dict[str, ClassDeclaration], name: str, plan: _Plan, i
     builder = _builder_class(classes, name, simple, level | plan.static, plan)
     this = own_type(builder)
     stored = tuple([each.name for each in plan.properties])
-    build = GeneratedKind.COPY if plan.only_stores else GeneratedKind.OPAQUE
+    build = GeneratedKind.COPY if plan.is_known else GeneratedKind.OPAQUE
     methods = [
         *([] if any(each.name == CONSTRUCTOR for each in builder.methods) else [constructor(0)]),
         *_setters(plan, this, imports),
@@ -109,7 +109,7 @@ def _add_super_builder(
     taking = generate(
         GeneratedKind.OPAQUE, CONSTRUCTOR, PROTECTED, TypeName("void"), (Parameter("b", any_builder),)
     )
-    entries = _entry_points(plan._replace(only_stores=False), any_builder, PUBLIC, GeneratedKind.OPAQUE)
+    entries = _entry_points(plan._replace(is_known=False), any_builder, PUBLIC, GeneratedKind.OPAQUE)
     classes[name] = add_methods(classes[name], [taking, *entries])
 
 
@@ -138,7 +138,7 @@ def _entry_points(plan: _Plan, builder: TypeName, level: int, kind: GeneratedKin
         methods.append(start._replace(type_parameters=plan.type_parameters))
     if option(plan.use, "toBuilder") == "true":
         stored = tuple([each.name for each in plan.properties])
-        copy = GeneratedKind.COPY if plan.only_stores else GeneratedKind.OPAQUE
+        copy = GeneratedKind.COPY if plan.is_known else GeneratedKind.OPAQUE
         methods.append(generate(copy, "toBuilder", level, builder, (), stored))
     return methods
 

@@ -48,5 +48,10 @@ def group_key(owner: str, kind: MemberKind) -> str:
 
 
 def method_key(owner: str, method: MethodDeclaration) -> str:
+    return f"{owner}.{signature(method)}"
+
+
+def signature(method: MethodDeclaration) -> str:
+    """Its name and parameter types, as written."""
     types = [parameter.type.name + "[]" * parameter.type.dimensions for parameter in method.parameters]
-    return f"{owner}.{method.name}({','.join(types)})"
+    return f"{method.name}({','.join(types)})"

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from sys import intern
-from typing import Final
+from typing import Final, TypeVar
 
 from tree_sitter import Node
 
@@ -59,8 +60,22 @@ _MODIFIERS: Final = {
     "abstract": flags.ABSTRACT,
     "sealed": flags.SEALED,
 }
-_TYPE_CACHE_SIZE: Final = 20_000
+_CACHE_SIZE: Final = 20_000
+# What was read from each text. Equal declarations thus share their parts.
 _types: Final[dict[bytes, TypeName]] = {}
+_modifiers: Final[dict[bytes, tuple[int, tuple[AnnotationUse, ...]]]] = {}
+_parameters: Final[dict[bytes, tuple[tuple[Parameter, ...], int]]] = {}
+_T = TypeVar("_T")
+
+
+def _cached(cache: dict[bytes, _T], node: Node, read: Callable[[Node], _T]) -> _T:
+    spelling = node.text or b""
+    found = cache.get(spelling)
+    if found is None:
+        if len(cache) >= _CACHE_SIZE:
+            cache.clear()
+        found = cache[spelling] = read(node)
+    return found
 
 
 def text_of(node: Node | None) -> str:
@@ -76,6 +91,9 @@ def child_of_type(node: Node, type_: str) -> Node | None:
 
 def dotted_name(node: Node | None) -> str:
     """A qualified name without the spaces and comments between its parts."""
+    whole = text_of(node)
+    if whole.replace(".", "").isidentifier():
+        return whole
     parts: list[str] = []
     while node is not None and node.type == "scoped_identifier":
         parts.append(text_of(node.child_by_field_name("name")))
@@ -125,18 +143,12 @@ def read_type(node: Node | None, depth: int = 0) -> TypeName:
         raise LimitError(f"a type is nested more than {MAX_TYPE_DEPTH} deep")
     if depth:  # the cache is not asked, so that the limit does not depend on what was read before
         return _read_type(node, depth + 1)
-    spelling = node.text or b""
-    if b"$" in spelling and node.type == "identifier" and (node.parent or node).type == "record_pattern":
+    if node.type == "identifier" and "$" in text_of(node) and (node.parent or node).type == "record_pattern":
         return TypeName(text_of(node).replace("$", "."))  # see `modern`
-    found = _types.get(spelling)
-    if found is None:
-        if len(_types) >= _TYPE_CACHE_SIZE:
-            _types.clear()
-        found = _types[spelling] = _read_type(node, 1)
-    return found
+    return _cached(_types, node, _read_type)
 
 
-def _read_type(node: Node, depth: int) -> TypeName:
+def _read_type(node: Node, depth: int = 1) -> TypeName:
     kind = node.type
     parts = _type_children(node)
     if not parts:
@@ -178,6 +190,10 @@ def read_modifiers(declaration: Node) -> tuple[int, tuple[AnnotationUse, ...]]:
     modifiers = declaration.child(0)
     if modifiers is None or modifiers.type != "modifiers":
         return 0, ()
+    return _cached(_modifiers, modifiers, _read_modifiers)
+
+
+def _read_modifiers(modifiers: Node) -> tuple[int, tuple[AnnotationUse, ...]]:
     bits = 0
     annotations: tuple[AnnotationUse, ...] = ()
     for child in modifiers.children:
@@ -231,9 +247,13 @@ def read_type_parameters(declaration: Node) -> tuple[TypeParameter, ...]:
 def read_parameters(declaration: Node) -> tuple[tuple[Parameter, ...], int]:
     """The parameters of a method or record, and `VARARGS` if the last is spread."""
     listed = declaration.child_by_field_name("parameters")
+    return _cached(_parameters, listed, _read_parameters) if listed else ((), 0)
+
+
+def _read_parameters(listed: Node) -> tuple[tuple[Parameter, ...], int]:
     parameters: list[Parameter] = []
     varargs = 0
-    for node in listed.named_children if listed else ():
+    for node in listed.named_children:
         if node.type == "formal_parameter":
             name = text_of(node.child_by_field_name("name"))
             type_ = _declared_type(read_type(node.child_by_field_name("type")), node)
@@ -249,7 +269,8 @@ def read_parameters(declaration: Node) -> tuple[tuple[Parameter, ...], int]:
 
 
 def _declared_type(base: TypeName, declarator: Node) -> TypeName:
-    return base.with_dimensions(count_dimensions(declarator.child_by_field_name("dimensions")))
+    dimensions = declarator.child_by_field_name("dimensions")
+    return base.with_dimensions(count_dimensions(dimensions)) if dimensions else base
 
 
 def read_method(node: Node, owner_flags: int) -> MethodDeclaration:

@@ -16,6 +16,7 @@ from aliascope.syntax.declarations import FieldDeclaration, MethodDeclaration, T
 from aliascope.syntax.flags import ENUM, FINAL, PUBLIC, STATIC
 from aliascope.syntax.lexical import nests_deeper_than
 from aliascope.syntax.limits import MAX_BRACKET_DEPTH
+from aliascope.syntax.members import signature
 from aliascope.syntax.nodes import (
     CLASS_NODES,
     FIELD_NODES,
@@ -32,12 +33,14 @@ from aliascope.syntax.nodes import (
 SYNTAX_ERROR: Final = "it has a syntax error"
 _TOO_DEEP: Final = f"its brackets are nested more than {MAX_BRACKET_DEPTH} deep"
 _TELLING_WORD: Final = re.compile(rb"new\b|class\b|interface\b|enum\b|record\b|->|::")
+_JUMP: Final = re.compile(rb"return|throw|break|continue|assert")
 
 
 class Piece(NamedTuple):
     """All that depends only on a piece's text and on the kind of class that it is in."""
 
     method: MethodDeclaration | None
+    signature: str
     fields: tuple[FieldDeclaration, ...]
     initializes: bool | None
     """True if it runs when the class is loaded, False if for each instance."""
@@ -58,11 +61,25 @@ def read_piece(node: Node, text: bytes, owner_flags: int, owner_name: str) -> Pi
         name, annotations = text_of(node.child_by_field_name("name")), read_modifiers(node)[1]
         bits = PUBLIC | STATIC | FINAL | ENUM
         fields = (FieldDeclaration(name, TypeName(owner_name), bits, annotations, True),)
+    written = signature(method) if method else ""
     runs = None if method else initializes(node)
     if nests_deeper_than(text, MAX_BRACKET_DEPTH):
-        return Piece(method, fields, runs, False, False, _TOO_DEEP)
+        return Piece(method, written, fields, runs, False, False, _TOO_DEEP)
     classes, has_lambda = search(node, text)
-    return Piece(method, fields, runs, has_lambda, bool(classes), SYNTAX_ERROR if node.has_error else "")
+    problem = SYNTAX_ERROR if node.has_error or _has_keyword_as_name(node, text) else ""
+    return Piece(method, written, fields, runs, has_lambda, bool(classes), problem)
+
+
+def _has_keyword_as_name(node: Node, text: bytes) -> bool:
+    """The grammar reads a half-typed `items.`, with `return size;` on the next line, as a declaration."""
+    for match in _JUMP.finditer(text):
+        start, end = match.span()
+        if text[max(start - 80, 0) : start].rstrip()[-1:] not in (b";", b"{", b"}"):
+            span = (node.start_byte + start, node.start_byte + end)
+            found = node.descendant_for_byte_range(*span)
+            if found is not None and found.byte_range == span and found.type.endswith("identifier"):
+                return True
+    return False
 
 
 def search(node: Node, text: bytes) -> tuple[list[tuple[Node, Node]], bool]:

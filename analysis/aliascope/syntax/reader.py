@@ -216,7 +216,11 @@ class _Reader:
         if piece.method is None and piece.initializes is None:
             return
         group = MemberKind.STATIC_INITIALIZER if piece.initializes else MemberKind.INSTANCE_INITIALIZER
-        key = self._add_method(owner, node, piece.method) if piece.method else group_key(head.name, group)
+        key = (
+            self._add_method(owner, node, piece.method, piece.signature)
+            if piece.method
+            else group_key(head.name, group)
+        )
         if piece.has_classes:
             names = self._read_local_classes(owner, node, text, piece, head.member or key)
             identity = digest(identity, repr(names).encode())
@@ -231,10 +235,11 @@ class _Reader:
         elif not head.member:
             self._members.append(_member(key, MemberKind.METHOD, head.name, [part]))
 
-    def _add_method(self, owner: _Class, node: Node, method: MethodDeclaration) -> str:
+    def _add_method(self, owner: _Class, node: Node, method: MethodDeclaration, signature: str) -> str:
+        key = f"{owner.head.name}.{signature}"
         if node.type == "compact_constructor_declaration":
             method = method._replace(parameters=owner.head.components, flags=method.flags | owner.varargs)
-        key = method_key(owner.head.name, method)
+            key = method_key(owner.head.name, method)
         if key in owner.keys:
             repeat = self._numbers[key, ""] = self._numbers.get((key, ""), 1) + 1
             key = f"{key}{repeat}"

@@ -128,8 +128,8 @@ class _Repair:
         if keyword is None and natural is not None and self._accept(start, natural, body):
             return natural
         end = layout.broken_end(start, head_end, natural)
-        if keyword is not None and keyword.start() < end:
-            return self._broken_class(start, min(head_end, end), keyword, body)
+        if keyword is not None and keyword.end() <= end:
+            return self._broken_class(start, keyword, body)
         if end > head_end:
             return self._blank_member(start, head_end, end, body)
         last = start + len(self._code[start:end].rstrip())
@@ -177,17 +177,12 @@ class _Repair:
         self._blank(start, after, b"$;" if after - start > 1 else b";", is_broken=True)
         return after
 
-    def _broken_class(self, start: int, head_end: int, keyword: re.Match[bytes], outer: _Body) -> int:
-        code, brace = self._code, head_end
-        if code[brace : brace + 1] != b"{":  # it is put at the end of the line
-            line_end = code.find(b"\n", keyword.end())
-            brace = min(head_end, line_end if line_end >= 0 else len(code))
-        brace = max(brace, keyword.end())
-        if brace == len(code):
+    def _broken_class(self, start: int, keyword: re.Match[bytes], outer: _Body) -> int:
+        brace = self._layout.body_start(keyword.end())
+        if brace == len(self._code):
             self._lose(start, brace, brace, outer)
             return brace
-        is_whole = self._accept(start, brace, outer, b"{}")
-        if not is_whole:
+        if not self._accept(start, brace, outer, b"{}"):
             kind = b"class" if keyword[1] == b"record" else keyword[1]
             name = modernize(keyword[2], keyword[2])
             if not self._accept(start, keyword.start(), outer, b"class A{}"):
@@ -200,8 +195,11 @@ class _Repair:
     def _blank_member(self, start: int, head_end: int, end: int, body: _Body) -> int:
         code = self._code
         mark = code[head_end : head_end + 1]
-        if not self._layout.is_balanced:
-            self._note_lost(body, _DECLARED.findall(code, head_end, end))
+        if not self._layout.is_balanced:  # with no indentation to go by, it may have drawn in other methods
+            drawn_in = _DECLARED.finditer(code, head_end, end)
+            self._note_lost(
+                body, [each[1] for each in drawn_in if not self._layout.is_deeper(each.start(), start)]
+            )
         end = self._with_room(head_end, end)
         if mark == b"{" and end - head_end > 1 and self._accept(start, head_end, body, b"{}"):
             self._blank(head_end, end, b"{".ljust(end - head_end - 1) + b"}", is_broken=True)

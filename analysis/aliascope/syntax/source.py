@@ -14,6 +14,7 @@ from aliascope.syntax.limits import MAX_FILE_BYTES, LimitError
 from aliascope.syntax.members import Member, MemberKind
 from aliascope.syntax.modern import restore_name
 from aliascope.syntax.nodes import class_body
+from aliascope.syntax.pieces import SYNTAX_ERROR
 from aliascope.syntax.positions import Positions
 from aliascope.syntax.reader import Outline, read_outline
 from aliascope.syntax.repair import body_kind, repair
@@ -119,7 +120,8 @@ def parse(text: str, previous: SourceFile | None = None, name: str = "Main") -> 
     except LimitError as error:
         nothing = Outline(FileDeclarations(), {}, {}, {}, {})
         return SourceFile(text, positions, run_parser(b""), nothing, True, str(error))
-    return SourceFile(text, positions, parsed, outline, damage.has_errors, "")
+    has_errors = damage.has_errors or any(each.problem == SYNTAX_ERROR for each in outline.members.values())
+    return SourceFile(text, positions, parsed, outline, has_errors, "")
 
 
 def _parse_or_repair(source: bytes, previous: SourceFile | None) -> tuple[Parsed, Damage]:

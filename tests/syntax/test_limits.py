@@ -1,0 +1,49 @@
+import random
+
+import pytest
+
+from aliascope.syntax import limits, parse
+
+
+@pytest.mark.parametrize(
+    ("text", "problem"),
+    [
+        (" " * (limits.MAX_FILE_BYTES + 1), "it is larger than 8 MB"),
+        ("class A {" * 500 + "}" * 500, "its classes are nested more than 50 deep"),
+        ("class A {" * 500, "its classes are nested more than 50 deep"),
+        ("class A { " + "L<" * 500 + "X" + ">" * 500 + " x; }", "a type is nested more than 50 deep"),
+        ("class A { int" + "[]" * 500 + " x; }", "an array type has more than 50 dimensions"),
+        ("class A {\n" + "  int f(;\n" * 500 + "}", "it has more than 200 syntax errors"),
+    ],
+    ids=["size", "classes", "open classes", "type arguments", "dimensions", "errors"],
+)
+def test_a_file_past_a_limit_is_skipped_with_the_reason(text, problem):
+    file = parse(text)
+    assert (file.problem, file.members) == (problem, {})
+
+
+def test_a_method_past_a_limit_costs_itself_alone():
+    file = parse("class A { int f() { return " + "(" * 5000 + "1" + ")" * 5000 + "; } void g() {} }")
+    assert file.members["A.f()"].problem == "its brackets are nested more than 200 deep"
+    assert not file.members["A.g()"].problem
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "s = " + " + ".join(["s"] * 5000) + ";",
+        "switch (n) {" + "".join(f"case {n}: f(); break;" for n in range(2000)) + "}",
+        "s" + ".trim()" * 5000 + ";",
+    ],
+    ids=["concatenation", "switch", "chain"],
+)
+def test_long_code_is_read(statement):
+    file = parse(f"class A {{ void f() {{ {statement} }} }}")
+    assert not file.has_errors
+    assert not file.members["A.f()"].problem
+
+
+def test_noise_declares_nothing():
+    file = parse(random.Random(1).randbytes(5000).decode("latin-1"))
+    assert file.has_errors
+    assert not file.declarations.classes
