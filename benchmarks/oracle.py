@@ -1,13 +1,13 @@
 """Checks purity and escape against a running JVM. Exits with 1 if a run refutes an answer.
 
-python -m benchmarks.oracle [--methods 5000] [--seed 0] [--signatures] [--break] [--show SEED]
+python -m benchmarks.oracle [--methods 5000] [--seed 0] [--settings NAME ...] [--break] [--show SEED]
 """
 
 import argparse
 import sys
 
 from tests.oracle.breakages import BREAKAGES
-from tests.oracle.comparison import SIGNATURE_BOUNDS, compare, observe
+from tests.oracle.comparison import SETTINGS, compare, observe
 from tests.oracle.generator import METHODS_PER_PROGRAM, generate
 
 
@@ -15,9 +15,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--methods", type=int, default=5000)
     parser.add_argument("--seed", type=int, default=0, help="of the first program")
-    parser.add_argument(
-        "--signatures", action="store_true", help="also with every summary cut to a signature"
-    )
+    parser.add_argument("--settings", nargs="+", choices=SETTINGS, default=list(SETTINGS))
     parser.add_argument("--break", action="store_true", dest="breaks", help="also with deliberate faults")
     parser.add_argument("--show", type=int, metavar="SEED", help="print that program and stop")
     arguments = parser.parse_args()
@@ -27,13 +25,11 @@ def main():
     count = -(-arguments.methods // METHODS_PER_PROGRAM)
     programs = [generate(seed) for seed in range(arguments.seed, arguments.seed + count)]
     observations = observe(programs)
-    is_sound = report("summaries", compare(programs, observations))
-    for bounds in SIGNATURE_BOUNDS if arguments.signatures else ():
-        is_sound &= report(f"signatures, (k, b) = {bounds}", compare(programs, observations, bounds))
+    verdicts = [report(name, compare(programs, observations, name)) for name in arguments.settings]
     for name in BREAKAGES if arguments.breaks else ():
         with BREAKAGES[name]():
             print(f"broken so that {name}: {len(compare(programs, observations).faults)} answers refuted")
-    return 0 if is_sound else 1
+    return 0 if all(verdicts) else 1
 
 
 def report(title, comparison):
@@ -50,9 +46,7 @@ def report(title, comparison):
     print(f"  methods that returned normally at least once: {share('returned', 'methods')}")
     print(f"  methods that changed nothing and are proven pure: {share('unchanged pure', 'unchanged')}")
     print(f"  allocations that outlived no call and are proven captured: {share('died captured', 'died')}")
-    print(
-        f"  also checked: {counts['read-only']} read-only parameters, {counts['allocations']} allocations in all"
-    )
+    print(f"  {counts['allocations']} allocations ran; {counts['read-only']} parameters are called read-only")
     for fault in comparison.faults:
         print(f"  {fault}", flush=True)
     return not comparison.faults

@@ -10,6 +10,7 @@ IMPORTS = """io math nio nio.charset nio.file text time util util.concurrent uti
     util.concurrent.locks util.function util.regex util.stream"""
 PARAMETERS = """Item item, Item[] array, List<Item> list, Map<String, Item> map, byte[] bytes, String text,
     Reader reader, OutputStream out, Path path, Function<Item, Item> f, Executor executor, Date date"""
+FIELDS = "int count; static final Item[] NONE = new Item[0], BRACES = {}, ONE = new Item[1];"
 
 PURE = [
     "new ArrayList<>(list).removeIf(it -> it.count > 0);",
@@ -34,6 +35,8 @@ PURE = [
     'new SimpleDateFormat("y").format(date);',
     "new BigDecimal(text).setScale(2, RoundingMode.UP);",
     "new AtomicReference<>(item).updateAndGet(it -> new Item());",
+    "list.toArray(NONE);",
+    "Arrays.sort(array == null ? BRACES : array.clone());",
     "new Random(1).nextInt();",
     "item.getClass().getDeclaredFields()[0].getName();",
 ]
@@ -49,6 +52,8 @@ IMPURE = [
     "Arrays.copyOf(array, 2)[0].count++;",
     "array.clone()[0].count++;",
     "list.toArray(array);",
+    "list.toArray(ONE);",
+    "list.toArray(NONE)[0].count++;",
     "((ArrayList<Item>) new ArrayList<>(list).clone()).get(0).count++;",
     "list.stream().peek(it -> it.count++).count();",
     "Stream.of(item).collect(Collectors.toCollection(() -> list));",
@@ -91,7 +96,7 @@ CASES = [
 def analysed():
     imports = "".join(f"import java.{package}.*;\n" for package in IMPORTS.split())
     methods = [f"void m{n}({PARAMETERS}) throws Exception {{ {case[0]} }}" for n, case in enumerate(CASES)]
-    return analyse(imports + "class Item { int count;\n" + "\n".join(methods) + "\n}")
+    return analyse(imports + "class Item { " + FIELDS + "\n".join(methods) + "\n}")
 
 
 @pytest.mark.parametrize(("statement", "purity"), CASES)

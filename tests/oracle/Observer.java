@@ -68,7 +68,8 @@ public final class Observer {
         Object[] arguments = new Object[method.getParameterCount()];
         List<Snapshot> parts = new ArrayList<>();
         for (int i = 0; i < arguments.length; i++) {
-            arguments[i] = (isDisjoint ? new World(program, random, false) : world).some(method.getParameterTypes()[i]);
+            World origin = isDisjoint ? new World(program, random, false) : world;
+            arguments[i] = origin.some(method.getGenericParameterTypes()[i]);
             if (isDisjoint) parts.add(new Snapshot(Arrays.asList(arguments[i])));
         }
         Object[] statics = statics(program);

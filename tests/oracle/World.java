@@ -28,6 +28,12 @@ final class World {
         return nodes.stream().filter(node -> node.getClass() == exact).findFirst().orElseThrow();
     }
 
+    Object some(Type generic) throws ReflectiveOperationException {
+        if (!(generic instanceof ParameterizedType type)) return some((Class<?>) generic);
+        boolean isTable = type.getActualTypeArguments()[0] instanceof ParameterizedType;
+        return isTable ? new ArrayList<>(List.of(some(List.class), some(List.class))) : some(type.getRawType());
+    }
+
     Object some(Class<?> type) throws ReflectiveOperationException {
         if (type == int.class) return random.nextInt(3);
         if (type == Object.class || type.isInstance(nodes.get(0))) return node();
@@ -39,6 +45,8 @@ final class World {
     private Object make(Class<?> type) throws ReflectiveOperationException {
         List<Object> items = List.of(node(), node(), node());
         if (type == int[].class) return new int[] {3, 1, 2};
+        if (type == byte[].class) return new byte[] {3, 1, 2, 0};
+        if (type == java.io.OutputStream.class) return new java.io.ByteArrayOutputStream();
         if (type.isArray()) return items.toArray((Object[]) Array.newInstance(type.getComponentType(), 0));
         if (type == List.class) return list(items);
         if (type == Set.class) return new LinkedHashSet<>(items);
@@ -64,13 +72,14 @@ final class World {
         };
     }
 
-    private static Object function(Class<?> type, boolean isWild, Object own) {
+    private static Object function(Class<?> type, boolean isWild, Object own)
+            throws ReflectiveOperationException {
         UnaryOperator<Object> visit = node -> isWild ? touch(node) : node;
         if (type == Function.class) return visit;
         if (type == Consumer.class) return (Consumer<Object>) visit::apply;
         if (type == Supplier.class) return (Supplier<Object>) () -> visit.apply(own);
         if (type == Runnable.class) return (Runnable) () -> visit.apply(own);
-        throw new IllegalArgumentException("no way to make a " + type);
+        return type.getDeclaredMethod("of", Function.class).invoke(null, visit);
     }
 
     private static Object touch(Object node) {

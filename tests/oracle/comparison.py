@@ -9,7 +9,15 @@ from aliascope.workspace import Options, Workspace
 from tests.oracle.jvm import run_java
 
 TRIALS = 18
-SIGNATURE_BOUNDS = ((1, 0), (2, 2), (3, 5))
+SETTINGS = {
+    "default": {},
+    "tight-budgets": {"budgets": {"summary_size": 8, "scc_size": 1, "method_work": 3000}},
+    **{
+        f"signatures-{k}-{b}": {"k": k, "b": b, "budgets": {"signatures_only": 1}}
+        for k, b in ((1, 0), (2, 2), (3, 5))
+    },
+}
+"""Each makes the analysis take other paths: full summaries, coarsened ones, or effect signatures alone."""
 _DRIVER = ("Observer.java", "Snapshot.java", "World.java")
 
 
@@ -24,7 +32,7 @@ class Observations:
 @dataclass
 class Comparison:
     faults: list = field(default_factory=list)
-    """The answers that a run refuted."""
+    """The answers that a run refuted, and any problem that the analysis had."""
     counts: Counter = field(default_factory=Counter)
 
 
@@ -41,18 +49,17 @@ def observe(programs):
     return observations
 
 
-def compare(programs, observations, bounds=None):
-    """With `bounds`, a pair (k, b), every summary is cut down to an effect signature."""
-    settings = {"k": bounds[0], "b": bounds[1], "budgets": {"signatures_only": 1}} if bounds else {}
+def compare(programs, observations, setting="default"):
     comparison = Comparison()
     for program in programs:
         with tempfile.TemporaryDirectory(prefix="aliascope-oracle-") as folder:
             path = Path(folder, f"{program.name}.java").resolve()
             path.write_text(program.source, encoding="utf-8")
-            workspace = Workspace(Options(use_cache=False, overrides=settings))
+            workspace = Workspace(Options(use_cache=False, overrides=SETTINGS[setting]))
             for report in workspace.methods(path):
                 _compare_method(report, observations, comparison)
                 _compare_allocations(program, report, observations, comparison)
+            comparison.faults += [f"{program.name}: {problem.message}" for problem in workspace.problems()]
     return comparison
 
 

@@ -163,7 +163,7 @@ class _Generator:
             is_own = False
             before, after = template[: match.start()], template[match.end() :]
             visible = inner if before.endswith(("-> ", "return ")) else scope
-            needs_type = after.startswith(".") or before.endswith(" : ")
+            needs_type = after.startswith((".", "::")) or before.endswith(" : ")
             return self._expression(hole.lstrip("!"), visible, depth, wants_own, needs_type)
 
         return _HOLE.sub(fill, template)

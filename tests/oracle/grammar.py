@@ -26,6 +26,10 @@ TYPES = {
     "Text": "StringBuilder",
     "Box": "Box<Node>",
     "Pair": "Pair",
+    "Table": "List<List<Node>>",
+    "Bytes": "byte[]",
+    "Out": "OutputStream",
+    "Visitor": "Visitor",
     "Function": "Function<Node, Node>",
     "Consumer": "Consumer<Node>",
     "Supplier": "Supplier<Node>",
@@ -34,7 +38,7 @@ TYPES = {
 """The types that variables, parameters and results may have."""
 
 COMMON = ["Node"] * 9 + ["List"] * 4 + ["Nodes", "Map", *TYPES]
-FUNCTIONS = ("Function", "Consumer", "Supplier", "Runnable")
+FUNCTIONS = ("Function", "Consumer", "Supplier", "Runnable", "Visitor")
 
 STATICS = {"Node": "shared", "List": "all", "int": "total", "Consumer": "BUMP", "Function": "NEXT"}
 
@@ -52,6 +56,8 @@ EXPRESSIONS = {
         "Objects.requireNonNull(`Node`)", "`Map`.computeIfAbsent(5, `$k:int` -> `Node`)",
         "`Stream`.reduce(`Node`, (`$a:Node`, `$b:Node`) -> `Node`)", "«`Node`.new Handle()».owner()",
         "Collections.max(`List`, Comparator.comparingInt(`$x:Node` -> `$x`.count))",
+        "`Visitor`.visit(`Node`)", "`Visitor`.twice(`Node`)", "either(`Node`, `Node`)", "last(`List`)",
+        "Step.values()[`int` & 1].from(`Node`)", "((Node) «new Node() { Node next() { return `Node`; } }»)",
         "(`Object` instanceof Node `$n` ? `$n` : `Node`)",
         "(switch (`int`) { case 0 -> `Node`; default -> { `block` yield `Node`; } })",
     ],
@@ -71,6 +77,7 @@ EXPRESSIONS = {
         "Collections.synchronizedList(`List`)",
         "List.copyOf(`List`)", "«new Relay(`List`)»", "«new ArrayList<Node>(`Map`.values())»",
         "listOf(`Node`, `Node`)",
+        "`Table`.get(0)", "either(`List`, `List`)", "«new Tally(`Node`)»", "reach(`Node`)",
         "`Stream`.toList()", "`Stream`.collect(Collectors.toList())",
         "((ArrayList<Node>) `Stream`.collect(Collectors.toList()))",
         "`Stream`.collect(Collectors.toCollection(() -> (List<Node>) `List`))",
@@ -99,6 +106,19 @@ EXPRESSIONS = {
         "`Stream`.flatMap(`$x:Node` -> `List`.stream())", "Stream.concat(`Stream`, `Stream`)",
         "`Stream`.sorted(Comparator.comparingInt(`$x:Node` -> `$x`.count))",
         "Stream.iterate(`Node`, `$x:Node` -> `Node`).limit(3)",
+    ],
+    "Table": [
+        "«new ArrayList<List<Node>>(List.<List<Node>>of(`List`))»",
+        "Collections.<List<Node>>nCopies(2, `List`)",
+    ],
+    "Bytes": ["(«new byte[4]»)", "`Bytes`.clone()", "ByteBuffer.wrap(`Bytes`).duplicate().array()"],
+    "Out": [
+        "«new ByteArrayOutputStream()»", "«new DataOutputStream(`Out`)»", "«new PrintStream(`Out`)»",
+        "«new Meter(`Out`, `Node`)»",
+    ],
+    "Visitor": [
+        "`$x:Node` -> `Node`", "`$x:Node` -> { ¤`block` return `Node`; }", "`Function`::apply",
+        "«new Linker(`Node`)»",
     ],
     "Atomic": ["«new AtomicReference<Node>(`Node`)»"],
     "Text": ["«new StringBuilder()»", "`Text`.append(`int`)"],
@@ -142,6 +162,9 @@ SIMPLE_STATEMENTS = [
     "`Consumer`.accept(`!Node`);", "`Runnable`.run();", "`!List`.forEach(`Consumer`);",
     "`!Stream`.forEach(`Consumer`);", "`!Optional`.ifPresent(`Consumer`);",
     "`!Iterator`.forEachRemaining(`Consumer`);",
+    "`!Table`.add(`List`);", "`!Table`.forEach(List::clear);", "ByteBuffer.wrap(`!Bytes`).put((byte) 7);",
+    "«new ByteArrayInputStream(`Bytes`)».read(`!Bytes`, 1, 2);", "«new PrintStream(`!Out`)».print(1);",
+    "try { `!Out`.write(`Bytes`); } catch (IOException `$e`) { }", "each(`!List`, `Consumer`);",
     "if (coin() && coin()) throw «new Failure(`Node`)»;",
 ]  # fmt: skip
 
@@ -159,6 +182,8 @@ COMPOUND_STATEMENTS = [
     "try { `block` } catch (RuntimeException `$e`) { `block` }",
     "try { `block` } catch (Failure `$e`) { throw «new IllegalStateException(`$e`)»; }",
     "try { `block` } finally { ¤`block` }", "try (Guard `$g` = «new Guard(`!Node`)») { `block` }",
+    "{ class `$C` { Node held = `!Node`; void go() { ¤Node `$x:Node` = held; `block` } } "
+    "«new `$C`()».go(); }",
     "synchronized (`Node`) { `block` }",
 ]  # fmt: skip
 
@@ -166,6 +191,8 @@ VIRTUALS = [("v0", "Node", ["Node"]), ("v1", "", ["List"]), ("v2", "List", ["Con
 """The name, result and parameters of the methods that each class of node implements in its own way."""
 
 PROGRAM = """\
+import java.io.*;
+import java.nio.*;
 import java.util.*;
 import java.util.concurrent.atomic.*;
 import java.util.function.*;
@@ -181,6 +208,18 @@ class %(name)s {
     static boolean coin() { return %(coin)s; }
     static void fail(Node node) { throw «new Failure(node)»; }
     static List<Node> listOf(Node... nodes) { return Arrays.asList(nodes); }
+    static <T> T either(T a, T b) { return coin() ? a : b; }
+    static <T> T last(Iterable<T> all) { T last = null; for (T each : all) last = each; return last; }
+    static <T> void each(Iterable<T> all, Consumer<T> action) { for (T each : all) { ¤action.accept(each); } }
+    static List<Node> reach(Node root) {
+        List<Node> seen = «new ArrayList<Node>()»;
+        Deque<Node> work = «new ArrayDeque<Node>(List.of(root))»;
+        while (!work.isEmpty()) {
+            Node at = work.pop();
+            if (!seen.contains(at)) { seen.add(at); work.push(at.next); work.push(at.other); }
+        }
+        return seen;
+    }
 
     static class Node implements Cloneable {
         public int count;
@@ -216,6 +255,27 @@ class %(name)s {
         T get() { return item; }
         void set(T item) { this.item = item; }
         Box<T> map(Function<T, T> f) { return «new Box<T>(f.apply(item))»; }
+    }
+    interface Visitor {
+        Node visit(Node node);
+        static Visitor of(Function<Node, Node> f) { return f::apply; }
+        default Node twice(Node node) { return visit(visit(node)); }
+    }
+    record Linker(Node to) implements Visitor { public Node visit(Node node) { return node.other = to; } }
+    enum Step {
+        NEXT { Node from(Node node) { return node.next; } },
+        COPY { Node from(Node node) { return node.copy(); } };
+        abstract Node from(Node node);
+    }
+    static class Tally extends ArrayList<Node> {
+        final Node counter;
+        Tally(Node counter) { super(List.of(counter)); this.counter = counter; }
+        public boolean add(Node node) { counter.count++; return super.add(node); }
+    }
+    static class Meter extends FilterOutputStream {
+        final Node counter;
+        Meter(OutputStream out, Node counter) { super(out); this.counter = counter; }
+        public void write(int b) throws IOException { counter.count++; out.write(b); }
     }
     record Pair(Node head, List<Node> rest) { }
     record Guard(Node node) implements AutoCloseable { public void close() { node.count++; } }

@@ -5,7 +5,17 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-_OPENED = ["lang", "util", "util.concurrent", "util.concurrent.atomic", "util.function", "util.stream"]
+_OPENED = [
+    "io",
+    "lang",
+    "nio",
+    "nio.charset",
+    "util",
+    "util.concurrent",
+    "util.concurrent.atomic",
+    "util.function",
+    "util.stream",
+]
 _QUICK_START = ["-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC"]
 
 
@@ -27,6 +37,7 @@ def run_java(sources, main, arguments=(), timeout=1800):
         quick = [f"-J{option}" for option in _QUICK_START]
         _run(["javac", *quick, "-encoding", "UTF-8", "-proc:none", "-d", "out", "@sources"], folder, timeout)
         opens = [f"--add-opens=java.base/java.{package}=ALL-UNNAMED" for package in _OPENED]
+        opens.append("--add-opens=java.base/sun.nio.cs=ALL-UNNAMED")
         return _run(
             ["java", *_QUICK_START, "-Xmx512m", *opens, "-cp", "out", main, *arguments], folder, timeout
         )

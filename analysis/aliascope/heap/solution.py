@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 from aliascope.heap.caches import cache_fills
 from aliascope.heap.calls import OBJECT_QUERIES, CallSite
-from aliascope.heap.constants import static_node
+from aliascope.heap.constants import is_empty_array, static_node
 from aliascope.heap.graph import Cause, OverBudgetError, PointsToGraph, members, union
 from aliascope.heap.summary import (
     ANY_FIELD,
@@ -173,7 +173,8 @@ class Solution:
             # The field may be any field of its base, or a static one.
             return self.graph.reachable(union(operands)) | self.graph.outside_node(ANY_STATIC)
         if load.base == NO_VALUE:
-            return self.graph.outside_node(static_node(load.field))
+            is_inert = is_empty_array(load.field, self.graph.program)
+            return 0 if is_inert else self.graph.outside_node(static_node(load.field))
         return self.graph.load(operands[0], load.field)
 
     def _store(self, index: int, store: Store) -> None:

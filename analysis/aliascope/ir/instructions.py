@@ -145,6 +145,8 @@ class New(Instruction):
     closure: str = ""
     is_distinct: bool = True
     """False in a model whose result acts as a new object of some subtype, yet may be `==` to an old one."""
+    is_empty: bool = False
+    """An array whose length is evidently 0."""
 
 
 @dataclass(slots=True)

@@ -170,13 +170,14 @@ def array_creation(frame: Frame, node: Node) -> Expression:
     for size in sizes:
         frame.assigned(size, INT)
     frame.builder.origin = origin
-    return Expression(type_, new_array(frame, erased_name(type_), len(sizes)))
+    is_empty = bool(sizes) and frame.unit.text(sizes[0]) == "0"
+    return Expression(type_, new_array(frame, erased_name(type_), len(sizes), is_empty))
 
 
-def new_array(frame: Frame, erased: str, sized: int) -> int:
+def new_array(frame: Frame, erased: str, sized: int, is_empty: bool = False) -> int:
     """One allocation stands for all the rows of each of the `sized` dimensions."""
     builder = frame.builder
-    array = row = builder.emit_throwing(New(builder.value(erased), erased))
+    array = row = builder.emit_throwing(New(builder.value(erased), erased, is_empty=is_empty))
     builder.origin = frame.implied(builder.origin)
     for _ in range(sized - 1):
         erased, table = erased.removesuffix("[]"), row
@@ -193,7 +194,7 @@ def array_initializer(frame: Frame, node: Node, type_: Type, origin: Origin | No
         type_ = ArrayType(UNKNOWN)
     builder.origin = origin or frame.unit.origin(node, node.children[0], WRITTEN | frame.flags)
     erased = erased_name(type_)
-    array = builder.emit(New(builder.value(erased), erased))
+    array = builder.emit(New(builder.value(erased), erased, is_empty=not parts(node)))
     has_literal = False
     for element in parts(node):
         if element.type.endswith("_literal"):
