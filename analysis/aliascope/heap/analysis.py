@@ -13,6 +13,7 @@ from aliascope.heap.facts import HeapFacts, facts_of, older_writes
 from aliascope.heap.simplify import COARSEST, coarsen, join
 from aliascope.heap.solution import Solution, evident_callees
 from aliascope.heap.summary import (
+    DEFINITE,
     NO_EFFECT,
     UNKNOWN_EFFECT,
     UNSEEN_OBJECT,
@@ -33,6 +34,7 @@ class HeapAnalysis(Analysis[Summary, HeapFacts]):
     name = "heap"
     bottom = NO_EFFECT
     unknown = UNKNOWN_EFFECT
+    may_descend = True
 
     def solution(self, body: Body, program: Program, is_new: bool = False) -> Solution:
         """The body's whole graph, not yet solved."""
@@ -50,6 +52,12 @@ class HeapAnalysis(Analysis[Summary, HeapFacts]):
 
     def coarsen(self, summary: Summary, program: Program) -> Summary:
         return coarsen(summary, COARSEST)
+
+    def is_telling(self, summary: Summary) -> bool:
+        """Whether it is proven to be impure, or rests on nothing unknown."""
+        return summary.effects != {EffectKind.UNKNOWN} or any(
+            write.grade == DEFINITE for write in summary.writes
+        )
 
     def given(self, method_id: str, program: Program) -> Summary | None:
         if program.body(method_id) is None and (promise := purity_promise(method_of(method_id), program)):

@@ -146,6 +146,8 @@ class New(Instruction):
     is_distinct: bool = True
     """False in a model whose result acts as a new object of some subtype, yet may be `==` to an old one."""
     is_empty: bool = False
+    """True of an array whose length is written as 0."""
+    is_empty: bool = False
     """An array whose length is evidently 0."""
 
 

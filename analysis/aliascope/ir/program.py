@@ -50,6 +50,8 @@ class Limits(NamedTuple):
     """Edges and writes in a points-to summary."""
     scc_size: int = 40
     """Mutually recursive methods that see one another's full summaries."""
+    cycle_size: int = 150
+    """Mutually recursive methods that are solved to a fixed point. More are followed a few calls deep."""
 
 
 class Program(Protocol):
@@ -117,6 +119,8 @@ class Analysis(ABC, Generic[S, F]):
     """What a call does that never returns: where iteration over a recursive cycle starts."""
     unknown: S
     """What is safe to assume of code that cannot be seen."""
+    may_descend: bool = False
+    """Whether an SCC over `cycle_size` may start from `unknown` and stop after a few rounds."""
 
     @abstractmethod
     def analyse(self, body: Body, program: Program) -> tuple[S, F]: ...
@@ -128,6 +132,10 @@ class Analysis(ABC, Generic[S, F]):
     def coarsen(self, summary: S, program: Program) -> S:
         """A safe and smaller summary, which the members of an SCC over `scc_size` see of one another."""
         return summary
+
+    def is_telling(self, summary: S) -> bool:
+        """Whether a member of such an SCC has been followed deep enough."""
+        return True
 
     def given(self, method_id: str, program: Program) -> S | None:
         """A summary that is had without reading the body, or None to analyse it."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
+from enum import Enum
 from typing import NamedTuple
 
 from aliascope.ir.body import Body
@@ -15,6 +16,20 @@ class Task(NamedTuple):
     body: Body | None
     callees: tuple[str, ...]
     given: Hashable
+
+
+class Manner(Enum):
+    EXACT = "exact"
+    COARSE = "coarse"
+    DESCENDING = "descending"
+
+
+class Widening(NamedTuple):
+    """What an SCC saw of a member before one of its runs, and after."""
+
+    before: Hashable
+    manner: Manner
+    after: Hashable
 
 
 class Run:
@@ -31,8 +46,7 @@ class Run:
         self.summary: Hashable = None
         self.facts: object = None
         self.error = ""
-        self.widening: tuple[Hashable, bool, Hashable] | None = None
-        """What its SCC saw of the method before, whether it was coarsened, and what it saw after."""
+        self.widening: Widening | None = None
 
 
 class Component:

@@ -4,9 +4,9 @@ A request walks down from one method through all that is not clean. A method who
 solved is solved on the way back up. What is left reaches a cycle, and networkx splits it into SCCs. An SCC
 whose members call what they did before stays one vertex, so an edit does not take it apart.
 
-An SCC is always iterated from bottom, in an order that depends on its members alone. So facts can go
-away, and the result is that of a fresh start. It is still cheap, because a member's earlier run stands
-for a new one wherever it would see the same summaries.
+An SCC is always iterated from the start, in an order that depends on its members alone. So facts can go
+away, and the result is that of a fresh engine. That is skipped where the members in doubt, analysed again
+on what they saw before, give their SCC what they gave it before.
 """
 
 from __future__ import annotations
@@ -17,13 +17,12 @@ from typing import Final, Generic, TypeVar, cast
 
 from aliascope.ir.program import Analysis, Program
 from aliascope.workspace.cells import Cell, Memo, Tracker, is_unchanged, subscribe
+from aliascope.workspace.iteration import Iteration, same, widened
 from aliascope.workspace.outcomes import Component, Facts, Outcome, Run, Task
 
 S = TypeVar("S", bound=Hashable)
 F = TypeVar("F")
 
-_CHANGES_BEFORE_COARSENING: Final = 6
-_CHANGES_BEFORE_GIVING_UP: Final = 60
 _LOG: Final = logging.getLogger(__name__)
 
 
@@ -217,17 +216,17 @@ class Solver(Generic[S, F]):
             inside = {key: seen for key, seen in old.inputs.items() if key.component is component}
             outside = [key for key in old.inputs if key not in inside]
             if self._is_current(old) and all(
-                key.is_clean and _same(key.summary, old.inputs[key]) for key in outside
+                key.is_clean and same(key.summary, old.inputs[key]) for key in outside
             ):
                 continue
-            if not inside:
+            if old.widening is None:
                 return False
             new = self._run(member, component, inside)
-            if new.summary != old.summary or inside.keys() != {
-                key for key in new.inputs if key.component is component
-            }:
+            before, manner, after = old.widening
+            if inside.keys() != {key for key in new.inputs if key.component is component}:
                 return False
-            new.summary, new.widening = old.summary, old.widening
+            if not same(widened(self.analysis, self._program, new, before, manner), after):
+                return False
             member.runs[number] = new
         return True
 
@@ -239,70 +238,15 @@ class Solver(Generic[S, F]):
         return True
 
     def _iterate(self, component: Component) -> None:
-        members = component.members
+        def analyse(member: Outcome) -> Run | None:
+            return None if self._tasks.get(member.id).body is None else self._run(member, component, None)
+
         component.is_solved = False
         for member in component.suspects:
             member.runs = [run for run in member.runs if self._is_current(run)]
-        component.suspects = dict.fromkeys(members)
-        for member in members:
-            member.inner = self.analysis.bottom
-        made: dict[Outcome, list[Run]] = {member: [] for member in members}
-        watchers: dict[Outcome, set[Outcome]] = {}
-        pending = set(members)
-        while pending:
-            for member in members:
-                if member in pending:
-                    pending.remove(member)
-                    self._step(member, component, made[member], watchers, pending)
-        for member in members:
-            member.runs = made[member]
+        component.suspects = dict.fromkeys(component.members)
+        Iteration(self.analysis, self._program, component, analyse).solve()
         component.is_solved = True
-
-    def _step(
-        self,
-        member: Outcome,
-        component: Component,
-        made: list[Run],
-        watchers: dict[Outcome, set[Outcome]],
-        pending: set[Outcome],
-    ) -> None:
-        run = next((run for run in member.runs if self._fits(run, component)), None)
-        if run is None:
-            if self._tasks.get(member.id).body is None:
-                return
-            run = self._run(member, component, None)
-            member.runs.append(run)
-        made.append(run)
-        for key in run.inputs:
-            if key.component is component:
-                watchers.setdefault(key, set()).add(member)
-        if len(component.members) > 1 or member in watchers:
-            inner = self._widened(member.inner, run, len(made), len(component.members))
-            if inner is not member.inner:
-                member.inner = inner
-                pending.update(watchers.get(member, ()))
-
-    def _fits(self, run: Run, component: Component) -> bool:
-        for key, seen in run.inputs.items():
-            if key.component is component:
-                if not _same(key.inner, seen):
-                    return False
-            elif not key.is_clean or not _same(key.summary, seen):
-                return False
-        return True
-
-    def _widened(self, old: Hashable, run: Run, rounds: int, size: int) -> Hashable:
-        """What the SCC sees of a member after this run: `old` itself if that is no more than before."""
-        analysis, program = self.analysis, self._program
-        if rounds > _CHANGES_BEFORE_GIVING_UP:
-            return old if old == analysis.unknown else analysis.unknown
-        is_coarse = size > program.limits.scc_size or rounds > _CHANGES_BEFORE_COARSENING
-        known = run.widening
-        if known is None or known[1] != is_coarse or not _same(known[0], old):
-            new = cast(S, run.summary)
-            new = analysis.widen(cast(S, old), analysis.coarsen(new, program) if is_coarse else new, program)
-            known = run.widening = (old, is_coarse, old if new == old else new)
-        return old if known[2] is known[0] else known[2]
 
     def _run(self, member: Outcome, component: Component, recorded: dict[Outcome, Hashable] | None) -> Run:
         self._poll()
@@ -327,7 +271,7 @@ class Solver(Generic[S, F]):
         now = self._tracker.now
         last = member.runs[-1] if member.runs else None
         summary = self._tasks.get(member.id).given if last is None else last.summary
-        if not member.changed_at or not _same(summary, member.summary):
+        if not member.changed_at or not same(summary, member.summary):
             member.summary, member.changed_at = summary, now
         if member.facts is not None and member.facts.run is not last:
             member.facts.run, member.facts.changed_at = last, now
@@ -343,10 +287,6 @@ class Solver(Generic[S, F]):
         sources.update([outcome for outcome in outcomes if outcome.component is not component])
         subscribe(member, member.sources, sources)
         member.sources = tuple(sources)
-
-
-def _same(first: Hashable, second: Hashable) -> bool:
-    return first is second or first == second
 
 
 def _sccs(graph: dict[Component, list[Component]]) -> list[list[Component]]:
