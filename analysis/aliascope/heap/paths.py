@@ -66,7 +66,7 @@ class PathFinder:
                 arrows.setdefault((classes[source], classes[target]), []).append(step)
         for state in sorted(set(classes.values()), reverse=True):
             _eliminate(arrows, state)
-        return _choice(arrows[_START, _END])
+        return _choice(arrows.get((_START, _END), ["".join(map(step_of, node.path))]))
 
 
 def _equivalence(moves: _Moves, final: Node) -> dict[Node, int]:
