@@ -58,6 +58,13 @@ class CallSite:
         self._summary_of = summary_of
         self._activations: dict[tuple[str, bool], _Activation] = {}
         self._is_doubtful = False
+        self._allowed_for: set[tuple[int, Field | str]] = set()
+        """The custom nodes, with ghost fields and callees, that this execution has already dealt with."""
+
+    def begin(self) -> CallSite:
+        """Start another execution of the instruction."""
+        self._allowed_for.clear()
+        return self
 
     def call(self, call: Call, arguments: list[int], known_callee: str) -> int:
         """The nodes that the call returns. `known_callee` is set where the receiver's class is evident."""
@@ -209,10 +216,16 @@ class CallSite:
     def _write_custom(self, number: int, field: Field, cause: Cause) -> None:
         """A contract was applied to an object that has its own code for it: allow for what that code does."""
         graph, node = self._graph, self._graph.nodes[number]
+        if (number, field) in self._allowed_for:
+            return
+        self._allowed_for.add((number, field))
         if node.type == ANY_CLASS:
             graph.add_effect(EffectKind.UNKNOWN, cause)
             return
         callees, has_views = implementation_of(node, field, graph.program, self._summary_of)
+        callees = [callee for callee in callees if (number, callee) not in self._allowed_for]
+        self._allowed_for.update([(number, callee) for callee in callees])
+        graph.spend(10 + 20 * len(callees))
         was_doubtful, self._is_doubtful = self._is_doubtful, True
         if callees:
             contents = graph.inside_edges[number].get(ELEMENTS, 0) | graph.inside_edges[number].get(KEYS, 0)

@@ -166,7 +166,7 @@ class Solution:
         site = self.sites.get(index)
         if site is None:
             site = self.sites[index] = CallSite(self.graph, self._summary_of)
-        return site
+        return site.begin()
 
     def _load(self, load: Load, operands: list[int]) -> int:
         if load.field.owner == "?":

@@ -147,8 +147,6 @@ class New(Instruction):
     """False in a model whose result acts as a new object of some subtype, yet may be `==` to an old one."""
     is_empty: bool = False
     """True of an array whose length is written as 0."""
-    is_empty: bool = False
-    """An array whose length is evidently 0."""
 
 
 @dataclass(slots=True)

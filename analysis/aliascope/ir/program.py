@@ -13,7 +13,7 @@ from enum import Enum
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from aliascope.ir.body import Body
-from aliascope.ir.instructions import Call, Method, New
+from aliascope.ir.instructions import Call, Instruction, Method, New
 from aliascope.symbols.model import ClassSymbol, MethodSymbol
 
 S = TypeVar("S", bound=Hashable)
@@ -77,6 +77,9 @@ class Program(Protocol):
 
     def body(self, method_id: str) -> Body | None:
         """From source, a model or bytecode. None if there is none, or if its text is broken."""
+
+    def constant(self, class_name: str, field: str) -> Instruction | None:
+        """The `New` or the static `Load` that gives a source class's `static final` field its value."""
 
     def is_source(self, class_name: str) -> bool: ...
 

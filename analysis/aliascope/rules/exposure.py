@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from typing import Final
 
@@ -20,7 +19,6 @@ from aliascope.symbols import model
 from aliascope.symbols.types import erased_name, simple_name
 
 _CONTAINERS: Final = ("java.util.Collection", "java.util.Map")
-_EMPTY_ARRAY: Final = re.compile(r"(new [^\[{]*\[\s*0\s*\][\s\[\]]*|[^{]*\{\s*\})$")
 _DEPTH: Final = 4
 
 
@@ -129,7 +127,7 @@ def _is_immutable(body: Body, value: int, context: Context, depth: int) -> bool:
         cost = isinstance(source, Phi)
         return all(_is_immutable(body, operand, context, depth - cost) for operand in source.uses())
     if isinstance(source, New):
-        return source.type.endswith("[]") and bool(_EMPTY_ARRAY.match(context.text(Site(body.id, index))))
+        return source.is_empty
     if isinstance(source, Load):
         if not context.program.is_source(source.field.owner):
             return "EMPTY" in source.field.name

@@ -6,8 +6,9 @@ from collections.abc import Callable, Hashable
 from pathlib import Path
 from typing import Any, Final, TypeVar
 
-from aliascope.ir.body import Body
-from aliascope.ir.instructions import Call, Dispatch, Method, method_of
+from aliascope.ir.body import STATIC_INITIALIZER, Body
+from aliascope.ir.constants import constant_fields
+from aliascope.ir.instructions import Call, Dispatch, Instruction, Method, method_of
 from aliascope.ir.program import Analysis, Limits, Target
 from aliascope.library.classpath import Classpath
 from aliascope.library.jdk import jdk_index
@@ -48,6 +49,10 @@ class Engine:
         self._dispatcher = Dispatcher(self.sources, self.models, tracker)
         self._bodies: Memo[str, Body | None] = Memo(tracker, self._find_body)
         self._callers: Memo[str, tuple[str, ...]] = Memo(tracker, self._find_callers)
+        self._constants: Memo[str, dict[str, Instruction]] = Memo(tracker, self._find_constants)
+        self._constant: Memo[tuple[str, str], Instruction | None] = Memo(
+            tracker, lambda key: self._constants.get(key[0]).get(key[1])
+        )
         self._symbols: Memo[str, ClassSymbol | None] = Memo(tracker, table.find_class)
         self._is_source: Memo[str, bool] = Memo(tracker, table.is_source)
         self._is_immutable: Memo[str, bool] = Memo(tracker, self._find_is_immutable)
@@ -110,6 +115,9 @@ class Engine:
     def body(self, method_id: str) -> Body | None:
         return self._bodies.get(method_id)
 
+    def constant(self, class_name: str, field: str) -> Instruction | None:
+        return self._constant.get((class_name, field))
+
     def is_source(self, class_name: str) -> bool:
         return self._is_source.get(class_name)
 
@@ -151,6 +159,10 @@ class Engine:
         # What the source cannot show, such as a native method, a model may say.
         has_no_code = body is None and self.declarations(method)
         return self.models.body(method_id, self.table) if has_no_code else body
+
+    def _find_constants(self, class_name: str) -> dict[str, Instruction]:
+        body = self.body(f"{class_name}.{STATIC_INITIALIZER}()V") if self.is_source(class_name) else None
+        return {} if body is None else constant_fields(body)
 
     def _find_callers(self, method_id: str) -> tuple[str, ...]:
         method, home = method_of(method_id), self.sources.home.get(method_id)
