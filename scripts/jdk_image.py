@@ -1,9 +1,11 @@
 """Unpacks a JDK's classes, for the scripts and benchmarks that read them."""
 
+import os
 import re
+import shutil
 import subprocess
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -22,3 +24,14 @@ def module_folders(home: Path) -> Iterator[list[Path]]:
         command = [home / "bin" / "jimage", "extract", "--dir", folder, home / "lib" / "modules"]
         subprocess.run(command, check=True)
         yield sorted(Path(folder).iterdir())
+
+
+@contextmanager
+def class_folder(home: Path, modules: Collection[str] | None = None) -> Iterator[Path]:
+    """One class folder for these modules of the JDK at `home`, or for all of them."""
+    with module_folders(home) as folders:
+        merged = folders[0].parent / "classes"
+        for folder in folders:
+            if modules is None or folder.name in modules:
+                shutil.copytree(folder, merged, copy_function=os.replace, dirs_exist_ok=True)
+        yield merged

@@ -9,24 +9,20 @@ from aliascope.heap.annotations import promised_summary, purity_promise
 from aliascope.heap.constants import constant_function, static_node
 from aliascope.heap.contracts import contract_of
 from aliascope.heap.export import export
-from aliascope.heap.facts import HeapFacts, facts_of, older_writes
+from aliascope.heap.facts import HeapFacts, facts_of
+from aliascope.heap.from_signature import summary_of
 from aliascope.heap.simplify import COARSEST, coarsen, join
 from aliascope.heap.solution import Solution, evident_callees
 from aliascope.heap.summary import (
     DEFINITE,
     NO_EFFECT,
     UNKNOWN_EFFECT,
-    UNSEEN_OBJECT,
-    Escape,
-    Node,
     Summary,
-    Write,
-    parameter,
 )
-from aliascope.ir.body import Body
-from aliascope.ir.fields import Field
-from aliascope.ir.instructions import NO_VALUE, EffectKind, Load, New, Route, method_of
+from aliascope.ir.body import Body, BodyKind
+from aliascope.ir.instructions import NO_VALUE, EffectKind, Load, New, method_of
 from aliascope.ir.program import Analysis, Program
+from aliascope.signatures.analysis import SIGNATURES
 from aliascope.symbols.model import FINAL
 
 
@@ -43,9 +39,12 @@ class HeapAnalysis(Analysis[Summary, HeapFacts]):
     def analyse(self, body: Body, program: Program) -> tuple[Summary, HeapFacts]:
         solution = self.solution(body, program).solve()
         if solution.is_over_budget:
-            return _given_up(solution), facts_of(solution, None, {})
+            return _from_signature(body.id, program), facts_of(solution, None, {})
         summary, names = export(solution.graph, solution.returned, solution.thrown)
-        return summary, facts_of(solution, summary, names)
+        facts = facts_of(solution, summary, names)
+        return (
+            _from_signature(body.id, program) if _is_too_large(body, summary, program) else summary
+        ), facts
 
     def widen(self, old: Summary, new: Summary, program: Program) -> Summary:
         return join(old, new, program.limits.summary_size)
@@ -60,9 +59,14 @@ class HeapAnalysis(Analysis[Summary, HeapFacts]):
         )
 
     def given(self, method_id: str, program: Program) -> Summary | None:
-        if program.body(method_id) is None and (promise := purity_promise(method_of(method_id), program)):
+        if program.body(method_id) is not None:
+            return None
+        summary = _from_signature(method_id, program)
+        if EffectKind.UNKNOWN in summary.effects and (
+            promise := purity_promise(method_of(method_id), program)
+        ):
             return promised_summary(promise)
-        return None
+        return summary
 
     def callees(self, body: Body, program: Program) -> Iterable[str]:
         """Also all that callers may come to run on the objects and constant functions of this body."""
@@ -80,24 +84,18 @@ class HeapAnalysis(Analysis[Summary, HeapFacts]):
 HEAP: Final = HeapAnalysis()
 
 
+def _from_signature(method_id: str, program: Program) -> Summary:
+    return summary_of(program.summary(SIGNATURES, method_id))
+
+
+def _is_too_large(body: Body, summary: Summary, program: Program) -> bool:
+    limits = program.limits
+    if body.kind is BodyKind.DISPATCH and len(program.choices(body.id)) > limits.call_targets:
+        return True
+    return body.kind is not BodyKind.MODEL and (limits.signatures_only or summary.size > limits.summary_size)
+
+
 def _is_constant(load: Load, program: Program) -> bool:
     return (
         load.base == NO_VALUE and bool(load.field.flags & FINAL) and not program.is_immutable(load.field.type)
-    )
-
-
-def _given_up(solution: Solution) -> Summary:
-    """Like an unknown method, except for the writes that were proven before the budget ran out."""
-    direct: list[tuple[Node, Field, int]] = [
-        write for write, _ in older_writes(solution) if not write.node.path
-    ]
-    unseen = frozenset([UNSEEN_OBJECT])
-    return Summary(
-        writes=frozenset([Write(*write) for write in direct[: solution.graph.program.limits.summary_size]]),
-        escapes=frozenset(
-            [Escape(parameter(n), Route.UNKNOWN) for n in range(solution.body.parameter_count)]
-        ),
-        returned=unseen,
-        thrown=unseen,
-        effects=frozenset([*solution.graph.effects, EffectKind.UNKNOWN]),
     )

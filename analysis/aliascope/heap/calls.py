@@ -26,11 +26,10 @@ from aliascope.heap.summary import (
     is_generic,
 )
 from aliascope.ir.fields import ELEMENTS, KEYS, POSITION, Field
-from aliascope.ir.instructions import Call, Dispatch, EffectKind, Method
+from aliascope.ir.instructions import ANY_FUNCTION, Call, Dispatch, EffectKind, Method
 from aliascope.ir.program import TargetKind
 from aliascope.symbols.model import ABSTRACT
 
-ANY_FUNCTION: Final = Method("", "", "")
 OBJECT_QUERIES: Final = ("equals", "hashCode", "toString")
 
 
@@ -125,9 +124,11 @@ class CallSite:
         if receiver.closure:
             declarations = program.declarations(method)
             return receiver.closure if declarations and declarations[0].flags & ABSTRACT else default
-        if receiver.is_exact and program.is_source(receiver.type):
+        if receiver.is_exact:
             exact = program.exact_callee(receiver.type, method)
-            if kind is TargetKind.OVERRIDERS or exact in program.callbacks(receiver.type):
+            if exact and (kind is TargetKind.OVERRIDERS or exact in program.callbacks(receiver.type)):
+                if not program.is_source(receiver.type):
+                    return exact
                 return exact if exact in program.choices(default) or kind is TargetKind.CONTRACT else default
         return default
 

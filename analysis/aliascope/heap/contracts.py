@@ -16,9 +16,9 @@ from aliascope.ir.program import Program
 
 
 def contract_of(callback: str, program: Program) -> str:
-    """The library method that a source method overrides. Empty if there is none."""
+    """The modelled library method that a callback overrides. Empty if there is none."""
     for declaration in program.declarations(method_of(callback)):
-        if not program.is_source(declaration.owner):
+        if not program.is_source(declaration.owner) and program.body(declaration.id) is not None:
             return declaration.id
     return ""
 

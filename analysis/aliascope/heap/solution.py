@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from aliascope.heap.caches import cache_fills
 from aliascope.heap.calls import OBJECT_QUERIES, CallSite
 from aliascope.heap.constants import is_empty_array, static_node
 from aliascope.heap.graph import Cause, OverBudgetError, PointsToGraph, members, union
@@ -23,6 +22,7 @@ from aliascope.heap.summary import (
     parameter,
 )
 from aliascope.ir.body import Body, BodyKind, Handler
+from aliascope.ir.caches import cache_fills
 from aliascope.ir.fields import ELEMENTS
 from aliascope.ir.instructions import (
     NO_VALUE,

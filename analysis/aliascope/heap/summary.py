@@ -14,6 +14,11 @@ from __future__ import annotations
 
 from typing import Final, NamedTuple
 
+from aliascope.ir.fields import ANY_CLASS as ANY_CLASS
+from aliascope.ir.fields import ANY_FIELD as ANY_FIELD
+from aliascope.ir.fields import CACHE as CACHE
+from aliascope.ir.fields import DEFINITE as DEFINITE
+from aliascope.ir.fields import DOUBTFUL as DOUBTFUL
 from aliascope.ir.fields import Field, ghost
 from aliascope.ir.instructions import EffectKind, Method, Route
 from aliascope.symbols.types import OBJECT
@@ -27,23 +32,13 @@ STATIC: Final = 3
 UNSEEN: Final = 4
 """What unknown code returns, throws or may have stored."""
 
-# Grades of write.
-DOUBTFUL: Final = 0
-"""May be no more than an artefact of a coarsened summary. It makes purity unknown."""
-CACHE: Final = 1
-DEFINITE: Final = 2
-
 REACHABLE: Final = ghost("*")
 """As an outside edge: one or more steps along any fields. It ends in a *rest node*."""
-ANY_FIELD: Final = Field("*", "*", OBJECT.name)
-"""As an inside edge or a write: some field that is not a ghost field."""
 
 LOCK: Final = ghost("lock")
 BOOKKEEPING: Final = (LOCK, ghost("cache"))
 """Ghost fields whose writes are graded as those that fill a cache."""
 
-ANY_CLASS: Final = "?"
-"""The type of an inside node into which objects of several classes were merged."""
 THROWABLE: Final = "java.lang.Throwable"
 
 _MAX_GENERIC_RUN: Final = 2

@@ -59,3 +59,14 @@ FORWARDING: Final[dict[Field, dict[Field, Field]]] = {
 CAPTURE_PREFIX: Final = "val$"
 """Starts the field in which a lambda or local class keeps a local; a lambda's `this` is `val$this`."""
 OUTER_INSTANCE: Final = "this$0"
+
+ANY_FIELD: Final = Field("*", "*", OBJECT.name)
+"""In a summary: some field that is not a ghost field."""
+ANY_CLASS: Final = "?"
+"""In a summary: the type of new objects of several classes that were merged."""
+
+# Grades of write.
+DOUBTFUL: Final = 0
+"""May be no more than an artefact of a coarsened summary. It makes purity unknown."""
+CACHE: Final = 1
+DEFINITE: Final = 2

@@ -27,6 +27,10 @@ class Method(NamedTuple):
         return f"{self.owner}.{self.name}{self.descriptor}"
 
 
+ANY_FUNCTION: Final = Method("", "", "")
+"""Whichever method makes an object a function."""
+
+
 def method_of(method_id: str) -> Method:
     """The inverse of `Method.id`. For a lambda's id, the method that the lambda is written in."""
     head, _, tail = method_id.partition("#")[0].partition("(")

@@ -52,6 +52,10 @@ class Limits(NamedTuple):
     """Mutually recursive methods that see one another's full summaries."""
     cycle_size: int = 150
     """Mutually recursive methods that are solved to a fixed point. More are followed a few calls deep."""
+    call_targets: int = 48
+    """Methods that one virtual call may run before their effect signature stands for them."""
+    signatures_only: bool = False
+    """Callers see no more of any source method than its effect signature. It is not a setting."""
 
 
 class Program(Protocol):

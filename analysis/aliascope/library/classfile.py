@@ -34,14 +34,27 @@ class Code(NamedTuple):
     attributes: _Attributes
 
 
+def read_supertypes(data: bytes) -> list[str]:
+    """A class's superclass and interfaces, for less work than reading the whole file."""
+    cursor = _past_version(data)
+    pool = ConstantPool(cursor)
+    cursor.skip(4)
+    return [pool.class_name(index) for index in (cursor.u2(), *cursor.u2_list()) if index]
+
+
+def _past_version(data: bytes) -> Cursor:
+    if not data.startswith(_MAGIC):
+        raise ClassFileError("it is not a class file")
+    cursor = Cursor(data, 0, len(data))
+    cursor.skip(8)
+    return cursor
+
+
 class ClassFile:
     __slots__ = ("_attributes", "_bootstraps", "_code", "fields", "methods", "outline", "pool")
 
     def __init__(self, data: bytes) -> None:
-        if not data.startswith(_MAGIC):
-            raise ClassFileError("it is not a class file")
-        cursor = Cursor(data, 0, len(data))
-        cursor.skip(8)
+        cursor = _past_version(data)
         pool = self.pool = ConstantPool(cursor)
         self._code: dict[tuple[str, str], Cursor] = {}
         self._bootstraps: list[tuple[int, list[int]]] = []

@@ -6,6 +6,7 @@ gets one message in `problems`.
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Final
@@ -17,7 +18,7 @@ from aliascope.ir.instructions import method_of
 from aliascope.library.archives import MODULE_INFO, Archive, ArchiveError, open_archive
 from aliascope.library.bytecode import method_body
 from aliascope.library.class_symbols import class_symbol
-from aliascope.library.classfile import ClassFile
+from aliascope.library.classfile import ClassFile, read_supertypes
 from aliascope.library.constant_pool import ClassFileError
 from aliascope.library.jdk import imported_packages, jdk_index
 from aliascope.library.linking import Classes, Linker
@@ -40,6 +41,8 @@ class Classpath:
         self._symbols: dict[str, ClassSymbol | None] = {}
         self._files: LRUCache[str, ClassFile] = LRUCache(_CLASS_FILES_HELD)
         self._modules: dict[str, Module] | None = None
+        self._digests: dict[Path, str] = {}
+        self._subtypes: dict[Path, dict[str, list[str]]] = {}
         self._linker: Linker | None = None
 
     @property
@@ -73,6 +76,39 @@ class Classpath:
         """The classes that are taken from one entry."""
         self._open()
         return [name for name, archive in self._homes.items() if archive.path == entry]
+
+    def home(self, class_name: str) -> Path | None:
+        """The entry that a class is taken from."""
+        self._open()
+        archive = self._homes.get(class_name)
+        return None if archive is None else archive.path
+
+    def digest(self, entry: Path) -> str:
+        """Of the entry's content, and of which of its classes are hidden by earlier entries."""
+        if entry not in self._digests:
+            self._open()
+            digest = hashlib.sha256()
+            for archive in self._archives:
+                if archive.path == entry:
+                    hidden = [name for name in archive.class_names() if self._homes.get(name) is not archive]
+                    digest.update(ascii([archive.digest(), hidden]).encode())
+            self._digests[entry] = digest.hexdigest()
+        return self._digests[entry]
+
+    def direct_subtypes(self, entry: Path) -> dict[str, list[str]]:
+        """For each class or interface, the classes of one entry that name it as a supertype."""
+        if entry not in self._subtypes:
+            found: dict[str, list[str]] = {}
+            for name in self.class_names(entry):
+                try:
+                    supertypes = read_supertypes(self._homes[name].read(name))
+                except (ArchiveError, ClassFileError) as error:
+                    self._refuse(self._homes[name], name, error)
+                    continue
+                for supertype in supertypes:
+                    found.setdefault(supertype, []).append(name)
+            self._subtypes[entry] = found
+        return self._subtypes[entry]
 
     def outline(self, name: str) -> Outline | None:
         file = self.class_file(name)

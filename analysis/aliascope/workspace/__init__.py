@@ -4,6 +4,7 @@ from aliascope.rules.rule import Severity
 from aliascope.workspace.cache import cache_folder
 from aliascope.workspace.errors import AliascopeError, Cancelled
 from aliascope.workspace.facade import Options, Workspace, rule_pages
+from aliascope.workspace.library_signatures import write_signatures
 from aliascope.workspace.results import (
     AliasReport,
     AllocationReport,
@@ -55,4 +56,5 @@ __all__ = [
     "Workspace",
     "cache_folder",
     "rule_pages",
+    "write_signatures",
 ]

@@ -13,6 +13,7 @@ from aliascope.rules.phrases import method_name
 from aliascope.rules.rule import Severity
 from aliascope.workspace.context import RuleContext
 from aliascope.workspace.engines import Engines
+from aliascope.workspace.library_signatures import signature_problems
 from aliascope.workspace.methods import written_calls
 from aliascope.workspace.results import CheckReport, Diagnostic, Problem, Stats
 from aliascope.workspace.settings import Settings
@@ -56,6 +57,7 @@ def check_file(engines: Engines, path: Path, least: Severity, share: Share) -> N
 
 def close_share(engines: Engines, share: Share) -> None:
     """Add what the engines met below the files that were checked."""
+    engines.save_signatures()
     share.problems.update(library_problems(engines))
     for loaded in engines.loaded.values():
         engine = loaded.context.engine
@@ -92,7 +94,7 @@ def library_problems(engines: Engines) -> list[Problem]:
     problems = [problem for project in engines.projects.loaded() for problem in project.problems]
     for loaded in engines.loaded.values():
         engine = loaded.context.engine
-        problems += [Problem(None, message) for message in engine.classpath.problems]
+        problems += [*engine.library_problems, *signature_problems(engine.libraries)]
         problems += [Problem(each.path, f"line {each.line}: {each.cause}") for each in engine.models.problems]
     return list(dict.fromkeys(problems))
 

@@ -7,9 +7,9 @@ from typing import Final
 
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.builder import Builder
-from aliascope.ir.instructions import NO_VALUE, Call, Copy, Dispatch, Method
+from aliascope.ir.instructions import NO_VALUE, Call, Copy, Dispatch, Method, method_of
 from aliascope.ir.program import Target, TargetKind
-from aliascope.library.models import Models
+from aliascope.signatures.compiled_program import CompiledProgram
 from aliascope.symbols.model import ABSTRACT, CONSTRUCTOR, FINAL, PRIVATE, STATIC, MethodSymbol
 from aliascope.symbols.types import OBJECT, VOID, names_in_descriptor
 from aliascope.workspace.cells import Memo, Tracker
@@ -21,7 +21,7 @@ _OBJECT_METHODS: Final = ("equals", "hashCode", "toString")
 
 
 class Dispatcher:
-    def __init__(self, sources: Sources, models: Models, tracker: Tracker) -> None:
+    def __init__(self, sources: Sources, compiled: CompiledProgram, tracker: Tracker) -> None:
         self.virtual: Memo[tuple[Method, str], Target] = Memo(tracker, self._virtual)
         self.exact: Memo[tuple[Method, str], str] = Memo(tracker, self._exact)
         self.declarations: Memo[Method, tuple[MethodSymbol, ...]] = Memo(tracker, self._declarations)
@@ -30,7 +30,8 @@ class Dispatcher:
         """For each `DISPATCH` body. Its id holds a digest of these, so they never change."""
         self._sources = sources
         self._table = sources.table
-        self._models = models
+        self._compiled = compiled
+        self._models = compiled.models
         self._subclasses: dict[str, tuple[str, ...]] = {}
 
     def declarations_changed(self, change: Change) -> None:
@@ -105,7 +106,7 @@ class Dispatcher:
         if is_source and symbol.flags & ABSTRACT and self._may_be_lambda(symbol, receiver, choices):
             return _FUNCTION
         if not table.is_source(receiver):
-            choices = sorted({*choices, symbol.id})
+            choices = sorted({*choices, *self._compiled.virtual_choices(method_of(symbol.id), receiver)})
         if len(choices) <= 1:
             return Target(TargetKind.OVERRIDERS, choices[0] if choices else symbol.id)
         digest = blake2b("\n".join(choices).encode("utf-8", "replace"), digest_size=8).hexdigest()
@@ -177,10 +178,12 @@ class Dispatcher:
     def _callbacks(self, name: str) -> tuple[str, ...]:
         table = self._table
         if not table.is_source(name):
-            return ()
+            return self._compiled.callbacks(name)
         ancestors = [each for each in table.ancestors(name) if each != OBJECT.name]
         declarations = [table.declaration(each) for each in ancestors]
         own = {method.name for declared in declarations if declared for method in declared.methods}
+        for ancestor in [each for each in ancestors if not table.is_source(each)]:
+            own.update([method_of(callback).name for callback in self._compiled.callbacks(ancestor)])
         own.difference_update((CONSTRUCTOR, *_OBJECT_METHODS))
         found: set[str] = set()
         for ancestor, declared in zip(ancestors, declarations, strict=True):
@@ -191,9 +194,12 @@ class Dispatcher:
                 called = self._contract_methods(ancestor, own)
             for method in called:
                 runs = table.implementation(name, method)
-                if runs is not None and not runs.flags & ABSTRACT and table.is_source(runs.owner):
+                if runs is not None and not runs.flags & ABSTRACT and self._has_code(runs.owner):
                     found.add(runs.id)
         return tuple(sorted(found))
+
+    def _has_code(self, class_name: str) -> bool:
+        return self._table.is_source(class_name) or self._compiled.home(class_name) is not None
 
     def _contract_methods(self, library_class: str, names: set[str]) -> list[MethodSymbol]:
         symbol = self._table.find_class(library_class)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable
 from pathlib import Path
-from typing import Any, Final, TypeVar
+from typing import Any, Final, TypeVar, cast
 
 from aliascope.ir.body import STATIC_INITIALIZER, Body
 from aliascope.ir.constants import constant_fields
@@ -13,6 +13,8 @@ from aliascope.ir.program import Analysis, Limits, Target
 from aliascope.library.classpath import Classpath
 from aliascope.library.jdk import jdk_index
 from aliascope.library.models import Models
+from aliascope.signatures.analysis import SIGNATURES
+from aliascope.signatures.signature import UNKNOWN_SIGNATURE, Signature, with_unseen_code
 from aliascope.symbols.model import CONSTRUCTOR, PRIVATE, ClassSymbol, MethodSymbol
 from aliascope.symbols.table import ClassTable
 from aliascope.symbols.types import PRIMITIVE_CODES, simple_name
@@ -20,6 +22,7 @@ from aliascope.syntax import SourceFile
 from aliascope.workspace.cells import Memo, Tracker
 from aliascope.workspace.dispatch import Dispatcher
 from aliascope.workspace.documents import Document
+from aliascope.workspace.library_signatures import open_libraries
 from aliascope.workspace.settings import Settings
 from aliascope.workspace.solver import Solver
 from aliascope.workspace.sources import Home, Sources
@@ -37,6 +40,7 @@ class Engine:
         classpath: tuple[Path, ...],
         poll: Callable[[], None],
         keep_tree: Callable[[Path, SourceFile], None],
+        use_cache: bool,
     ) -> None:
         self.settings = settings
         self.classpath = Classpath(classpath)
@@ -46,7 +50,11 @@ class Engine:
         self.sources = Sources(table, tracker, keep_tree)
         self.solvers: dict[Analysis[Any, Any], Solver[Any, Any]] = {}
         self.poll = poll
-        self._dispatcher = Dispatcher(self.sources, self.models, tracker)
+        self.libraries, self.library_problems = open_libraries(
+            settings, self.classpath, self.models, use_cache
+        )
+        self.libraries.solver.poll = poll
+        self._dispatcher = Dispatcher(self.sources, self.libraries.program, tracker)
         self._bodies: Memo[str, Body | None] = Memo(tracker, self._find_body)
         self._callers: Memo[str, tuple[str, ...]] = Memo(tracker, self._find_callers)
         self._constants: Memo[str, dict[str, Instruction]] = Memo(tracker, self._find_constants)
@@ -140,10 +148,23 @@ class Engine:
         return self._dispatcher.declarations.get(method)
 
     def summary(self, analysis: Analysis[S, F], method_id: str) -> S:
+        if analysis.name == SIGNATURES.name and self.body(method_id) is None:
+            return cast(S, self._library_signature(method_id))
         return self.solver(analysis).summary(method_id)
 
     def facts(self, analysis: Analysis[S, F], method_id: str) -> F | None:
         return self.solver(analysis).facts(method_id)
+
+    def _library_signature(self, method_id: str) -> Signature:
+        """A library's signature does not allow for source that overrides the methods it calls."""
+        if self.is_source(method_of(method_id).owner):
+            return UNKNOWN_SIGNATURE
+        signature = self.libraries.signature(method_id)
+        for hook in map(method_of, signature.hooks):
+            choices = self.choices(self._dispatcher.virtual.get((hook, hook.owner)).callee)
+            if any(not choice or self.is_source(method_of(choice).owner) for choice in choices):
+                return with_unseen_code(signature)
+        return signature
 
     def _find_is_immutable(self, erased: str) -> bool:
         """A class such as `File` or `BigDecimal` is immutable only while nothing extends it."""

@@ -27,7 +27,8 @@ class Loaded:
 
 
 class Engines:
-    def __init__(self, overrides: Mapping[str, object], poll: Callable[[], None]) -> None:
+    def __init__(self, overrides: Mapping[str, object], poll: Callable[[], None], use_cache: bool) -> None:
+        self.use_cache = use_cache
         self.projects = Projects(overrides, [rule.name for rule in RULES])
         self.documents = Documents()
         self.loaded: dict[World, Loaded] = {}
@@ -46,6 +47,11 @@ class Engines:
             engine.set_document(each, self._document_in(loaded, each))
             del loaded.pending[each]
         return loaded.context
+
+    def save_signatures(self) -> None:
+        """Caches what was inferred of jars since the last time."""
+        for loaded in self.loaded.values():
+            loaded.context.engine.libraries.save()
 
     def document(self, path: Path) -> Document:
         return self.documents.get(path, self.projects.project_of(path).encoding_of(path))
@@ -92,7 +98,9 @@ class Engines:
     def _load(self, project: Project, world: World) -> Loaded:
         spare = next((each for each in self._spare if _can_serve(each, project, world)), None)
         if spare is None:
-            engine = Engine(project.settings, world.classpath, self._poll, self.documents.keep_tree)
+            engine = Engine(
+                project.settings, world.classpath, self._poll, self.documents.keep_tree, self.use_cache
+            )
             context = RuleContext(engine)
         else:
             self._spare.remove(spare)

@@ -47,10 +47,11 @@ class Workspace:
         self.should_stop: Callable[[], bool] = lambda: False
         """Polled between methods and files. If it says yes, the running call raises `Cancelled`."""
         self._options = options or Options()
-        self._engines = Engines(_overrides(self._options), self._poll)
+        self._engines = Engines(_overrides(self._options), self._poll, self._options.use_cache)
 
     def configure(self, options: Options) -> None:
         self._options = options
+        self._engines.use_cache = options.use_cache
         self._engines.reload(_overrides(options))
 
     def set_text(self, path: Path, text: str) -> None:
@@ -89,7 +90,9 @@ class Workspace:
         if path.is_relative_to(project.root) and not project.is_reported(path):
             return []
         rules = checking.severities(project.settings, Severity.HINT)
-        return self._engines.context_of(path).diagnostics(path, rules, {})
+        found = self._engines.context_of(path).diagnostics(path, rules, {})
+        self._engines.save_signatures()
+        return found
 
     def fixes(self, diagnostic: Diagnostic) -> list[Fix]:
         """The best first."""
@@ -114,6 +117,7 @@ class Workspace:
         """With `find_captures`, callers are searched for those in which an escaping object stays."""
         context = self._engines.context_of(path)
         reports = [methods.method_report(body, context, find_captures) for body in self._bodies(path)]
+        self._engines.save_signatures()
         return sorted(reports, key=lambda report: (report.location, report.id))
 
     def verdicts(self, path: Path) -> list[Verdict]:

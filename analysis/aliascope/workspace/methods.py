@@ -14,6 +14,9 @@ from aliascope.ir.source_map import WRITTEN, SourceMap
 from aliascope.rules.escape import written_allocations
 from aliascope.rules.phrases import method_name, verdict_phrase, verdict_steps, write_paths
 from aliascope.rules.rule import DECLARATION, Site
+from aliascope.signatures.analysis import SIGNATURES
+from aliascope.signatures.notation import notation
+from aliascope.signatures.words import in_words
 from aliascope.workspace.context import RuleContext
 from aliascope.workspace.results import (
     AllocationReport,
@@ -55,6 +58,8 @@ def verdict(body: Body, context: RuleContext) -> Verdict:
 def method_report(body: Body, context: RuleContext, find_captures: bool) -> MethodReport:
     facts, source_map = visible_effects(body, context.program), context.source_map(body.id)
     assert source_map is not None
+    signature = context.program.summary(SIGNATURES, body.id)
+    names = [source_map.names.get(number, "") for number in range(body.parameter_count)]
     return MethodReport(
         id=body.id,
         kind=body.kind.value,
@@ -64,8 +69,8 @@ def method_report(body: Body, context: RuleContext, find_captures: bool) -> Meth
         writes=write_paths(body, facts, context) if facts else (),
         description=verdict_phrase(body, facts, context),
         witness=context.notes(verdict_steps(body, facts, context)),
-        signature="",
-        signature_in_words="",
+        signature=notation(signature),
+        signature_in_words=in_words(signature, names),
         parameters=_parameters(body, source_map, context),
         allocations=allocations(body, context, find_captures),
         calls=tuple(

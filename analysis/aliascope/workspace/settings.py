@@ -26,7 +26,7 @@ VERSION: Final = 1
 
 _PATH_KEYS: Final = ("source_roots", "classpath", "models", "protocols", "signatures")
 _KEYS: Final = ("version", "exclude", "encoding", "k", "b", "severities", "budgets", *_PATH_KEYS)
-_BUDGETS: Final = tuple(name for name in Limits._fields if name not in ("k", "b"))
+_BUDGETS: Final = tuple(name for name in Limits._fields if name not in ("k", "b", "signatures_only"))
 _SEVERITIES: Final = {severity.name.lower(): severity for severity in Severity}
 
 
@@ -92,7 +92,7 @@ class _Reader:
             models=self._paths["models"],
             protocols=self._paths["protocols"],
             signatures=self._paths["signatures"],
-            limits=Limits(**self._numbers),
+            limits=Limits(**self._numbers, signatures_only=False),
         )
 
     def read_file(self, path: Path) -> None:

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+from typing import Protocol
+
 from aliascope.ir.body import Block, Body
 from aliascope.ir.fields import Field
 from aliascope.ir.instructions import Branch, Compute, Constant, Copy, Load, Phi, Store
-from aliascope.ir.program import Program
-from aliascope.symbols.model import FINAL, PRIVATE
+from aliascope.symbols.model import FINAL, PRIVATE, ClassSymbol
 
 
-def cache_fills(body: Body, program: Program) -> dict[int, frozenset[Field]]:
+class _Symbols(Protocol):
+    def class_symbol(self, name: str) -> ClassSymbol | None: ...
+
+
+def cache_fills(body: Body, program: _Symbols) -> dict[int, frozenset[Field]]:
     """For each instruction that helps to fill a cache, the fields that make up that cache."""
     stores = {
         index: store.field
@@ -31,7 +36,7 @@ def cache_fills(body: Body, program: Program) -> dict[int, frozenset[Field]]:
     return fills
 
 
-def _is_lazy_init(field: Field, program: Program) -> bool:
+def _is_lazy_init(field: Field, program: _Symbols) -> bool:
     owner = program.class_symbol(field.owner)
     symbol = owner.fields.get(field.name) if owner else None
     return symbol is not None and any(note.simple_name == "LazyInit" for note in symbol.annotations)

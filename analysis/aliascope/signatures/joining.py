@@ -1,0 +1,80 @@
+"""One signature for several methods: the virtual signature of Cherem and Rugina, section 3."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Final
+
+from aliascope.ir.fields import DOUBTFUL
+from aliascope.ir.instructions import EffectKind
+from aliascope.ir.program import Limits
+from aliascope.signatures.constraints import Constraints
+from aliascope.signatures.embedding import embed
+from aliascope.signatures.export import export
+from aliascope.signatures.signature import NO_REGION, UNKNOWN_SIGNATURE, Signature, Writes
+
+_REVISIONS_BEFORE_JOINING: Final = 5
+_REVISIONS_BEFORE_GIVING_UP: Final = 16
+
+
+def join(signatures: Sequence[Signature], limits: Limits, models_cycles: bool = True) -> Signature:
+    """A signature in which each of these is embedded."""
+    if any(signature.is_unknown for signature in signatures):
+        known = [signature for signature in signatures if not signature.is_unknown]
+        if not any(has_proven_write(signature) for signature in known):
+            return UNKNOWN_SIGNATURE
+    count = max([len(signature.parameters) for signature in signatures], default=0)
+    tracked = [False] * count
+    for signature in signatures:
+        for number, slot in enumerate(signature.parameters):
+            tracked[number] |= slot.region != NO_REGION
+    constraints = Constraints(tracked)
+    for signature in signatures:
+        constraints.return_(embed(constraints, signature, constraints.parameters))
+    return export(constraints, limits, models_cycles)
+
+
+def virtual_signature(
+    overriders: Sequence[Signature], limits: Limits, models_cycles: bool = True
+) -> Signature:
+    """Their join. What fewer than half of them do is no proof of what a call does, so it is doubtful."""
+    writers = [signature for signature in overriders if has_proven_write(signature)]
+    if 2 * len(writers) < len(overriders):
+        overriders = [doubting(signature) if signature in writers else signature for signature in overriders]
+    return join(list(dict.fromkeys(overriders)), limits, models_cycles)
+
+
+def has_proven_write(signature: Signature) -> bool:
+    groups = [signature.static_writes, *[slot.writes for slot in signature.parameters]]
+    groups += [region.writes for region in signature.regions]
+    is_written = any(grade != DOUBTFUL for writes in groups for _, grade in writes)
+    return is_written or bool(signature.effects - {EffectKind.UNKNOWN})
+
+
+def doubting(signature: Signature) -> Signature:
+    """The same signature with every write and effect doubtful."""
+    return replace(
+        signature,
+        parameters=tuple([slot._replace(writes=doubtful(slot.writes)) for slot in signature.parameters]),
+        regions=tuple([region._replace(writes=doubtful(region.writes)) for region in signature.regions]),
+        static_writes=doubtful(signature.static_writes),
+        effects=frozenset([EffectKind.UNKNOWN] if signature.effects else []),
+    )
+
+
+def doubtful(writes: Writes) -> Writes:
+    return tuple([(field, DOUBTFUL) for field, _ in writes])
+
+
+def next_revision(old: Signature, new: Signature, limits: Limits, models_cycles: bool = True) -> Signature:
+    """What follows `old` in a recursive cycle. Repeated use comes to rest."""
+    if old.is_unknown and old.revision > _REVISIONS_BEFORE_JOINING:
+        return old
+    if new != old and old.revision >= _REVISIONS_BEFORE_JOINING:
+        new = join([old, new], limits, models_cycles)
+    if new == old:
+        return old
+    return replace(
+        new if old.revision < _REVISIONS_BEFORE_GIVING_UP else UNKNOWN_SIGNATURE, revision=old.revision + 1
+    )

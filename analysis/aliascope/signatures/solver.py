@@ -1,0 +1,204 @@
+"""Infers the signatures of compiled methods on demand: the worklist of Cherem and Rugina, section 3.
+
+Tarjan's search finds the SCCs below a request, and each is solved as soon as it is complete, so few bodies
+are held at once. An SCC is iterated in an order that depends on its members alone, so a signature does not
+depend on what was asked for first.
+"""
+
+from __future__ import annotations
+
+import heapq
+import logging
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Final, NamedTuple
+
+from aliascope.ir.body import Body
+from aliascope.signatures.compiled_program import HOOKED, CompiledProgram
+from aliascope.signatures.inference import callees_of, infer
+from aliascope.signatures.joining import next_revision, virtual_signature
+from aliascope.signatures.signature import (
+    NO_EFFECT_SIGNATURE,
+    READ,
+    UNKNOWN_SIGNATURE,
+    Signature,
+    with_unseen_code,
+)
+from aliascope.signatures.text import VIRTUAL, owner_of
+
+_LOG: Final = logging.getLogger(__name__)
+
+
+class _Task(NamedTuple):
+    body: Body | None
+    """None for a virtual signature, whose callees are its overriders."""
+    callees: tuple[str, ...]
+
+
+class CompiledSolver:
+    def __init__(
+        self, program: CompiledProgram, given: Callable[[str], Signature | None], models_cycles: bool = True
+    ) -> None:
+        """`given` has the signatures that need not be inferred."""
+        self.poll: Callable[[], None] = lambda: None
+        self.on_solved: Callable[[dict[str, Signature], set[str]], None] = lambda *_: None
+        """Is told the signatures of each SCC that was inferred, and the ids that it calls."""
+        self.failures: dict[str, str] = {}
+        """The methods on which inference failed. They count as unknown."""
+        self._program = program
+        self._given = given
+        self._models_cycles = models_cycles
+        self._solved: dict[str, Signature] = {"": UNKNOWN_SIGNATURE}
+        self._open: set[str] = set()
+
+    def signature(self, method_id: str) -> Signature:
+        known = self._known(method_id)
+        if known is None:
+            self._search(method_id)
+        return known or self._solved[method_id]
+
+    def _known(self, method_id: str) -> Signature | None:
+        if method_id not in self._solved and (given := self._given(method_id)) is not None:
+            self._solved[method_id] = given
+        return UNKNOWN_SIGNATURE if method_id in self._open else self._solved.get(method_id)
+
+    def _search(self, root: str) -> None:
+        tasks: dict[str, _Task] = {}
+        numbers: dict[str, int] = {}
+        lowest: dict[str, int] = {}
+        waiting: list[str] = []
+        path: list[tuple[str, Iterator[str]]] = []
+
+        def enter(method_id: str) -> None:
+            task = tasks[method_id] = self._task(method_id)
+            numbers[method_id] = lowest[method_id] = len(waiting)
+            waiting.append(method_id)
+            path.append((method_id, iter(task.callees)))
+
+        enter(root)
+        while path:
+            method_id, callees = path[-1]
+            callee = next(callees, None)
+            if callee is None:
+                path.pop()
+                if lowest[method_id] == numbers[method_id]:
+                    self._solve({member: tasks.pop(member) for member in waiting[numbers[method_id] :]})
+                    del waiting[numbers[method_id] :]
+                else:
+                    lowest[path[-1][0]] = min(lowest[path[-1][0]], lowest[method_id])
+            elif callee in tasks:
+                lowest[method_id] = min(lowest[method_id], numbers[callee])
+            elif self._known(callee) is None:
+                enter(callee)
+
+    def _task(self, method_id: str) -> _Task:
+        self.poll()
+        program = self._program
+        try:
+            if method_id.endswith(VIRTUAL):
+                return _Task(None, program.choices(method_id))
+            body = program.body(method_id)
+            callees = () if body is None else map(_unhooked, callees_of(body, program))
+            return _Task(body, tuple(dict.fromkeys(callees)))
+        except Exception as error:
+            self._fail(method_id, error)
+            return _Task(None, ())
+
+    def _solve(self, tasks: dict[str, _Task]) -> None:
+        order = _callees_first(tasks)
+        current = dict.fromkeys(order, NO_EFFECT_SIGNATURE)
+        watchers: dict[str, set[int]] = {member: set() for member in order}
+        pending = [(0, position) for position in range(len(order))]
+        queued = set(range(len(order)))
+        self._open.update(order)
+        try:
+            while pending:
+                lap, position = heapq.heappop(pending)
+                queued.remove(position)
+                member = order[position]
+
+                def signature_of(callee: str, position: int = position) -> Signature:
+                    if callee not in current:
+                        return self.signature(callee)
+                    watchers[callee].add(position)
+                    return current[callee]
+
+                old, new = current[member], self._infer(member, tasks[member], signature_of)
+                if watchers[member]:
+                    new = next_revision(old, new, self._program.limits, self._models_cycles)
+                current[member] = new
+                for watcher in watchers[member] - queued if new is not old else ():
+                    heapq.heappush(pending, (lap + (watcher <= position), watcher))
+                    queued.add(watcher)
+        finally:
+            self._open.difference_update(order)
+        self._solved.update(current)
+        self.on_solved(current, {callee for task in tasks.values() for callee in task.callees})
+
+    def _infer(self, method_id: str, task: _Task, signature_of: Callable[[str], Signature]) -> Signature:
+        self.poll()
+        program = self._program
+        home = program.home(owner_of(method_id))
+
+        def seen_from_here(callee: str) -> Signature:
+            return self._seen_from(home, callee, signature_of(_unhooked(callee)))
+
+        try:
+            if task.body is not None:
+                return infer(task.body, program, seen_from_here, program.is_modelled, self._models_cycles)
+            return self._virtual(method_id, task.callees, [seen_from_here(each) for each in task.callees])
+        except Exception as error:
+            self._fail(method_id, error)
+            return UNKNOWN_SIGNATURE
+
+    def _virtual(self, method_id: str, ids: tuple[str, ...], overriders: list[Signature]) -> Signature:
+        if not overriders:
+            return UNKNOWN_SIGNATURE
+        program = self._program
+        joined = overriders[0]
+        if len(overriders) > 1:
+            joined = virtual_signature(overriders, program.limits, self._models_cycles)
+        is_abstract = method_id.removesuffix(VIRTUAL) not in ids
+        if is_abstract and program.is_extensible(owner_of(method_id)) and _ignores_receiver(joined):
+            return with_unseen_code(joined)  # an interface whose real implementations live elsewhere
+        return joined
+
+    def _seen_from(self, home: Path | None, callee: str, signature: Signature) -> Signature:
+        """Adds the call's own hook, and allows for what the caller's jar overrides of another's methods."""
+        if signature.is_unknown:
+            return signature
+        if callee.endswith(HOOKED):
+            signature = replace(signature, hooks=(*signature.hooks, callee.removesuffix(HOOKED)))
+        if home is not None and any(self._program.is_overridden_in(hook, home) for hook in signature.hooks):
+            return with_unseen_code(signature)
+        return signature
+
+    def _fail(self, method_id: str, error: Exception) -> None:
+        _LOG.debug("no signature for %s", method_id, exc_info=error)
+        self.failures[method_id] = f"{type(error).__name__}: {error}"
+
+
+def _unhooked(callee: str) -> str:
+    return callee.removesuffix(HOOKED) + VIRTUAL if callee.endswith(HOOKED) else callee
+
+
+def _ignores_receiver(signature: Signature) -> bool:
+    if not signature.parameters or signature.parameters[0].region < 0:
+        return False
+    receiver = signature.parameters[0]
+    return not receiver.writes and not signature.regions[receiver.region].flags & READ
+
+
+def _callees_first(tasks: dict[str, _Task]) -> list[str]:
+    """A postorder of one SCC, from its first id."""
+    first = min(tasks)
+    order, seen, path = [], {first}, [(first, iter(tasks[first].callees))]
+    while path:
+        callee = next(path[-1][1], None)
+        if callee is None:
+            order.append(path.pop()[0])
+        elif callee in tasks and callee not in seen:
+            seen.add(callee)
+            path.append((callee, iter(tasks[callee].callees)))
+    return order
