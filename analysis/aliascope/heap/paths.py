@@ -18,7 +18,7 @@ _MOST_STATES: Final = 6
 _START: Final = -1
 _END: Final = -2
 
-_Moves = dict[Node, dict[str, Node]]
+_Moves = dict[Node, dict[Field, Node]]
 
 
 def step_of(field: Field) -> str:
@@ -52,18 +52,18 @@ class PathFinder:
             for source, field, target in self._incoming.get(pending.pop(), ()):
                 if source not in moves:
                     pending.append(source)
-                moves.setdefault(source, {})[step_of(field)] = target
+                moves.setdefault(source, {})[field] = target
         root = node.at(())
         if root not in moves:
             return "".join([step_of(field) for field in node.path])
         classes = _equivalence(moves, node)
         if len(set(classes.values())) > _MOST_STATES:
-            steps = [step for source, targets in moves.items() if source != root for step in targets]
-            return f"{_choice(list(moves[root]))}{_group(_choice(steps))}*"
+            steps = [step_of(each) for source, targets in moves.items() if source != root for each in targets]
+            return f"{_choice([step_of(each) for each in moves[root]])}{_group(_choice(steps))}*"
         arrows = {(_START, classes[root]): [""], (classes[node], _END): [""]}
         for source, targets in moves.items():
-            for step, target in targets.items():
-                arrows.setdefault((classes[source], classes[target]), []).append(step)
+            for field, target in targets.items():
+                arrows.setdefault((classes[source], classes[target]), []).append(step_of(field))
         for state in sorted(set(classes.values()), reverse=True):
             _eliminate(arrows, state)
         return _choice(arrows.get((_START, _END), ["".join(map(step_of, node.path))]))
@@ -74,7 +74,7 @@ def _equivalence(moves: _Moves, final: Node) -> dict[Node, int]:
     states = sorted(moves, key=lambda state: (len(state.path), state))
     classes = {state: int(state == final) for state in states}
     while True:
-        numbers: dict[tuple[int, tuple[tuple[str, int], ...]], int] = {}
+        numbers: dict[tuple[int, tuple[tuple[Field, int], ...]], int] = {}
         refined: dict[Node, int] = {}
         for state in states:
             behaviour = tuple(sorted([(step, classes[target]) for step, target in moves[state].items()]))
