@@ -42,7 +42,7 @@ class CallGraph:
         if body is None or len(body.instructions) > _MAX_LEAF_SIZE:
             return False
         for number, block in enumerate(body.blocks):
-            if any([predecessor >= number for predecessor in block.predecessors]):
+            if any(predecessor >= number for predecessor in block.predecessors):
                 return False
         for instruction in body.instructions:
             if isinstance(instruction, Call):

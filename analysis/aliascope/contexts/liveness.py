@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from aliascope.ir.body import Body
-from aliascope.ir.instructions import Phi
+from aliascope.ir.instructions import Branch, Compute, Phi
 
 
 class Liveness:
-    """`kept` values count as used wherever the method returns."""
+    """A return also uses the `kept` values, and a branch what its test reads."""
 
     def __init__(self, body: Body, kept: int = 0) -> None:
         self.at_start = [0] * len(body.blocks)
         """For each block, what is live once its phis have run."""
         self.after = [0] * len(body.instructions)
         self._body = body
+        self._definitions = body.definitions()
         changed = True
         while changed:
             changed = False
@@ -40,7 +41,18 @@ class Liveness:
                     live &= ~(1 << instruction.dest)
                 for used in instruction.uses():
                     live |= 1 << used
+                if isinstance(instruction, Branch):
+                    live |= self._tested(instruction.value)
         return live
+
+    def _tested(self, condition: int) -> int:
+        index = self._definitions[condition]
+        test = None if index < 0 else self._body.instructions[index]
+        if not isinstance(test, Compute):
+            return 0
+        if test.operator == "!":
+            return self._tested(test.operands[0])
+        return sum([1 << operand for operand in set(test.operands)])
 
 
 def phi_moves(body: Body, source: int, target: int) -> list[tuple[int, int]]:

@@ -198,7 +198,7 @@ class Solver(Generic[M, F]):
         context.is_started = True
         exits = list(known)
         for exit_ in domain.analyse_body(self._body(context.method), [context.entry], self):
-            if not any([domain.subsumes(other, exit_) for other in exits]):
+            if not any(domain.subsumes(other, exit_) for other in exits):
                 exits.append(exit_)
         context.exits = domain.join_all(exits) if self._heuristics.merges_models else exits
         return len(exits) > len(known)

@@ -55,7 +55,7 @@ def _variables(body: Body, names: dict[int, str]) -> dict[int, str]:
     parameters = {names[value]: value for value in range(body.parameter_count) if value in names}
     latest: dict[str, int] = {}
     for number, block in enumerate(body.blocks):
-        if all([dominators.dominates(number, other) for other in returning]):
+        if all(dominators.dominates(number, other) for other in returning):
             for instruction in body.instructions[block.start : block.end]:
                 if instruction.dest in names:
                     latest[names[instruction.dest]] = instruction.dest
@@ -100,6 +100,6 @@ def _caveat(shapes: Shapes, shape: Shape) -> str:
     if shapes.is_cut_short:
         whose = "its" if shapes.scope is Scope.METHOD else "its callers'"
         return f"Following all callers was over the work budget, so {whose} arguments are unknown."
-    if any([region.layout is Layout.UNKNOWN for region in shape.regions]):
+    if any(region.layout is Layout.UNKNOWN for region in shape.regions):
         return "Unknown objects come from code that was not followed, or were handed to it."
     return ""

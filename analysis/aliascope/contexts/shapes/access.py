@@ -2,16 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from typing import Final
+
+from aliascope.contexts.domain import Budget
 from aliascope.contexts.shapes.heap import (
     NO_INFLOW,
     Heap,
+    Inflow,
     clear,
     copy,
     focus,
+    join,
     materialize,
     narrow,
+    partners,
     point,
     reachable,
+    size,
     surrender,
     targets,
 )
@@ -26,26 +34,29 @@ from aliascope.contexts.shapes.names import (
     Sort,
     slot_of,
 )
-from aliascope.ir.fields import CAPTURE_PREFIX, FORWARDING, SHOWS, Field
+from aliascope.ir.body import Body
+from aliascope.ir.fields import CAPTURE_PREFIX, ELEMENTS, FORWARDING, SHOWS, Field
+from aliascope.ir.instructions import Store
 from aliascope.ir.program import Program
 from aliascope.symbols.types import NULL
 from aliascope.symbols.types import UNKNOWN as UNKNOWN_TYPE
 
-_CLONE_OF = "cloneOf"
+_CLONE_OF: Final = "cloneOf"
 
 
 class Access:
-    def __init__(self, program: Program, static_owner: str) -> None:
+    def __init__(self, program: Program, budget: Budget, static_owner: str) -> None:
         """The static fields of `static_owner` are followed. Those of other classes hold unknown objects."""
         self.names = Names(program)
         self.exposed: set[Kind] = set()
         """The kinds of object that were handed to unseen code, which may call their methods."""
+        self.budget = budget
         self._program = program
         self._static_owner = static_owner
         self._fits: dict[tuple[Kind, str], bool] = {}
 
     def is_tracked(self, type_: str) -> bool:
-        return type_ in (NULL.name, UNKNOWN_TYPE.name) or not self._program.is_immutable(type_)
+        return is_tracked(self._program, type_)
 
     def fits(self, node: int, type_: str) -> bool:
         """Whether an object of the node may have the type."""
@@ -68,13 +79,15 @@ class Access:
         return narrow(heap, variable, lambda node: self.fits(node, type_))
 
     def allocate(self, heap: Heap, dest: int, kind: Kind, is_many: bool = False) -> Heap:
-        node = self.names.unused_node(kind, heap)
-        heap = point(heap, dest, node)
-        heap[node] = heap[node]._replace(is_many=is_many)
-        return heap
+        slots = frozenset([dest])
+        pins = slots if self.names.holds_one(dest) and not is_many else NO_INFLOW.pins
+        return {**heap, self.names.unused_node(kind, heap): Inflow(slots, is_many=is_many, pins=pins)}
 
     def escape(self, heap: Heap, roots: list[int]) -> Heap:
         return self._lose(heap, [node for root in roots for node in targets(heap, root)])
+
+    def expose(self, nodes: Iterable[int]) -> None:
+        self.exposed.update([self.names.kind(node) for node in nodes if node >= FIRST_OBJECT])
 
     def run_unseen_code(self, heap: Heap, roots: list[int]) -> Heap:
         """It may do anything to what these roots and, by calling back, the static fields lead to."""
@@ -130,20 +143,23 @@ class Access:
         return point(heap, dest, PLAIN) if field.is_ghost else heap
 
     def store_weakly(self, heap: Heap, base: int, field: Field, value: int) -> Heap:
+        """Into one of the objects that the base may point to."""
         if field.is_ghost and field.name == _CLONE_OF:
             return self._clone(heap, base, value)
         heap, holders = self._holders(heap, base, field, is_write=True)
-        if any([node < FIRST_OBJECT or not self._is_seen(actual) for node, actual in holders]):
+        if any(node < FIRST_OBJECT or not self._is_seen(actual) for node, actual in holders):
             heap = self.escape(heap, [value])
+        stored = heap
         for node, actual in holders:
             if node >= FIRST_OBJECT and node in heap:
-                heap = copy(self.names, heap, value, slot_of(node, self.names.field(actual)))
-        return heap
+                slot = slot_of(node, self.names.field(actual))
+                stored = join(stored, copy(self.names, heap, value, slot))
+        return stored
 
     def _clone(self, heap: Heap, made: int, original: int) -> Heap:
         """A model copies the cells of an array or a collection itself, but not the fields of an object."""
         nodes = targets(heap, original)
-        if any([node == UNKNOWN or self._program.is_source(self.names.kind(node).type) for node in nodes]):
+        if any(node == UNKNOWN or self._program.is_source(self.names.kind(node).type) for node in nodes):
             return self.escape(heap, [made, original])
         return heap
 
@@ -165,18 +181,22 @@ class Access:
                     for behind in targets(heap, slot_of(node, names.field(link))):
                         if (behind, forwarded[wanted]) not in found:
                             found.append((behind, forwarded[wanted]))
+        self.budget.spend(size(heap) * len(found))
         return heap, found
 
     def _focus(self, heap: Heap, base: int, field: Field) -> list[tuple[Heap, int]]:
         if base == self.names.constant:
             return [(heap, PLAIN)]
         owner = "" if field.name.startswith(CAPTURE_PREFIX) else field.owner
-        return [focus(self.names, heap, base, node) for node in targets(heap, base) if self.fits(node, owner)]
+        nodes = [node for node in targets(heap, base) if self.fits(node, owner)]
+        self.budget.spend(size(heap) * len(nodes))
+        return [focused for node in nodes if (focused := focus(self.names, heap, base, node)) is not None]
 
     def _load_pointer(self, heap: Heap, slot: int, dest: int) -> Heap:
         """The target is set apart first, so that the slot and the variable are known to share it."""
         for node in targets(heap, slot):
-            if heap[node].is_many:
+            if node >= FIRST_OBJECT and (heap[node].is_many or heap[node].slots - partners(heap[node], slot)):
+                self.budget.spend(size(heap))
                 heap, _ = materialize(self.names, heap, slot, node)
         return copy(self.names, heap, slot, dest)
 
@@ -190,5 +210,17 @@ class Access:
 
     def _lose(self, heap: Heap, nodes: list[int]) -> Heap:
         lost = reachable(heap, nodes)
-        self.exposed.update([self.names.kind(node) for node in lost if node >= FIRST_OBJECT])
+        self.expose(lost)
         return surrender(heap, lost)
+
+
+def fills_cells(body: Body, value: int) -> bool:
+    """Whether the value is stored in cells. One `New` makes all the rows of `new int[3][4]` that way."""
+    return any(
+        isinstance(store, Store) and store.value == value and store.field == ELEMENTS
+        for store in body.instructions
+    )
+
+
+def is_tracked(program: Program, type_: str) -> bool:
+    return type_ in (NULL.name, UNKNOWN_TYPE.name) or not program.is_immutable(type_)

@@ -8,13 +8,13 @@ from __future__ import annotations
 
 from collections.abc import Container
 
-from aliascope.contexts.domain import Budget, Calls, CallSite, Domain
+from aliascope.contexts.domain import Calls, CallSite, Domain
 from aliascope.contexts.shapes import frames
 from aliascope.contexts.shapes.access import Access
-from aliascope.contexts.shapes.flow import Flow, Locals, size
+from aliascope.contexts.shapes.flow import Flow, Locals
 from aliascope.contexts.shapes.folding import normalize
 from aliascope.contexts.shapes.frames import Frame
-from aliascope.contexts.shapes.heap import Heap, clear, copy, join, narrow, point, targets
+from aliascope.contexts.shapes.heap import Heap, clear, copy, join, narrow, point, size, targets
 from aliascope.contexts.shapes.library import ModelRun, bag
 from aliascope.contexts.shapes.names import FIRST_OBJECT, LABEL_BITS, PLAIN, ROOT, UNKNOWN, Sort
 from aliascope.heap.analysis import HEAP
@@ -26,7 +26,7 @@ from aliascope.symbols.model import ABSTRACT
 
 class ShapeDomain(Domain[Heap, Frame]):
     def __init__(
-        self, program: Program, access: Access, budget: Budget, watched: dict[str, int], leads: Container[str]
+        self, program: Program, access: Access, watched: dict[str, int], leads: Container[str]
     ) -> None:
         """`watched` gives, for each method to watch, the bit set of the values to keep until it returns."""
         self.entries: dict[str, Heap] = {}
@@ -35,7 +35,7 @@ class ShapeDomain(Domain[Heap, Frame]):
         self._program = program
         self._access = access
         self._names = access.names
-        self._budget = budget
+        self._budget = access.budget
         self._watched = watched
         self._leads = leads
         self._locals: dict[str, Locals] = {}
@@ -44,7 +44,7 @@ class ShapeDomain(Domain[Heap, Frame]):
         self._running_models: list[str] = []
 
     def join(self, first: Heap, second: Heap) -> Heap:
-        self._budget.spend(len(second))
+        self._budget.spend(size(second) // 4)
         return join(first, second)
 
     def analyse_body(self, body: Body, state: list[Heap], calls: Calls[Heap]) -> list[Heap]:
@@ -52,7 +52,7 @@ class ShapeDomain(Domain[Heap, Frame]):
         locals_ = self._locals_of(body)
         outer_models, self._running_models = self._running_models, []
         try:
-            exits = Flow(access, body, locals_, calls, self._budget, self._is_inert_call).run(state)
+            exits = Flow(access, body, locals_, calls, self._is_inert_call).run(state)
         finally:
             self._running_models = outer_models
         if body.id in self._watched:
@@ -92,7 +92,7 @@ class ShapeDomain(Domain[Heap, Frame]):
             arguments[0] = receiver
         self._running_models.append(callee)
         try:
-            model = ModelRun(self._access, body, calls, self._budget).apply(model, arguments, dest)
+            model = ModelRun(self._access, body, calls).apply(model, arguments, dest)
         finally:
             self._running_models.pop()
         return [clear(model, frozenset([self._names.label(Sort.BAG, ("receiver", callee))]))]
@@ -101,7 +101,7 @@ class ShapeDomain(Domain[Heap, Frame]):
         self._budget.spend(3 * size(model))
         names, call = self._names, site.call
         arguments = [self._root(site, operand) for operand in call.operands]
-        if all([self._leaves_unchanged(site, callee) for callee in callees]):
+        if all(self._leaves_unchanged(site, callee) for callee in callees):
             entry = self._without_cuts(frames.project(names, model, arguments, frozenset())[0])
             return entry, Frame(model, {}, is_whole=True)
         dying: frozenset[int] = frozenset()
@@ -213,8 +213,8 @@ class ShapeDomain(Domain[Heap, Frame]):
         handled += [node for edge in summary.inside_edges for node in (edge.source, edge.target)]
         return (
             summary.effects.isdisjoint((EffectKind.UNKNOWN, EffectKind.THREAD))
-            and all([node.is_inside for node in handled])
-            and not any([self._access.is_tracked(write.field.type) for write in summary.writes])
+            and all(node.is_inside for node in handled)
+            and not any(self._access.is_tracked(write.field.type) for write in summary.writes)
         )
 
 

@@ -13,15 +13,14 @@ import heapq
 from collections.abc import Callable
 from typing import Final
 
-from aliascope.contexts.domain import Budget, Calls, CallSite
+from aliascope.contexts.domain import Calls, CallSite
 from aliascope.contexts.liveness import Liveness, phi_moves
-from aliascope.contexts.shapes.access import Access
+from aliascope.contexts.shapes.access import Access, fills_cells
 from aliascope.contexts.shapes.folding import normalize
-from aliascope.contexts.shapes.heap import Heap, clear, copy, join, narrow, point, rewire, targets
+from aliascope.contexts.shapes.heap import Heap, clear, copy, join, narrow, point, rewire, size, targets
 from aliascope.contexts.shapes.names import FIRST_OBJECT, PLAIN, UNKNOWN, Kind, Sort
 from aliascope.ir import instructions as ir
 from aliascope.ir.body import Block, Body
-from aliascope.ir.fields import ELEMENTS
 from aliascope.ir.instructions import NO_VALUE
 
 _MAX_MODELS: Final = 12
@@ -55,7 +54,6 @@ class Flow:
         body: Body,
         locals_: Locals,
         calls: Calls[Heap],
-        budget: Budget,
         is_inert: Callable[[CallSite], bool],
     ) -> None:
         self._access = access
@@ -64,7 +62,7 @@ class Flow:
         self._locals = locals_
         self._roots = locals_.roots
         self._calls = calls
-        self._budget = budget
+        self._budget = access.budget
         self._is_inert = is_inert
         self._known: list[dict[frozenset[int], Heap]] = [{} for _ in body.blocks]
         self._arrived: dict[int, list[Heap]] = {}
@@ -110,10 +108,15 @@ class Flow:
     def _run_block(self, number: int, state: list[Heap]) -> None:
         body = self._body
         block = body.blocks[number]
+        count = len(state)
         for index in range(block.start, block.end):
             instruction = body.instructions[index]
             if not state or isinstance(instruction, ir.Phi):
                 continue
+            # In `left = left.simplify()`, what the store makes garbage must not be folded into what stays.
+            if len(state) > count and not isinstance(instruction, ir.Copy | ir.Store | ir.Return):
+                state = self._absorb({}, state)
+                count = len(state)
             if index == block.end - 1 and block.handlers:
                 self._raise(number, index, state)
             if isinstance(instruction, ir.Branch):
@@ -170,8 +173,7 @@ class Flow:
             after = [changed for heap in state for changed in self._transfer(heap, instruction)]
         self._budget.spend(sum([size(heap) for heap in after]))
         dead = self._locals.dead(self._locals.liveness.after[index])
-        after = [clear(heap, dead) for heap in after]
-        return self._absorb({}, after) if len(after) > len(state) else after
+        return [clear(heap, dead) for heap in after]
 
     def _return(self, state: list[Heap], index: int, instruction: ir.Return) -> None:
         dead = self._locals.dead(self._locals.liveness.after[index])
@@ -200,27 +202,19 @@ class Flow:
             return [access.cast(copy(self._names, heap, roots[instruction.value], dest), dest, type_)]
         if isinstance(instruction, ir.New):
             kind = Kind(instruction.type, instruction.closure)
-            return [access.allocate(heap, dest, kind, self._may_be_many(instruction))]
+            is_rows = instruction.type.endswith("[]") and fills_cells(self._body, instruction.dest)
+            return [access.allocate(heap, dest, kind, is_many=is_rows)]
         if isinstance(instruction, ir.Constant):
             return [heap if instruction.literal is None else point(heap, dest, PLAIN)]
         is_plain = isinstance(instruction, ir.Compute) and instruction.operator != "literal"
         return [point(heap, dest, PLAIN if is_plain else UNKNOWN)]
-
-    def _may_be_many(self, new: ir.New) -> bool:
-        """One instruction makes all the rows of `new int[3][4]`."""
-        return new.type.endswith("[]") and any(
-            [
-                isinstance(store, ir.Store) and store.value == new.dest and store.field == ELEMENTS
-                for store in self._body.instructions[self._locals.definitions[new.dest] :]
-            ]
-        )
 
     def _definition(self, value: int) -> ir.Instruction | None:
         index = self._locals.definitions[value]
         return None if index < 0 else self._body.instructions[index]
 
     def _assume(self, state: list[Heap], condition: int, outcome: bool) -> list[Heap]:
-        """Follows tests for null and for a class, while the tested variable is still needed."""
+        """Follows tests for null and for a class."""
         test = self._definition(condition)
         if not isinstance(test, ir.Compute):
             return state
@@ -236,11 +230,4 @@ class Flow:
         root = self._roots[tested[0]]
         if outcome == (test.operator == "=="):
             return [narrow(heap, root, lambda _: False) for heap in state]
-        is_live = self._locals.liveness.after[self._locals.definitions[condition]] >> tested[0] & 1
-        is_fresh = self._body.instructions[self._locals.definitions[condition] + 1].uses() == (condition,)
-        return [heap for heap in state if targets(heap, root)] if is_live and is_fresh else state
-
-
-def size(heap: Heap) -> int:
-    """The work that one operation on the graph is charged."""
-    return 1 + len(heap) + sum([len(inflow.pairs) for inflow in heap.values()]) // 8
+        return [heap for heap in state if targets(heap, root)]

@@ -8,7 +8,7 @@ folding is safe.
 
 from __future__ import annotations
 
-from aliascope.contexts.shapes.heap import NO_INFLOW, Heap, ancestors, rewire, successors, unite
+from aliascope.contexts.shapes.heap import Heap, Inflow, ancestors, is_one_pointer, rewire, successors, unite
 from aliascope.contexts.shapes.names import (
     FIRST_OBJECT,
     LABEL_BITS,
@@ -64,9 +64,16 @@ def fold(names: Names, heap: Heap, homes: dict[int, int]) -> Heap:
         home = node if node < FIRST_OBJECT else homes.get(node)
         if home is not None and (moved := rewire(inflow, images)).slots:
             other = folded.get(home)
-            folded[home] = moved if other is None else unite(other, moved, True)
+            folded[home] = (
+                moved if other is None else unite(other, moved, not _are_alternatives(other, moved))
+            )
     _sharpen(names, folded)
     return folded
+
+
+def _are_alternatives(first: Inflow, second: Inflow) -> bool:
+    """A root that pins both nodes has one target, so one of the two is empty."""
+    return any(pin >> LABEL_BITS == ROOT for pin in first.pins & second.pins)
 
 
 def _sharpen(names: Names, heap: Heap) -> None:
@@ -81,6 +88,6 @@ def _sharpen(names: Names, heap: Heap) -> None:
         for node, inflow in heap.items():
             if inflow.is_many and len(inflow.slots) == 1:
                 (slot,) = inflow.slots
-                if names.holds_one(slot) and not heap.get(slot >> LABEL_BITS, NO_INFLOW).is_many:
-                    heap[node] = inflow._replace(pairs=frozenset(), is_many=False)
+                if is_one_pointer(names, heap, slot):
+                    heap[node] = inflow._replace(pairs=frozenset(), is_many=False, pins=inflow.slots)
                     changed = True

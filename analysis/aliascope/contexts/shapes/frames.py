@@ -8,6 +8,7 @@ sees it, so there are finitely many, however deep the recursion.
 
 from __future__ import annotations
 
+from collections import Counter
 from typing import NamedTuple
 
 from aliascope.contexts.shapes.folding import name_nodes, normalize
@@ -54,14 +55,18 @@ def project(names: Names, heap: Heap, arguments: list[int], dying: frozenset[int
         if len(own) < len(inflow.slots):
             outer[node] = restrict(inflow, inflow.slots - own)
     cuts: dict[int, Inflow] = {}
-    for node, name in name_nodes(names, inner).items():
-        if (held := outer.pop(node, None)) is not None:
-            cut = names.label(Sort.CUT, name)
-            cuts[cut] = unite(cuts.get(cut, NO_INFLOW), held, False)
-            whole = rewire(heap[node], {**passed, **dict.fromkeys(held.slots, (cut,))})
-            inner[node] = Inflow(
-                whole.slots, whole.pairs - {(cut, cut)}, whole.closing - {cut}, whole.is_many
-            )
+    labels = {
+        node: names.label(Sort.CUT, name) for node, name in name_nodes(names, inner).items() if node in outer
+    }
+    counts = Counter(labels.values())
+    for node, cut in labels.items():
+        held = outer.pop(node)
+        cuts[cut] = unite(cuts[cut], held, True) if cut in cuts else held
+        slots, pairs, closing, is_many, pins = rewire(
+            heap[node], {**passed, **dict.fromkeys(held.slots, (cut,))}
+        )
+        pins = pins if counts[cut] == 1 else pins - {cut}  # a cut may pin only if it has one target
+        inner[node] = Inflow(slots, pairs - {(cut, cut)}, closing - {cut}, is_many, pins)
     return normalize(names, inner), Frame(outer, cuts)
 
 
@@ -83,16 +88,19 @@ def extend(names: Names, frame: Frame, exit_: Heap, dest: int | None) -> Heap:
         if node < FIRST_OBJECT:
             heap[node] = unite(heap.get(node, NO_INFLOW), rewire(inflow, images), False)
             continue
-        restored = rewire(_without_pairs_of_cuts(names, inflow), images)
+        _, pairs, closing, _, pins = restored = rewire(_without_facts_of_cuts(names, inflow), images)
         for cut in inflow.slots & frame.cuts.keys():
-            restored = unite(restored, frame.cuts[cut], restored.is_many)
-        heap[homes.get(node, node)] = restored
+            held = frame.cuts[cut]
+            pairs, closing = pairs | held.pairs, closing | held.closing
+            pins |= held.pins if cut in inflow.pins else NO_INFLOW.pins
+        heap[homes.get(node, node)] = restored._replace(pairs=pairs, closing=closing, pins=pins)
     return heap
 
 
-def _without_pairs_of_cuts(names: Names, inflow: Inflow) -> Inflow:
+def _without_facts_of_cuts(names: Names, inflow: Inflow) -> Inflow:
     """Whether two of the caller's pointers have one target cannot change in a call, so the frame says."""
     cuts = {slot for slot in inflow.slots if slot >> LABEL_BITS == ROOT and names.sorts[slot] is Sort.CUT}
     if not cuts:
         return inflow
-    return inflow._replace(pairs=frozenset([both for both in inflow.pairs if not cuts.issuperset(both)]))
+    pairs = frozenset([both for both in inflow.pairs if not cuts.issuperset(both)])
+    return inflow._replace(pairs=pairs, pins=inflow.pins - cuts)

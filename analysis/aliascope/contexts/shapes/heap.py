@@ -9,9 +9,10 @@ from them:
 - Every cycle of objects has a pointer in a *closing* slot. Only a store can close a cycle, so folding
   nodes together never makes one appear.
 
-Everything is a possibility: a node may be empty, and a pointer may be null. The one certainty is that a
-node which is not `is_many` has at most one object. To *focus* on a pointer is to give its target such a
-node, so that a store through it replaces what was there.
+A node may be empty, and a pointer may be null. There are two certainties. A node that is not `is_many`
+has at most one object. If it has one, each of its *pins* points to it; so where a pin turns out to point
+elsewhere, the node is empty, which undoes much of what joins blur. To *focus* on a pointer is to give its
+target a node of one object, so that a store through it replaces what was there.
 """
 
 from __future__ import annotations
@@ -41,6 +42,7 @@ class Inflow(NamedTuple):
     pairs: frozenset[Pair] = frozenset()
     closing: frozenset[int] = frozenset()
     is_many: bool = False
+    pins: frozenset[int] = frozenset()
 
 
 Heap = dict[int, Inflow]
@@ -57,8 +59,9 @@ def partners(inflow: Inflow, slot: int) -> set[int]:
 
 
 def unite(first: Inflow, second: Inflow, is_many: bool) -> Inflow:
+    pins = NO_INFLOW.pins if is_many else first.pins & second.pins
     return Inflow(
-        first.slots | second.slots, first.pairs | second.pairs, first.closing | second.closing, is_many
+        first.slots | second.slots, first.pairs | second.pairs, first.closing | second.closing, is_many, pins
     )
 
 
@@ -74,7 +77,7 @@ def restrict(inflow: Inflow, kept: frozenset[int]) -> Inflow:
     if inflow.slots <= kept:
         return inflow
     pairs = frozenset([both for both in inflow.pairs if both[0] in kept and both[1] in kept])
-    return Inflow(inflow.slots & kept, pairs, inflow.closing & kept, inflow.is_many)
+    return Inflow(inflow.slots & kept, pairs, inflow.closing & kept, inflow.is_many, inflow.pins & kept)
 
 
 def rewire(inflow: Inflow, images: dict[int, tuple[int, ...]]) -> Inflow:
@@ -87,11 +90,16 @@ def rewire(inflow: Inflow, images: dict[int, tuple[int, ...]]) -> Inflow:
         frozenset([(a, b) if a <= b else (b, a) for x, y in inflow.pairs for a in full[x] for b in full[y]]),
         frozenset([image for slot in inflow.closing for image in full[slot]]),
         inflow.is_many,
+        frozenset([full[slot][0] for slot in inflow.pins if len(full[slot]) == 1]),
     )
 
 
 def targets(heap: Heap, slot: int) -> list[int]:
     return sorted([node for node, inflow in heap.items() if slot in inflow.slots])
+
+
+def is_one_pointer(names: Names, heap: Heap, slot: int) -> bool:
+    return names.holds_one(slot) and not heap.get(slot >> LABEL_BITS, NO_INFLOW).is_many
 
 
 def successors(heap: Heap) -> dict[int, list[tuple[int, int]]]:
@@ -134,17 +142,28 @@ def clear(heap: Heap, slots: frozenset[int]) -> Heap:
 
 
 def narrow(heap: Heap, slot: int, may_hold: Callable[[int], bool]) -> Heap:
-    """The slot loses the targets that fail the test."""
-    return {
-        node: restrict(inflow, inflow.slots - {slot})
-        if slot in inflow.slots and not may_hold(node)
-        else inflow
-        for node, inflow in heap.items()
-    }
+    """The heap, given that the slot's one pointer has none of the targets that fail the test."""
+    result, empty = dict(heap), []
+    for node, inflow in heap.items():
+        if slot in inflow.slots and not may_hold(node):
+            result[node] = restrict(inflow, inflow.slots - {slot})
+            if slot in inflow.pins:
+                empty.append(node)
+    return _without(result, empty)
+
+
+def _without(heap: Heap, empty: list[int]) -> Heap:
+    """The heap less some empty nodes, and less the nodes that those pin."""
+    while empty:
+        heap = {node: inflow for node, inflow in heap.items() if node not in empty}
+        gone = frozenset([s for inflow in heap.values() for s in inflow.slots if s >> LABEL_BITS in empty])
+        empty = [node for node, inflow in heap.items() if not gone.isdisjoint(inflow.pins)]
+        heap = clear(heap, gone)
+    return heap
 
 
 def point(heap: Heap, slot: int, node: int) -> Heap:
-    """The slot may also point to `UNKNOWN`, to `PLAIN`, or to a new object in a node not yet used."""
+    """The slot may also point to `UNKNOWN` or to `PLAIN`."""
     return {**heap, node: Inflow(heap.get(node, NO_INFLOW).slots | {slot})}
 
 
@@ -154,7 +173,7 @@ def copy(names: Names, heap: Heap, source: int, dest: int) -> Heap:
         return point(heap, dest, PLAIN)
     holder = dest >> LABEL_BITS
     above = {ROOT} if holder == ROOT else ancestors(heap, holder)
-    is_unique = names.holds_one(dest) and not heap.get(holder, NO_INFLOW).is_many
+    is_unique = is_one_pointer(names, heap, dest)
     result = dict(heap)
     for node, inflow in heap.items():
         if source not in inflow.slots:
@@ -167,12 +186,13 @@ def copy(names: Names, heap: Heap, source: int, dest: int) -> Heap:
             elif (source, source) in pairs:
                 pairs |= {(dest, dest)}
         closing = inflow.closing | {dest} if node in above else inflow.closing
-        result[node] = Inflow(inflow.slots | {dest}, pairs, closing, inflow.is_many)
+        pins = inflow.pins | {dest} if is_unique and source in inflow.pins else inflow.pins
+        result[node] = Inflow(inflow.slots | {dest}, pairs, closing, inflow.is_many, pins)
     return result
 
 
 def materialize(names: Names, heap: Heap, slot: int, node: int) -> tuple[Heap, int]:
-    """Take the target of the slot's one pointer out of a node of many objects. Gives its new node too."""
+    """Take the target of the slot's one pointer out of a node, into a new one which it also gives."""
     single = names.unused_node(names.kind(node), heap)
     inflow = heap[node]
     split = dict(heap)
@@ -191,20 +211,28 @@ def materialize(names: Names, heap: Heap, slot: int, node: int) -> tuple[Heap, i
             split[target] = each._replace(pairs=each.pairs - impossible)
     own = split[single]
     kept = frozenset([s for s in own.slots if s >> LABEL_BITS != single or s in own.closing])
-    split[single] = restrict(own, kept)
+    split[single] = restrict(own, kept)._replace(pins=own.pins & kept | {slot})
     return split, single
 
 
-def focus(names: Names, heap: Heap, variable: int, node: int) -> tuple[Heap, int]:
-    """The heap in which the variable is not null and points into this node, and its object's node there."""
+def focus(names: Names, heap: Heap, variable: int, node: int) -> tuple[Heap, int] | None:
+    """The heap in which the variable points into this node, if there is one, and its object's node."""
     heap = narrow(heap, variable, lambda target: target == node)
+    inflow = heap.get(node)
+    if inflow is None:
+        return None
     if node < FIRST_OBJECT:
         return heap, node
-    inflow = heap[node]
     if inflow.is_many:
         return materialize(names, heap, variable, node)
-    heap[node] = restrict(inflow, frozenset(partners(inflow, variable)))
-    return heap, node
+    kept = frozenset(partners(inflow, variable))
+    if not inflow.pins <= kept:
+        return None
+    heap[node] = restrict(inflow, kept)._replace(pins=inflow.pins | {variable})
+    for pin in sorted(inflow.pins):
+        if is_one_pointer(names, heap, pin):
+            heap = narrow(heap, pin, lambda target: target == node)
+    return (heap, node) if node in heap else None
 
 
 def surrender(heap: Heap, lost: set[int]) -> Heap:
@@ -218,3 +246,8 @@ def surrender(heap: Heap, lost: set[int]) -> Heap:
     return clear(
         result, frozenset([s for each in result.values() for s in each.slots if s >> LABEL_BITS in lost])
     )
+
+
+def size(heap: Heap) -> int:
+    """The work that one operation on the graph is charged."""
+    return 1 + len(heap) + sum([len(inflow.slots) + len(inflow.pairs) for inflow in heap.values()]) // 8

@@ -7,14 +7,14 @@ Its variables are bags of pointers, its stores only add, and each call is repeat
 
 from __future__ import annotations
 
-from aliascope.contexts.domain import Budget, Calls, CallSite
-from aliascope.contexts.shapes.access import Access
+from aliascope.contexts.domain import Calls, CallSite
+from aliascope.contexts.shapes.access import Access, fills_cells
 from aliascope.contexts.shapes.folding import normalize
-from aliascope.contexts.shapes.heap import Heap, clear, copy, join, point
+from aliascope.contexts.shapes.heap import Heap, clear, copy, join, point, size, targets
 from aliascope.contexts.shapes.names import PLAIN, UNKNOWN, Kind, Sort
 from aliascope.ir import instructions as ir
 from aliascope.ir.body import Body
-from aliascope.ir.fields import FORWARDING
+from aliascope.ir.fields import ELEMENTS, FORWARDING, KEYS
 from aliascope.ir.instructions import NO_VALUE, EffectKind
 
 
@@ -25,12 +25,12 @@ def bag(access: Access, body: Body, value: int) -> int:
 
 
 class ModelRun:
-    def __init__(self, access: Access, body: Body, calls: Calls[Heap], budget: Budget) -> None:
+    def __init__(self, access: Access, body: Body, calls: Calls[Heap]) -> None:
         self._access = access
         self._names = access.names
         self._body = body
         self._calls = calls
-        self._budget = budget
+        self._budget = access.budget
         self._bags = [bag(access, body, value) for value in range(len(body.types))]
         self._made: set[int] = set()
 
@@ -40,7 +40,7 @@ class ModelRun:
             if own != names.constant:
                 heap = copy(names, heap, argument, own)
         heap = self._run_once(heap)
-        if any([p >= number for number, block in enumerate(body.blocks) for p in block.predecessors]):
+        if any(p >= number for number, block in enumerate(body.blocks) for p in block.predecessors):
             heap = normalize(names, heap)
             while (grown := join(heap, normalize(names, self._run_once(heap)))) != heap:
                 heap = grown
@@ -51,7 +51,7 @@ class ModelRun:
 
     def _run_once(self, heap: Heap) -> Heap:
         for index, instruction in enumerate(self._body.instructions):
-            self._budget.spend(len(heap) + 1)
+            self._budget.spend(size(heap))
             if isinstance(instruction, ir.Call):
                 heap = self._call(heap, CallSite(self._body, index, instruction))
             elif isinstance(instruction, ir.Store):
@@ -69,7 +69,8 @@ class ModelRun:
             if dest in self._made and not self._is_in_loop(instruction):
                 return heap
             self._made.add(dest)
-            return access.allocate(heap, dest, Kind(instruction.type, instruction.closure, False))
+            kind = Kind(instruction.type, instruction.closure, False)
+            return access.allocate(heap, dest, kind, is_many=fills_cells(self._body, instruction.dest))
         if isinstance(instruction, ir.Load):
             if instruction.base == NO_VALUE:
                 return point(heap, dest, UNKNOWN)
@@ -84,12 +85,10 @@ class ModelRun:
         blocks = self._body.blocks
         index = self._body.definitions()[instruction.dest]
         return any(
-            [
-                head.start <= index < blocks[latch].end
-                for number, head in enumerate(blocks)
-                for latch in head.predecessors
-                if latch >= number
-            ]
+            head.start <= index < blocks[latch].end
+            for number, head in enumerate(blocks)
+            for latch in head.predecessors
+            if latch >= number
         )
 
     def _store(self, heap: Heap, store: ir.Store) -> Heap:
@@ -98,8 +97,12 @@ class ModelRun:
         access, value = self._access, self._bags[store.value]
         if store.base == NO_VALUE:
             return access.escape(heap, [value])
-        # A static method may put one argument in many cells, as `Arrays.fill` does.
-        may_repeat = not self._body.has_receiver and store.value < self._body.parameter_count
+        if store.field.is_ghost and store.field not in (ELEMENTS, KEYS):
+            access.expose(targets(heap, value))  # such as a comparator, which is called later
+        # `Arrays.fill` puts one argument in many cells, and a base that was read may be many objects.
+        body = self._body
+        is_read = store.base >= body.parameter_count and self._bags[store.base] not in self._made
+        may_repeat = is_read or (not body.has_receiver and store.value < body.parameter_count)
         for _ in range(2 if may_repeat and store.field not in FORWARDING else 1):
             heap = access.store_weakly(heap, self._bags[store.base], store.field, value)
         return heap

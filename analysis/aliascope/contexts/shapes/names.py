@@ -83,7 +83,7 @@ class Names:
         serial = -1
         while True:
             node = self.node(Name(kind, serial, 0))
-            if not any([node in nodes for nodes in used]):
+            if not any(node in nodes for nodes in used):
                 return node
             serial -= 1
 

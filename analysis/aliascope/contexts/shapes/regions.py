@@ -2,7 +2,8 @@
 
 Marron, Lhoták and Banerjee, "Scalable Interprocedural Analysis", section 6.1. Nodes fall into one region
 if they belong to one recursive structure, or if one slot leads to both and they hold the same sort of
-object. So from a slot and a class, the region of the target is always clear.
+object; the links of a structure count as one slot, so the leaves of a tree are one region.
+From a slot and a class, the region of the target is always clear.
 """
 
 from __future__ import annotations
@@ -12,7 +13,15 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from aliascope.contexts.shapes.folding import fold
-from aliascope.contexts.shapes.heap import Heap, Inflow, ancestors, partners, reachable, successors
+from aliascope.contexts.shapes.heap import (
+    Heap,
+    Inflow,
+    ancestors,
+    is_one_pointer,
+    partners,
+    reachable,
+    successors,
+)
 from aliascope.contexts.shapes.names import FIRST_OBJECT, LABEL_BITS, LABEL_MASK, ROOT, UNKNOWN, Kind, Names
 
 
@@ -104,7 +113,8 @@ def _linked_group(names: Names, heap: Heap, classes: dict[int, set[str]], recurs
                 return {source, node}
             for other_label, other in objects:
                 is_alike = classes[node] & classes[other] or (node in recursive and other in recursive)
-                if other_label == label and other != node and is_alike:
+                is_one_slot = other_label == label or {label, other_label} <= names.links
+                if is_one_slot and other != node and is_alike:
                     return {node, other}
     return set()
 
@@ -132,18 +142,18 @@ def _layout(names: Names, node: int, inflow: Inflow) -> Layout:
         return Layout.SINGLETON
     if inner & inflow.closing:
         return Layout.CYCLE
-    if any([inner.issuperset(both) for both in inflow.pairs]):
+    if any(inner.issuperset(both) for both in inflow.pairs):
         return Layout.DAG
     return Layout.LIST if len(inner) == 1 and names.holds_one(min(inner)) else Layout.TREE
 
 
 def _is_shared(names: Names, heap: Heap, slot: int, node: int) -> bool:
     source, inflow = slot >> LABEL_BITS, heap[node]
-    if names.holds_one(slot) and (source == ROOT or not heap[source].is_many):
+    if is_one_pointer(names, heap, slot):
         return False
     if node == UNKNOWN or (slot, slot) in inflow.pairs:
         return True
     if source == node:
         return False
-    may_miss_a_top = any([other >> LABEL_BITS == node for other in partners(inflow, slot)])
+    may_miss_a_top = any(other >> LABEL_BITS == node for other in partners(inflow, slot))
     return may_miss_a_top or _layout(names, node, inflow) > Layout.TREE

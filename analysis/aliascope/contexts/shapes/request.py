@@ -12,7 +12,7 @@ from enum import Enum
 from typing import Final, NamedTuple
 
 from aliascope.contexts.domain import Budget, OverBudgetError
-from aliascope.contexts.shapes.access import Access
+from aliascope.contexts.shapes.access import Access, is_tracked
 from aliascope.contexts.shapes.domain import ShapeDomain
 from aliascope.contexts.shapes.folding import normalize
 from aliascope.contexts.shapes.heap import Heap, clear, point
@@ -65,9 +65,9 @@ class ShapeRun:
         self._static_owner = method_of(mains[0]).owner if len(mains) == 1 == len(starts) else ""
         self._program = program
         self._watched = watched
-        self._access = Access(program, self._static_owner)
+        self._access = Access(program, budget, self._static_owner)
         kept = {method: sum([1 << value for value in values]) for method, values in watched.items()}
-        self._domain = ShapeDomain(program, self._access, budget, kept, leads)
+        self._domain = ShapeDomain(program, self._access, kept, leads)
         self.solver = Solver(self._domain, program, heuristics)
         pending, started = list(starts), set(starts)
         while pending:
@@ -198,14 +198,13 @@ def _tops(callers: dict[str, tuple[str, ...]]) -> tuple[str, ...]:
 
 
 def _unknown_shapes(program: Program, body: Body, variables: dict[int, str]) -> tuple[Shape, Shape]:
-    access = Access(program, "")
-    shown = {value: name for value, name in variables.items() if access.is_tracked(body.types[value])}
+    shown = {value: name for value, name in variables.items() if is_tracked(program, body.types[value])}
     parameters = [name for value, name in shown.items() if value < body.parameter_count]
     results = [
         each.value for each in body.instructions if isinstance(each, Return) and each.value != NO_VALUE
     ]
     at_exit = list(shown.values())
-    if any([access.is_tracked(body.types[value]) for value in results]):
+    if any(is_tracked(program, body.types[value]) for value in results):
         at_exit.append(RESULT_NAME)
 
     def unknown(roots: list[str]) -> Shape:
