@@ -25,6 +25,8 @@ class Project(NamedTuple):
     jars: tuple[str, ...] = ()
     """Patterns for the jars that it compiles against, among Debian's."""
     jar_packages: str = ""
+    companion: str = ""
+    """The folder of another module in its tarball that it compiles against."""
 
 
 PROJECTS = {
@@ -36,6 +38,7 @@ PROJECTS = {
         "guava/src",
         ("jsr305.jar", "checker-qual.jar", "error_prone_annotations.jar"),
         "libjsr305-java libchecker-framework-java liberror-prone-java",
+        "futures/failureaccess/src",
     ),
     "h2": Project("h2database", "src/main"),
     "ant": Project("ant", "src/main"),
@@ -70,6 +73,14 @@ def locate(name: str) -> Path:
 
 def java_files(name: str) -> list[Path]:
     return sorted(path for path in locate(name).rglob("*.java") if path.name != "module-info.java")
+
+
+def companion_files(name: str) -> list[Path]:
+    project = PROJECTS.get(name)
+    if project is None or not project.companion:
+        return []
+    locate(name)
+    return sorted((CACHE / project.package / project.companion).rglob("*.java"))
 
 
 def jars(name: str) -> list[Path]:

@@ -29,7 +29,7 @@ from aliascope.syntax import Member, SourceFile, decode, parse
 def read_project(name: str, jars: Sequence[Path] = ()) -> tuple[dict[Path, SourceFile], ClassTable]:
     table = ClassTable([jdk_index(), Classpath(jars)] if jars else [jdk_index()])
     files: dict[Path, SourceFile] = {}
-    for path in corpus.java_files(name):
+    for path in corpus.java_files(name) + corpus.companion_files(name):
         file = files[path] = parse(decode(path.read_bytes()).text, name=path.stem)
         file.drop_tree()
         table.set_file(str(path), file.declarations)

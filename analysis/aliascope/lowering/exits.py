@@ -206,7 +206,7 @@ def begin_clean_up(frame: Frame, run: Callable[[], None]) -> None:
 
 
 def end_clean_ups(frame: Frame, depth: int, node: Node) -> None:
-    """End the regions begun since there were `depth` exits: run each clean-up, normally and for exceptions."""
+    """End the regions begun since there were `depth` exits. Each clean-up runs on both ways out."""
     builder = frame.builder
     while len(frame.exits) > depth:
         clean_up = frame.exits.pop()

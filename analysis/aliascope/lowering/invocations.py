@@ -55,6 +55,8 @@ def call_on(
         return _copy_of_array(frame, value, array)
     candidates = find_methods(solver, frame.context.name, type_, name, count, is_super)
     chosen = select(solver, type_, candidates, arguments.values, arguments.types)
+    if chosen and is_super and chosen.candidate.method.owner == OBJECT.name and not solver.is_known(type_):
+        chosen = None  # the missing class may override it
     if chosen is None:
         return call_unresolved(frame, name, [value], arguments)
     return call_chosen(frame, chosen, Expression(type_, value), arguments, is_super)

@@ -8,5 +8,5 @@ MAX_NESTING: Final = 500
 """Expressions and statements inside one another. Chains of operators, calls and `else if` do not nest."""
 STACK_FRAMES: Final = 20 * MAX_NESTING
 """The depth of Python calls that such nesting may need."""
-MAX_COPIED_BYTES: Final = 2_000_000
+MAX_COPIED_BYTES: Final = 250_000
 """Text of one member that is lowered more than once, as a `finally` block is for each way out of it."""

@@ -217,7 +217,7 @@ class Solver(TypeSystem):
         return self._same_variable(first, second)
 
     def _same_variable(self, first: Type, second: Type) -> bool:
-        """An expression's type is captured anew for each question, so captures of one wildcard count as one."""
+        """A type is captured anew for each question, so captures of one wildcard count as one."""
         if isinstance(first, Capture) and isinstance(second, Capture):
             return first.wildcard == second.wildcard
         return first == second

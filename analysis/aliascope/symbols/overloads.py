@@ -91,7 +91,7 @@ def _despite_doubt(
     applicable: list[Candidate],
     arguments: Sequence[Expression],
 ) -> Candidate | None:
-    """The only candidate that may apply in any phase, or one whose parameters are the arguments' very types."""
+    """The only candidate that may apply in any phase, or one that has the arguments' very types."""
     types = [erased_name(each.type) for each in arguments if not isinstance(each, Poly)]
     for candidate in applicable:
         if "?" not in types and [erased_name(each) for each in candidate.method.parameters] == types:
