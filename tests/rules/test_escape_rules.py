@@ -1,0 +1,62 @@
+from tests.support import analyse, check
+
+
+def test_escaping_allocation_names_the_route():
+    source = """
+        class A {
+            static Object last; List<Object> kept;
+            static void remember(Object o) { last = o; }
+            Object f(boolean b) {
+                kept.add(new StringBuilder());
+                remember(new int[1]);
+                new ArrayList<>().size();
+                return new A();
+            }
+        }
+    """
+    assert analyse(source).messages("escaping-allocation") == [
+        "This `StringBuilder` is stored in `this.kept`",
+        "This `int[]` is made reachable from a static field by `remember()`",
+        "This `A` is returned",
+    ]
+
+
+def test_this_escape():
+    check("""
+        class A implements Runnable {
+            static final List<A> ALL = new ArrayList<>();
+            static void register(A a) { ALL.add(a); }
+            static class Part { A owner; Part(A owner) { this.owner = owner; } }
+            Part part; Thread idle; int n;
+            public void run() { }
+            A() { register(this); } // expect: this-escape
+            A(int n) { this(); }
+            A(long n) { new Thread(this).start(); } // expect: this-escape
+            A(char c) { new Thread(() -> n++).start(); } // expect: this-escape
+            A(byte b) { part = new Part(this); idle = new Thread(this); }
+            A(List<A> theirs) { theirs.add(this); }
+            A(Elsewhere unseen) { unseen.take(this); }
+            static class Eager { static Object last; { last = this; } } // expect: this-escape
+        }
+    """)
+
+
+def test_exposed_state():
+    check("""
+        public class A {
+            private static final int[] NONE = { }, PRIMES = { 2, 3 };
+            private final int[] cells;
+            private List<String> names = new ArrayList<>(), fixed = Collections.emptyList();
+            private A(int[] cells, int n) { this.cells = cells; } // quiet: exposed-state
+            public A(int[] cells) { this(cells, 0); } // expect: exposed-state
+            public A(long n) { this(new int[1], 0); } // quiet: exposed-state
+            public static int[] primes() { return PRIMES; } // expect: exposed-state
+            public static int[] none() { return NONE; } // quiet: exposed-state
+            public int[] cells() { return inner(); } // expect: exposed-state
+            private int[] inner() { return cells; } // quiet: exposed-state
+            public int[] copy() { return cells.clone(); } // quiet: exposed-state
+            public void names(List<String> given) { names = new ArrayList<>(given); } // quiet: exposed-state
+            public void fix(List<String> given) { fixed = List.copyOf(given); } // quiet: exposed-state
+            public List<String> fixed() { return fixed; } // quiet: exposed-state
+        }
+    """)

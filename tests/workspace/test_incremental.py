@@ -1,0 +1,140 @@
+"""Counts the work after an edit."""
+
+from itertools import count
+
+import pytest
+
+from aliascope.heap.analysis import HEAP
+from aliascope.workspace import Cancelled
+from tests.support import Analysed
+
+FILES = {
+    "Top": "class Top { int top(Leaf l) { return new Middle().middle(l); }\n int apart() { return 1; } }",
+    "Middle": """
+        class Middle {
+            int middle(Leaf l) { return even(l, 4); }
+            int even(Leaf l, int n) { return n == 0 ? l.leaf() : odd(l, n - 1); }
+            int odd(Leaf l, int n) { return even(l, n - 1); }
+        }
+    """,
+    "Leaf": "class Leaf { int n;\n int leaf() { return n; }\n int other() { return 2; } }",
+}
+
+
+class Watched(Analysed):
+    def __init__(self):
+        super().__init__(FILES)
+        self.verdicts()
+        self.solved, self.lowered = [], []
+        self.program.solver(HEAP).on_run = lambda id_: self.solved.append(id_.partition("(")[0])
+        self.program.sources.on_lowering = lambda home: self.lowered.append(home.member.partition("(")[0])
+
+    def verdicts(self):
+        for name in self.texts:
+            self.workspace.diagnostics(self.path(name))
+        return {method.name: method.purity for method in self.methods()}
+
+    def after(self, name, old, new):
+        """The methods that are solved again."""
+        self.solved.clear()
+        self.lowered.clear()
+        self.replace(name, old, new)
+        self.verdicts()
+        return set(self.solved)
+
+
+@pytest.fixture
+def watched():
+    return Watched()
+
+
+def test_a_comment_solves_nothing(watched):
+    assert watched.after("Leaf", "int leaf", "// Reads.\n int leaf") == set()
+    assert watched.lowered == []
+    assert watched.after("Leaf", "return n;", "/* the count */ return n;") == set()
+    assert watched.lowered == ["Leaf.leaf"]
+
+
+def test_an_edit_that_keeps_the_summary_stays_in_its_scc(watched):
+    assert watched.after("Leaf", "return n;", "return n + 1;") == {"Leaf.leaf"}
+    assert watched.after("Middle", "even(l, n - 1)", "even(l, n - 3)") == {"Middle.odd"}
+
+
+def test_a_new_method_touches_no_other(watched):
+    assert watched.after("Leaf", "int other", "int added() { return 3; }\n int other") == {"Leaf.added"}
+    assert watched.lowered == ["Leaf.added"]
+
+
+def test_a_changed_summary_reaches_other_files_and_undoing_it_restores_the_answer(watched):
+    first = watched.verdicts()
+    reached = watched.after("Leaf", "return n;", "return n++;")
+    assert reached == {"Leaf.leaf", "Middle.even", "Middle.odd", "Middle.middle", "Top.top"}
+    assert watched.verdicts()["Top.top"] == "impure"
+    watched.after("Leaf", "return n++;", "return n;")
+    assert watched.verdicts() == first
+
+
+def test_a_fact_goes_away_inside_a_cycle(watched):
+    first = watched.verdicts()
+    watched.after("Middle", "return even(l, n - 1);", "l.n++; return even(l, n - 1);")
+    assert watched.verdicts()["Middle.even"] == watched.verdicts()["Top.top"] == "impure"
+    watched.after("Middle", "l.n++; ", "")
+    assert watched.verdicts() == first
+
+
+def test_an_overrider_in_a_new_file_reaches_callers(watched):
+    watched.edit("Sub", "class Sub extends Leaf { int leaf() { return n++; } }")
+    assert watched.verdicts()["Top.top"] == "impure"
+    watched.edit("Sub", None)
+    assert watched.verdicts()["Top.top"] == "pure"
+
+
+def test_callers_keep_the_last_good_summary_of_a_broken_method(watched):
+    watched.after("Leaf", "return n;", "return n++;")
+    assert watched.after("Leaf", "return n++;", "return n++ + ;") == set()
+    assert watched.verdicts()["Top.top"] == "impure"
+    assert "Leaf.leaf" not in watched.verdicts()
+
+
+@pytest.mark.parametrize("patience", [4, 7, 15])
+def test_cancelled_work_is_resumed(patience):
+    analysed, polls = Analysed(FILES), count(1)
+    analysed.replace("Leaf", "return n;", "return n++;")
+    analysed.workspace.should_stop = lambda: next(polls) % patience == 0 and next(polls) < 200
+    stops = 0
+    while True:
+        try:
+            found = analysed.workspace.diagnostics(analysed.path("Top"))
+            break
+        except Cancelled:
+            stops += 1
+    assert stops
+    assert [each.message for each in found] == ["`top()` mutates `l.n`"]
+
+
+def test_cells_of_methods_that_are_gone_are_freed(watched):
+    def cells():
+        return len(watched.program.sources.lowered.queries) + len(watched.program.solver(HEAP)._outcomes)
+
+    before, name = cells(), "other"
+    for number in range(201):
+        watched.replace("Leaf", f"int {name}(", f"int other{number}(")
+        name = f"other{number}"
+        watched.workspace.diagnostics(watched.path("Leaf"))
+    assert cells() < before + 20
+
+
+def test_an_internal_error_costs_one_method(monkeypatch):
+    analyse = HEAP.analyse
+
+    def failing(body, program):
+        if ".leaf(" in body.id:
+            raise KeyError("lost")
+        return analyse(body, program)
+
+    monkeypatch.setattr(type(HEAP), "analyse", lambda _, body, program: failing(body, program))
+    analysed = Analysed(FILES)
+    report = analysed.workspace.check([analysed.path("Top")], 1)
+    assert report.stats.internal_errors == 1
+    assert "`Leaf.leaf`" in report.problems[0].message
+    assert [analysed.method(name).purity for name in ("top", "apart")] == ["unknown", "pure"]
