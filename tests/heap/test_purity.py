@@ -94,8 +94,8 @@ def test_annotations_are_trusted_where_there_is_no_body():
     ("statements", "writes"),
     [
         ("a.left.n = 1;", ("a.left.n",)),
-        ("while (a != null) { a.n = 1; a = a.left; }", ("a.left*.n", "a.n")),
-        ("(a.n > 0 ? a.left : a.right).n = 1;", ("a.left.n", "a.right.n")),
+        ("while (a != null) { a.n = 1; a = a.left; }", ("a.left*.n",)),
+        ("(a.n > 0 ? a.left : a.right).n = 1;", ("a.(left|right).n",)),
         ("a.cells[0] = 1;", ("a.cells[]",)),
         ("total = 1;", ("A.total",)),
         ("ALL.add(null);", ("A.ALL[]",)),
@@ -109,8 +109,7 @@ def test_write_paths(statements, writes):
             static void f(A a) {{ {statements} }}
         }}
     """
-    found = analyse(source).method("f").writes
-    assert set(found) == set(writes) or found == ("a.left.left*.n", "a.n") and "a.left*.n" in writes
+    assert analyse(source).method("f").writes == writes
 
 
 def cycle(size, last):

@@ -19,6 +19,7 @@ from aliascope.heap.summary import (
 from aliascope.ir.instructions import Method
 from aliascope.ir.program import Program
 from aliascope.symbols.model import STATIC, Annotation, MethodSymbol
+from aliascope.symbols.types import erased_name, is_reference
 
 
 class Promise(NamedTuple):
@@ -56,9 +57,12 @@ def promised_summary(promise: Promise) -> Summary:
     roots = [parameter(n) for n in range(len(declaration.parameters) + (not declaration.flags & STATIC))]
     rests = [root.at((REACHABLE,)) for root in roots]
     mutable = [node for node in (*roots, *rests) if int(node.root) in promise.may_mutate]
+    types = [declaration.owner] * (len(roots) - len(declaration.parameters))
+    types += [erased_name(each).removesuffix("[]") for each in declaration.parameters]
+    holders = [node for node in mutable if is_reference(types[int(node.root)])]
     return Summary(
         inside_edges=frozenset(
-            [Edge(node, ANY_FIELD, value) for node in mutable for value in (*roots, *rests)]
+            [Edge(node, ANY_FIELD, value) for node in holders for value in (*roots, *rests)]
         ),
         outside_edges=frozenset(
             [Edge(root, REACHABLE, rest) for root, rest in zip(roots, rests, strict=True)]

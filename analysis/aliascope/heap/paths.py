@@ -1,14 +1,14 @@
 """Names a written location by the heap paths that lead to it, as a regular expression (Sălcianu 5.2.2).
 
 The outside edges below one root are a deterministic automaton over fields. It is cut down to the states
-that reach the written node, minimised, and turned into an expression by eliminating one state at a time.
+that reach the written nodes, minimised, and turned into an expression by eliminating one state at a time.
 
 `.` joins fields, `|`, `*` and `?` are as usual, `[]` is an element, `_` any field and `_+` any path.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Final
 
 from aliascope.heap.summary import ANY_FIELD, REACHABLE, Edge, Node
@@ -37,42 +37,41 @@ class PathFinder:
         self._incoming: dict[Node, list[Edge]] = {}
         for edge in sorted(loads):
             self._incoming.setdefault(edge.target, []).append(edge)
-        self._found: dict[Node, str] = {}
 
-    def path_to(self, node: Node) -> str:
-        """The steps from the node's root to the node."""
-        if node not in self._found:
-            self._found[node] = self._expression(node) if node.path else ""
-        return self._found[node]
-
-    def _expression(self, node: Node) -> str:
-        moves: _Moves = {node: {}}
-        pending = [node]
+    def path_to(self, nodes: Sequence[Node]) -> str:
+        """The steps to any of these nodes from the root that they share."""
+        node = nodes[0]
+        if len(nodes) == 1 and not node.path:
+            return ""
+        moves: _Moves = {each: {} for each in nodes}
+        pending = list(nodes)
         while pending:
             for source, field, target in self._incoming.get(pending.pop(), ()):
                 if source not in moves:
                     pending.append(source)
                 moves.setdefault(source, {})[field] = target
         root = node.at(())
+        plain = ["".join(map(step_of, each.path)) for each in nodes]
         if root not in moves:
-            return "".join([step_of(field) for field in node.path])
-        classes = _equivalence(moves, node)
+            return _choice(plain)
+        classes = _equivalence(moves, nodes)
         if len(set(classes.values())) > _MOST_STATES:
             steps = [step_of(each) for source, targets in moves.items() if source != root for each in targets]
-            return f"{_choice([step_of(each) for each in moves[root]])}{_group(_choice(steps))}*"
-        arrows = {(_START, classes[root]): [""], (classes[node], _END): [""]}
+            deep = f"{_choice([step_of(each) for each in moves[root]])}{_group(_choice(steps))}*"
+            return _choice([deep, ""]) if root in nodes else deep
+        arrows = {(_START, classes[root]): [""]} | {(classes[each], _END): [""] for each in nodes}
         for source, targets in moves.items():
             for field, target in targets.items():
                 arrows.setdefault((classes[source], classes[target]), []).append(step_of(field))
         for state in sorted(set(classes.values()), reverse=True):
             _eliminate(arrows, state)
-        return _choice(arrows.get((_START, _END), ["".join(map(step_of, node.path))]))
+        return _choice(arrows.get((_START, _END), plain))
 
 
-def _equivalence(moves: _Moves, final: Node) -> dict[Node, int]:
-    """Moore's algorithm: states get one number if the same paths lead from them to `final`."""
+def _equivalence(moves: _Moves, finals: Sequence[Node]) -> dict[Node, int]:
+    """Moore's algorithm: states get one number if the same paths lead from them to `finals`."""
     states = sorted(moves, key=lambda state: (len(state.path), state))
-    classes = {state: int(state == final) for state in states}
+    classes = {state: int(state in finals) for state in states}
     while True:
         numbers: dict[tuple[int, tuple[tuple[Field, int], ...]], int] = {}
         refined: dict[Node, int] = {}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from typing import Final
 
 from aliascope.heap.escape import Exit
@@ -12,7 +13,7 @@ from aliascope.heap.mutations import Mutation
 from aliascope.heap.paths import PathFinder, step_of
 from aliascope.heap.purity import Purity, purity_of
 from aliascope.heap.solution import Solution
-from aliascope.heap.summary import DEFINITE, DOUBTFUL, LOCK, PARAMETER, STATIC, Node
+from aliascope.heap.summary import DEFINITE, DOUBTFUL, LOCK, PARAMETER, STATIC, Node, Write
 from aliascope.heap.witnesses import chain
 from aliascope.ir.body import INSTANCE_INITIALIZER, STATIC_INITIALIZER, Body, BodyKind
 from aliascope.ir.fields import ELEMENTS, KEYS, STRUCTURE, Field
@@ -27,6 +28,7 @@ EFFECT_PHRASES: Final = {
     EffectKind.LOG: "writes to a log",
 }
 _MOST_NAMED: Final = 3
+_MOST_LOOKED_AT: Final = 16
 
 
 def method_name(method_id: str) -> str:
@@ -54,27 +56,33 @@ class Namer:
         self._body = body
         self._paths = paths
 
-    def path(self, node: Node, field: Field | None = None) -> str:
-        """A regular expression for the node, or for its field."""
+    def path(self, nodes: Sequence[Node], field: Field | None = None) -> str:
+        """A regular expression for nodes that have one root, or for their field."""
+        node = nodes[0]
         last = "" if field is None else step_of(ELEMENTS if field in (STRUCTURE, KEYS) else field)
         if node.kind != STATIC:
-            return (self._root(int(node.root)) + self._paths.path_to(node) + last).removeprefix(".")
+            return (self._root(int(node.root)) + self._paths.path_to(nodes) + last).removeprefix(".")
         if node.root:
             return _static_name(node.root) + "".join([step_of(step) for step in node.path]) + last
         if field is not None and field.flags & model.STATIC:
             return _static_name(f"{field.owner}.{field.name}")
         return "<static>._+" + last
 
-    def phrase(self, node: Node, field: Field | None = None) -> str:
+    def phrase(self, nodes: Sequence[Node], field: Field | None = None) -> str:
         """The same in a sentence. A write of a ghost field changes the object itself."""
         is_named = field is not None and not field.is_ghost and field.name != "*"
-        path = self.path(node, field if is_named else None)
+        path = self.path(nodes, field if is_named else None)
         if path.startswith("<static>"):
             return "static state"
-        plain = re.split(r"\.?[(<]|\._\+", path, maxsplit=1)[0]
+        plain = re.split(r"\.?[(<]|\._\+|\.?[\w\[\]]+\?", path, maxsplit=1)[0]
         if plain == path:
             return f"`{path}`"
         return f"state behind `{plain}`" if plain else "state that it captured"
+
+    def phrases(self, nodes: Sequence[Node], field: Field) -> list[str]:
+        """One phrase for all the nodes if that is plain, or else one for each."""
+        together = self.phrase(nodes, field)
+        return [together] if together.startswith("`") else [self.phrase([node], field) for node in nodes]
 
     def _root(self, number: int) -> str:
         if number == 0 and self._body.has_receiver:
@@ -87,11 +95,22 @@ def _static_name(qualified: str) -> str:
     return f"{simple_name(owner)}.{name}"
 
 
+def _grouped(facts: HeapFacts) -> dict[tuple[Node, Field, int], list[Node]]:
+    """The proven writes by root, field and grade, the shallowest first."""
+    groups: dict[tuple[Node, Field, int], list[Node]] = {}
+    for (node, field, grade), _ in sorted(facts.writes, key=_depth):
+        if grade != DOUBTFUL:
+            groups.setdefault((node if node.kind == STATIC else node.at(()), field, grade), []).append(node)
+    return groups
+
+
+def _depth(write: tuple[Write, Cause]) -> tuple[int, int, Write]:
+    return len(write[0].node.path), write[1].instruction, write[0]
+
+
 def write_paths(body: Body, facts: HeapFacts, context: Context) -> tuple[str, ...]:
     namer = Namer(body, context, PathFinder(facts.loads))
-    return tuple(
-        sorted({namer.path(write.node, write.field) for write, _ in facts.writes if write.grade != DOUBTFUL})
-    )
+    return tuple(sorted({namer.path(nodes, field) for (_, field, _), nodes in _grouped(facts).items()}))
 
 
 def verdict_phrase(body: Body, facts: HeapFacts | None, context: Context) -> str:
@@ -117,14 +136,11 @@ def verdict_phrase(body: Body, facts: HeapFacts | None, context: Context) -> str
 
 def _impurities(body: Body, facts: HeapFacts, context: Context) -> str:
     namer = Namer(body, context, PathFinder(facts.loads))
-    writes = sorted(facts.writes, key=lambda pair: (len(pair[0].node.path), pair[1].instruction, pair[0]))
     names: dict[str, dict[str, None]] = {"mutates": {}, "fills a cache in": {}, "synchronizes on": {}}
-    for (node, field, grade), _ in writes:
-        if grade != DOUBTFUL:
-            verb = (
-                "mutates" if grade == DEFINITE else "synchronizes on" if field == LOCK else "fills a cache in"
-            )
-            names[verb][namer.phrase(node, field)] = None
+    for number, ((_, field, grade), nodes) in enumerate(_grouped(facts).items()):
+        verb = "mutates" if grade == DEFINITE else "synchronizes on" if field == LOCK else "fills a cache in"
+        if number < _MOST_LOOKED_AT or not names[verb]:
+            names[verb].update(dict.fromkeys(namer.phrases(nodes, field)))
     parts = [f"{verb} {_enumeration(list(objects))}" for verb, objects in names.items() if objects]
     parts += [phrase for kind, phrase in EFFECT_PHRASES.items() if kind in facts.effects]
     return ", and ".join(parts)
@@ -132,15 +148,13 @@ def _impurities(body: Body, facts: HeapFacts, context: Context) -> str:
 
 def _enumeration(names: list[str]) -> str:
     if len(names) > _MOST_NAMED + 1:
-        names = [*names[:_MOST_NAMED], f"{len(names) - _MOST_NAMED} more"]
+        names = [*names[:_MOST_NAMED], "more"]
     return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"
 
 
 def main_cause(facts: HeapFacts) -> tuple[Cause | None, EffectKind | None]:
     """What best shows why a method is not pure, with the effect if that is not a write."""
-    ranked = sorted(
-        facts.writes, key=lambda pair: (-pair[0].grade, len(pair[0].node.path), pair[1].instruction)
-    )
+    ranked = sorted(facts.writes, key=lambda pair: (-pair[0].grade, _depth(pair)))
     if ranked and ranked[0][0].grade != DOUBTFUL:
         return ranked[0][1], None
     for kind in (*EFFECT_PHRASES, EffectKind.UNKNOWN):
@@ -179,7 +193,7 @@ def mutation_phrase(solution: Solution, mutation: Mutation, facts: HeapFacts, co
         return EFFECT_PHRASES[mutation.what]
     body, node = solution.body, solution.graph.nodes[mutation.number]
     if node.kind in (PARAMETER, STATIC):
-        return "mutates " + Namer(body, context, PathFinder(facts.loads)).phrase(node, mutation.what)
+        return "mutates " + Namer(body, context, PathFinder(facts.loads)).phrase([node], mutation.what)
     source_map = context.source_map(body.id)
     names = sorted(source_map.names.items()) if source_map else []
     local = next((name for value, name in names if solution.values[value] >> mutation.number & 1), "")
@@ -197,7 +211,7 @@ def route_phrase(body: Body, exit_: Exit, facts: HeapFacts, context: Context) ->
     """How an object leaves: "is stored in `this.lines`"."""
     inside = "" if exit_.is_direct else " as part of another object"
     if exit_.route is Route.STORED and exit_.holder is not None:
-        holder = Namer(body, context, PathFinder(facts.loads)).phrase(exit_.holder, exit_.field)
+        holder = Namer(body, context, PathFinder(facts.loads)).phrase([exit_.holder], exit_.field)
         return f"is stored in {holder}{inside}"
     if exit_.route in (Route.RETURNED, Route.THROWN):
         return f"is {exit_.route.value}{inside}"

@@ -109,7 +109,7 @@ def _object_nodes(
             kind, label = "inside", "lambda" if node.closure else f"new {simple_name(node.type)}"
         elif node.kind in (PARAMETER, STATIC):
             kind = "global" if node.kind == STATIC else "load" if node.path else "parameter"
-            label = namer.path(node) or "lambda"
+            label = namer.path([node]) or "lambda"
         elif node.kind in (RESULT, UNSEEN) and not node.path:
             kind, label = "global", "a function's result" if node.kind == RESULT else "from unseen code"
         else:

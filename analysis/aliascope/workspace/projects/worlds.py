@@ -1,8 +1,9 @@
 """Packs units into worlds: sets of files that can share one class table.
 
 Two units *clash* if both have a file for the same class. Each unit, with all that it needs, goes into
-the first world where nothing clashes with it. So a project has one world unless it has clashes, and a
-unit that several others need may be in several worlds, of which the first is its home.
+the first world where nothing clashes with it. Tests get worlds of their own, so that a mock never
+changes what is said of the code that it tests. A unit that others need may be in several worlds; it is
+reported from its *home*.
 """
 
 from __future__ import annotations
@@ -84,7 +85,8 @@ def pack(units: list[Unit], clashes: Clashes, knows_needs: bool) -> tuple[list[l
     homes: dict[Unit, int] = {}
     for unit in units:
         group = closure(unit)
-        home = next((i for i, world in enumerate(worlds) if clashes.fits(group, world)), len(worlds))
+        alike = [i for i, world in enumerate(worlds) if world[0].is_test == unit.is_test]
+        home = next((i for i in alike if clashes.fits(group, worlds[i])), len(worlds))
         if home == len(worlds):
             worlds.append([])
         worlds[home] += [member for member in group if member not in worlds[home]]
