@@ -54,6 +54,7 @@ class _Translation:
             [Node(INSIDE, f"{made.closure or made.type} as {at}", (), *made) for made in region.made]
             for at, region in enumerate(signature.regions)
         ]
+        self._origins = model.origins_of_regions(signature)
         self._outside_edges: set[Edge] = set()
         self._escapes: set[Escape] = set()
         self._names: dict[tuple[int, str, tuple[Field, ...], int], Node] = {}
@@ -82,7 +83,7 @@ class _Translation:
             frozenset(writes),
             frozenset(self._escapes),
             frozenset(deferred),
-            frozenset(self._returned()),
+            frozenset(self._nodes(signature.result, signature.origins)),
             frozenset([UNSEEN_OBJECT] if signature.throws else []),
             signature.effects,
         )
@@ -90,11 +91,10 @@ class _Translation:
     def _older(self, region: int) -> list[Node]:
         return self._given[region] + self._loaded[region]
 
-    def _members(self, region: int) -> list[Node]:
-        if region == TOP:
+    def _stored(self, edge: model.Edge) -> list[Node]:
+        if edge.target == TOP:
             return [UNSEEN_OBJECT]
-        is_foreign = self._signature.regions[region].flags & model.FOREIGN
-        return self._older(region) + self._made[region] + ([UNSEEN_OBJECT] if is_foreign else [])
+        return self._nodes(edge.target, edge.only or self._origins[edge.target])
 
     def _follow_loads(self) -> None:
         """Loads start at the parameters, and at the new objects that were stored where others reach."""
@@ -109,7 +109,7 @@ class _Translation:
         pending = [(at, node) for at, nodes in enumerate(self._given) for node in nodes]
         pending += [(at, node) for at in sorted(exposed) for node in self._made[at]]
         for region, source in pending:  # grows while it is walked
-            for field, target, uses in signature.regions[region].edges:
+            for field, target, uses, _ in signature.regions[region].edges:
                 if not uses & LOADS or (field == OUTCOME and source.is_inside):
                     continue
                 node = _outcome(region) if field == OUTCOME else self._load(source, field, target)
@@ -134,18 +134,18 @@ class _Translation:
 
     def _stores(self, region: int) -> list[Edge]:
         return [
-            Edge(source, field, node)
-            for field, target, uses in self._signature.regions[region].edges
-            if uses & (STORES | INITIALISES) and not is_call_field(field)
-            for source in (self._older(region) if uses & STORES else []) + self._made[region]
-            for node in self._members(target)
+            Edge(source, edge.field, node)
+            for edge in self._signature.regions[region].edges
+            if edge.uses & (STORES | INITIALISES) and not is_call_field(edge.field)
+            for source in (self._older(region) if edge.uses & STORES else []) + self._made[region]
+            for node in self._stored(edge)
         ]
 
     def _calls(self, region: int) -> list[Deferred]:
         given = {
-            int(field.name[1:-1]): frozenset(self._members(target))
-            for field, target, _ in self._signature.regions[region].edges
-            if is_call_field(field) and field != OUTCOME
+            int(edge.field.name[1:-1]): frozenset(self._stored(edge))
+            for edge in self._signature.regions[region].edges
+            if is_call_field(edge.field) and edge.field != OUTCOME
         }
         arguments = tuple([given.get(at, frozenset()) for at in range(1, max(given, default=0) + 1)])
         return [Deferred(node, ANY_FUNCTION, arguments, _outcome(region)) for node in self._older(region)]
@@ -158,8 +158,7 @@ class _Translation:
             route = Route.GLOBAL if flags & model.PUBLISHED else Route.THREAD
         self._escapes.update([Escape(node, route) for node in nodes])
 
-    def _returned(self) -> list[Node]:
-        origins, region = self._signature.origins, self._signature.result
+    def _nodes(self, region: int, origins: int) -> list[Node]:
         nodes = [parameter(number) for number in parameters_in(origins)]
         nodes += self._made[region] if origins & model.NEW else []
         nodes += self._loaded[region] if origins & model.LOADED else []

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from aliascope.heap.calls import OBJECT_QUERIES, CallSite
-from aliascope.heap.constants import is_empty_array, static_node
+from aliascope.heap.constants import static_node
 from aliascope.heap.graph import Cause, OverBudgetError, PointsToGraph, members, union
 from aliascope.heap.summary import (
     ANY_FIELD,
@@ -23,6 +23,7 @@ from aliascope.heap.summary import (
 )
 from aliascope.ir.body import Body, BodyKind, Handler
 from aliascope.ir.caches import cache_fills
+from aliascope.ir.constants import is_empty_array
 from aliascope.ir.fields import ELEMENTS
 from aliascope.ir.instructions import (
     NO_VALUE,
@@ -173,7 +174,7 @@ class Solution:
             # The field may be any field of its base, or a static one.
             return self.graph.reachable(union(operands)) | self.graph.outside_node(ANY_STATIC)
         if load.base == NO_VALUE:
-            is_inert = is_empty_array(load.field, self.graph.program)
+            is_inert = is_empty_array(load.field, self.graph.program.constant)
             return 0 if is_inert else self.graph.outside_node(static_node(load.field))
         return self.graph.load(operands[0], load.field)
 

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Final
 
 from aliascope.ir.body import Body
+from aliascope.ir.fields import Field
 from aliascope.ir.instructions import NO_VALUE, Copy, Instruction, Load, New, Store
 from aliascope.symbols.model import FINAL
+
+_LONGEST_CHAIN: Final = 4
 
 
 def constant_fields(initializer: Body) -> dict[str, Instruction]:
@@ -24,3 +29,15 @@ def constant_fields(initializer: Body) -> dict[str, Instruction]:
         if not others and (isinstance(source, New) or (isinstance(source, Load) and source.base == NO_VALUE)):
             found[name] = replace(source, dest=NO_VALUE)
     return found
+
+
+def is_empty_array(field: Field, constant: Callable[[str, str], Instruction | None]) -> bool:
+    """Such an array can neither change nor lead anywhere, so `list.toArray(NONE)` writes nothing older."""
+    for _ in range(_LONGEST_CHAIN):
+        if not (field.flags & FINAL and field.type.endswith("[]")):
+            break
+        source = constant(field.owner, field.name)
+        if not isinstance(source, Load):
+            return isinstance(source, New) and source.is_empty
+        field = source.field
+    return False

@@ -115,6 +115,7 @@ class _Translation:
         self._landings: dict[int, int] = {}
         self._pending: list[int] = []
         self._stack: list[int] = []
+        self._zeros: set[int] = set()
         self._has_receiver = not member.flags & STATIC
         self._builder = self._receive_parameters(member)
         self._invoker = Invoker(self._builder, file, linker)
@@ -230,9 +231,10 @@ class _Translation:
         return values
 
     def _constant(self, literal: int | None, type_: str = "int") -> int:
-        return self._builder.emit(
-            Constant(self._builder.value(NULL.name if literal is None else type_), literal)
-        )
+        value = self._builder.value(NULL.name if literal is None else type_)
+        if literal == 0:
+            self._zeros.add(value)
+        return self._builder.emit(Constant(value, literal))
 
     def _leave(self, operation: Operation) -> None:
         builder, opcode = self._builder, operation.opcode
@@ -335,8 +337,8 @@ class _Translation:
 
     def _new_array(self, type_: str, dimensions: int) -> int:
         builder = self._builder
-        self._pop_all(["int"] * dimensions)
-        array = row = builder.emit_throwing(New(builder.value(type_), type_))
+        is_empty = not self._zeros.isdisjoint(self._pop_all(["int"] * dimensions)[:1])
+        array = row = builder.emit_throwing(New(builder.value(type_), type_, is_empty=is_empty))
         for _ in range(1, dimensions):
             type_, table = type_.removesuffix("[]"), row
             row = builder.emit(New(builder.value(type_), type_))

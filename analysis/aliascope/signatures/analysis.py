@@ -6,9 +6,11 @@ from collections.abc import Iterable
 from typing import Final
 
 from aliascope.ir.body import Body, BodyKind
+from aliascope.ir.instructions import EffectKind
 from aliascope.ir.program import Analysis, Program
-from aliascope.signatures.inference import callees_of, infer
-from aliascope.signatures.joining import next_revision, virtual_signature
+from aliascope.signatures.evidence import callees_of
+from aliascope.signatures.inference import infer
+from aliascope.signatures.joining import has_proven_write, next_revision, virtual_signature
 from aliascope.signatures.signature import NO_EFFECT_SIGNATURE, UNKNOWN_SIGNATURE, Signature
 
 
@@ -18,6 +20,7 @@ class SignatureAnalysis(Analysis[Signature, None]):
     name = "signatures"
     bottom = NO_EFFECT_SIGNATURE
     unknown = UNKNOWN_SIGNATURE
+    may_descend = True
 
     def analyse(self, body: Body, program: Program) -> tuple[Signature, None]:
         if body.kind is BodyKind.DISPATCH:
@@ -28,8 +31,11 @@ class SignatureAnalysis(Analysis[Signature, None]):
     def widen(self, old: Signature, new: Signature, program: Program) -> Signature:
         return next_revision(old, new, program.limits)
 
+    def is_telling(self, summary: Signature) -> bool:
+        return EffectKind.UNKNOWN not in summary.effects or has_proven_write(summary)
+
     def callees(self, body: Body, program: Program) -> Iterable[str]:
-        return [callee for callee in callees_of(body, program) if callee]
+        return callees_of(body, program)
 
 
 SIGNATURES: Final = SignatureAnalysis()

@@ -16,13 +16,15 @@ _NO_CLASSES: Final[frozenset[Made]] = frozenset()
 class Cell:
     """Only the representative of a class of cells, which `find` gives, holds true data."""
 
-    __slots__ = ("edges", "flags", "invoked", "made", "parent", "stored", "touched", "uses", "writes")
+    __slots__ = ("edges", "flags", "held", "invoked", "made", "parent", "stored", "touched", "uses", "writes")
 
     def __init__(self) -> None:
         self.parent: Cell | None = None
         self.flags = 0
         self.edges: dict[Field, Cell] = {}
         self.uses: dict[Field, int] = {}
+        self.held: dict[Field, int] = {}
+        """The origins of what was stored into each field."""
         self.writes: dict[tuple[Field, bool], int] = {}
         """The grade of each write on a loaded object, by its field and whether a new object led there."""
         self.touched: dict[Field, int] = {}
@@ -48,6 +50,10 @@ class Cell:
     def remove(self, field: Field) -> None:
         del self.edges[field], self.uses[field]
 
+    def label(self, field: Field) -> Field:
+        """The edge that stands for a field."""
+        return ANY_FIELD if field.owner and ANY_FIELD in self.edges else field
+
 
 class Cells:
     def __init__(self) -> None:
@@ -65,8 +71,7 @@ class Cells:
 
     def successor(self, cell: Cell, field: Field, uses: int) -> Cell:
         cell = cell.find()
-        if field.owner and ANY_FIELD in cell.edges:
-            field = ANY_FIELD
+        field = cell.label(field)
         target = cell.edges.get(field)
         if target is not None:
             self.changes += uses & ~cell.uses[field] != 0
@@ -109,6 +114,8 @@ def _absorb(kept: Cell, gone: Cell) -> None:
     if gone.made:
         kept.made |= gone.made
         kept.invoked |= gone.invoked
+    for field, origins in gone.held.items():
+        kept.held[field] = origins | kept.held.get(field, 0)
     for key, grade in gone.writes.items():
         kept.writes[key] = max(grade, kept.writes.get(key, grade))
     for field, grade in gone.touched.items():
@@ -121,5 +128,6 @@ def _collapse(cell: Cell) -> list[tuple[Cell, Cell]]:
     for field in [field for field in cell.edges if field.owner and field != ANY_FIELD]:
         pairs.append((cell.edges[ANY_FIELD], cell.edges[field]))
         cell.uses[ANY_FIELD] |= cell.uses[field]
+        cell.held[ANY_FIELD] = cell.held.get(ANY_FIELD, 0) | cell.held.pop(field, 0)
         cell.remove(field)
     return pairs

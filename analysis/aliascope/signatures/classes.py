@@ -81,7 +81,7 @@ def behind(signature: Signature, region: int, uses: int) -> list[int]:
     """The region and all that edges with these uses lead to from it. Calls are not followed."""
     found = [region]
     for each in found:  # grows while it is walked
-        for field, target, own in signature.regions[each].edges:
+        for field, target, own, _ in signature.regions[each].edges:
             if own & uses and target != TOP and target not in found and not is_call_field(field):
                 found.append(target)
     return found
@@ -92,7 +92,7 @@ def _stored_behind(signature: Signature, region: int, first_store: int = INITIAL
     return {
         stored
         for source in behind(signature, region, ~0)
-        for field, target, uses in signature.regions[source].edges
+        for field, target, uses, _ in signature.regions[source].edges
         if uses & first_store and target != TOP and not is_call_field(field)
         for stored in behind(signature, target, STORES | INITIALISES)
     }
@@ -102,7 +102,7 @@ def _given_to_functions(signature: Signature) -> set[int]:
     return {
         given
         for region in signature.regions
-        for field, target, uses in region.edges
+        for field, target, uses, _ in region.edges
         if uses & STORES and target != TOP and is_call_field(field)
         for given in behind(signature, target, STORES | INITIALISES)
     }

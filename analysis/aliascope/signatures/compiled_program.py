@@ -10,8 +10,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Final
 
-from aliascope.ir.body import Body
-from aliascope.ir.instructions import Call, Dispatch, Method, method_of
+from aliascope.ir.body import STATIC_INITIALIZER, Body
+from aliascope.ir.constants import constant_fields
+from aliascope.ir.fields import FORWARDING
+from aliascope.ir.instructions import Call, Dispatch, Instruction, Method, Store, method_of
 from aliascope.ir.program import Limits, Target, TargetKind
 from aliascope.library.classpath import Classpath
 from aliascope.library.jdk import jdk_index
@@ -34,7 +36,7 @@ from aliascope.symbols.model import (
     MethodSymbol,
 )
 from aliascope.symbols.table import ClassTable
-from aliascope.symbols.types import OBJECT
+from aliascope.symbols.types import OBJECT, erased_name
 
 HOOKED: Final = "#hook"
 """Ends the id of a virtual signature that has its own method as a hook."""
@@ -54,6 +56,7 @@ class CompiledProgram:
         self._targets: dict[tuple[Method, str], Target] = {}
         self._overriders: dict[tuple[str, Path | None], tuple[str, ...]] = {}
         self._callbacks: dict[str, tuple[str, ...]] = {}
+        self._constants: dict[str, dict[str, Instruction]] = {}
         self._has_model: dict[str, bool] = {}
 
     @cached_property
@@ -142,6 +145,45 @@ class CompiledProgram:
         if class_name not in self._callbacks:
             self._callbacks[class_name] = self._find_callbacks(class_name) if self.home(class_name) else ()
         return self._callbacks[class_name]
+
+    def constant(self, class_name: str, field: str) -> Instruction | None:
+        if class_name not in self._constants:
+            body = self.body(f"{class_name}.{STATIC_INITIALIZER}()V")
+            self._constants[class_name] = {} if body is None else constant_fields(body)
+        return self._constants[class_name].get(field)
+
+    def view_contract(self, method_id: str) -> str:
+        """The modelled method, such as `iterator`, that a jar's method overrides to hand out a view.
+
+        A view's own code tells less than its contract, since unification merges it with what it shows.
+        """
+        method = self.table.find_method(*method_of(method_id))
+        if method is None or not self._adds_no_state(erased_name(method.result)):
+            return ""
+        for overridden in self.table.overridden(method):
+            body = (
+                self.models.body(overridden.id, self.table)
+                if self.may_have_models(overridden.owner)
+                else None
+            )
+            stores = [each for each in body.instructions if isinstance(each, Store)] if body else []
+            if any(store.field in FORWARDING and store.value == 0 for store in stores):
+                return overridden.id
+        return ""
+
+    def _adds_no_state(self, erased: str) -> bool:
+        """Whether the class is modelled, or adds to such a class no field and no abstract method."""
+        if erased == OBJECT.name or erased.endswith("[]") or self.is_immutable(erased):
+            return False
+        symbols = [
+            self.table.find_class(name) for name in self.table.ancestors(erased) if not is_platform(name)
+        ]
+        return all(
+            symbol is not None
+            and all(field.flags & STATIC for field in symbol.fields.values())
+            and not any(method.flags & ABSTRACT for group in symbol.methods.values() for method in group)
+            for symbol in symbols
+        )
 
     def is_immutable(self, erased: str) -> bool:
         return self.models.is_immutable(erased)

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Final, TypeAlias
 
-from aliascope.ir.fields import DEFINITE, Field
+from aliascope.ir.fields import DEFINITE, DOUBTFUL, Field
 from aliascope.ir.instructions import EffectKind
 from aliascope.signatures.cells import READS, Cell, Cells
 from aliascope.signatures.signature import (
@@ -94,9 +94,14 @@ class Constraints:
         cell, origins = base
         if origins & OF_TOP:
             self.escape(value, ESCAPED | PUBLISHED if origins & STATIC else ESCAPED)
-        if origins & ~OF_TOP:
-            uses = STORES if origins & _OLDER else INITIALISES
-            self.receive(self.cells.successor(cell, field, uses), value)
+        if origins & ~OF_TOP and value[1]:
+            target = self.cells.successor(cell, field, STORES if origins & _OLDER else INITIALISES)
+            cell = cell.find()
+            label = cell.label(field)
+            held = cell.held.get(label, 0)
+            cell.held[label] = held | value[1]
+            self.cells.changes += value[1] & ~held != 0
+            self.receive(target, value)
 
     def receive(self, cell: Cell, value: Value) -> None:
         self.cells.unify(cell, value[0])
@@ -114,7 +119,7 @@ class Constraints:
             key = field, bool(origins & THROUGH_NEW)
             cell.writes[key] = max(grade, cell.writes.get(key, grade))
         if origins & STATIC:
-            record(self.static_writes, field, grade)
+            record(self.static_writes, field, grade if origins == STATIC else DOUBTFUL)
         if origins & UNSEEN:
             self.effects.add(EffectKind.UNKNOWN)
         if not field.owner and cell.touched.get(field, -1) < grade:

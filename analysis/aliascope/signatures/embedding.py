@@ -93,13 +93,15 @@ class _Embedding:
                 self._apply(edge, cell, older, NEW if region.made else 0)
         if signature.result < 0:
             return constraints.of_top(signature.origins) if signature.origins else None
-        origins = signature.origins & ~(LOADED | PARAMETERS)
-        if signature.origins & LOADED:
-            origins |= self._loaded[signature.result]
-        for number in parameters_in(signature.origins):
+        return self._chosen(signature.result, signature.origins)
+
+    def _chosen(self, region: int, origins: int) -> Value:
+        """Those objects of a region that have these origins in the callee."""
+        found = origins & ~(LOADED | PARAMETERS) | (self._loaded[region] if origins & LOADED else 0)
+        for number in parameters_in(origins):
             argument = self._arguments[number] if number < len(self._arguments) else None
-            origins |= 0 if argument is None else argument[1]
-        return self._cells[signature.result], origins
+            found |= 0 if argument is None else argument[1]
+        return self._cells[region], found
 
     def _older(self, number: int) -> int:
         return self._given[number] | self._loaded[number]
@@ -108,7 +110,7 @@ class _Embedding:
         """One pass. Returns whether another is needed."""
         is_stale = False
         for number, region in enumerate(self._signature.regions):
-            for field, target, uses in region.edges:
+            for field, target, uses, _ in region.edges:
                 if uses & LOADS and target != TOP:
                     older = self._older(number)
                     found = origins_behind(as_function(older) if is_call_field(field) else older)
@@ -119,7 +121,7 @@ class _Embedding:
 
     def _apply(self, edge: Edge, cell: Cell, older: int, new: int) -> None:
         constraints = self._constraints
-        field, target, uses = edge
+        field, target, uses, only = edge
         if is_call_field(field):
             older = as_function(older)
         if uses == PEEKS:
@@ -133,7 +135,7 @@ class _Embedding:
                 constraints.cells.unify(loaded[0], self._cells[target])
         if uses & (STORES | INITIALISES):
             base = cell, older | new if uses & STORES else new
-            constraints.store(base, field, self._contents(target))
+            constraints.store(base, field, self._chosen(target, only) if only else self._contents(target))
 
     def _contents(self, number: int) -> Value:
         if number == TOP:

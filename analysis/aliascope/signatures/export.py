@@ -26,6 +26,7 @@ from aliascope.signatures.signature import (
     NEW,
     PARAMETERS,
     PEEKS,
+    PUBLISHED,
     STATIC,
     STORES,
     THROUGH_NEW,
@@ -141,6 +142,8 @@ class _Export:
             origins |= cell.stored & PARAMETERS | (NEW if cell.made else 0)
         if origins & LOADED and cell.flags & FOREIGN:
             origins |= UNSEEN
+        if origins & STATIC and origins != STATIC and not cell.flags & PUBLISHED:
+            origins = origins & ~STATIC | UNSEEN  # most often a shared empty object, which is never changed
         constraints.origins = origins & ~(THROUGH_NEW if self._older.get(cell) else THROUGH_NEW | LOADED)
 
     def _keep_what_callers_see(self, cell: Cell) -> None:

@@ -6,33 +6,39 @@ around a loop. What depends on a cell's whole contents is then settled, and `exp
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from typing import Final, Protocol
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Final
 
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.caches import cache_fills
+from aliascope.ir.constants import is_empty_array
 from aliascope.ir.fields import BACKING, CACHE, DEFINITE, STATE
 from aliascope.ir.instructions import (
-    ANY_FUNCTION,
     NO_VALUE,
     Call,
     Catch,
     Copy,
-    Dispatch,
     Effect,
     EffectKind,
     Instruction,
     Load,
-    Method,
     New,
     Phi,
     Return,
     Store,
     Throw,
 )
-from aliascope.ir.program import Limits, Target, TargetKind
+from aliascope.ir.program import TargetKind
 from aliascope.signatures.constraints import ANY_STORED, Constraints, Value
 from aliascope.signatures.embedding import embed
+from aliascope.signatures.evidence import (
+    Surroundings,
+    call_targets,
+    failing_instructions,
+    is_exact,
+    unread_arrays,
+)
 from aliascope.signatures.export import export
 from aliascope.signatures.settling import settle
 from aliascope.signatures.signature import (
@@ -46,30 +52,10 @@ from aliascope.signatures.signature import (
     Made,
     Signature,
 )
-from aliascope.symbols.model import ClassSymbol
 from aliascope.symbols.types import is_reference
 
 _ANY_EXCEPTION: Final = Made("java.lang.Throwable")
 _RELEVANT: Final = frozenset([Call, Load, Store, New, Copy, Phi, Return, Throw, Catch, Effect])
-
-
-class Surroundings(Protocol):
-    """The part of a `Program` that inference needs."""
-
-    @property
-    def limits(self) -> Limits: ...
-
-    def target(self, call: Call) -> Target: ...
-
-    def exact_callee(self, class_name: str, method: Method) -> str: ...
-
-    def choices(self, callee: str) -> tuple[str, ...]: ...
-
-    def callbacks(self, class_name: str) -> tuple[str, ...]: ...
-
-    def is_immutable(self, erased: str) -> bool: ...
-
-    def class_symbol(self, name: str) -> ClassSymbol | None: ...
 
 
 def infer(
@@ -84,38 +70,6 @@ def infer(
     if constraints is None or not settle(constraints, program, signature_of):
         return UNKNOWN_SIGNATURE
     return export(constraints, program.limits, models_cycles)
-
-
-def callees_of(body: Body, program: Surroundings) -> Iterator[str]:
-    """All whose signatures the inference of this body, or of a caller, may ask for."""
-    classes: dict[int, str] = {}
-    for instruction in body.instructions:
-        if isinstance(instruction, Call):
-            if instruction.dispatch is not Dispatch.FUNCTION:
-                yield _evident_callee(instruction, classes, program) or program.target(instruction).callee
-        elif isinstance(instruction, New):
-            if instruction.closure:
-                yield instruction.closure
-            elif _is_exact(instruction, body):
-                classes[instruction.dest] = instruction.type
-                if program.callbacks(instruction.type):
-                    yield program.exact_callee(instruction.type, ANY_FUNCTION)
-        elif isinstance(instruction, Copy) and instruction.value in classes:
-            classes[instruction.dest] = classes[instruction.value]
-
-
-def _is_exact(new: New, body: Body) -> bool:
-    return new.is_distinct and not new.closure and body.kind is not BodyKind.MODEL
-
-
-def _evident_callee(call: Call, classes: dict[int, str], program: Surroundings) -> str:
-    """What a call runs on an object that this body made. Empty where the call's own target will do."""
-    if call.dispatch is not Dispatch.VIRTUAL or call.operands[0] not in classes:
-        return ""
-    class_name = classes[call.operands[0]]
-    callee = program.exact_callee(class_name, call.method)
-    is_better = program.target(call).kind is TargetKind.OVERRIDERS or callee in program.callbacks(class_name)
-    return callee if is_better else ""
 
 
 class _Inference:
@@ -136,9 +90,9 @@ class _Inference:
         self._values: list[Value | None] = [None] * len(body.types)
         self._values[: body.parameter_count] = self._constraints.parameters
         self._classes: dict[int, str] = {}
-        """The class of each value that an instruction of this body allocated."""
-        self._returned_classes: dict[int, str] = {}
         """The class of each value that a callee allocated."""
+        self._targets = call_targets(body, program)
+        self._unread = unread_arrays(body, self._targets, signature_of)
         self._fills = cache_fills(body, program)
         if any(isinstance(instruction, Catch) for instruction in body.instructions):
             self._constraints.caught = self._constraints.allocate(_ANY_EXCEPTION)[0]
@@ -160,7 +114,7 @@ class _Inference:
                         continue
                     seen[index], is_settled = origins, False
                 self._constraints.best_grade = CACHE if index in self._fills else DEFINITE
-                self._define(instruction.dest, self._execute(instruction))
+                self._define(instruction.dest, self._execute(instruction, index))
             work += len(relevant)
             if work + len(cells.all) > self._program.limits.method_work:
                 return None
@@ -183,22 +137,21 @@ class _Inference:
     def _operand(self, value: int) -> Value | None:
         return None if value == NO_VALUE else self._values[value]
 
-    def _execute(self, instruction: Instruction) -> Value | None:
+    def _execute(self, instruction: Instruction, index: int) -> Value | None:
         constraints = self._constraints
         if isinstance(instruction, Call):
-            return self._call(instruction)
+            return self._call(instruction, index)
         if isinstance(instruction, Load):
             return self._load(instruction)
         if isinstance(instruction, Store):
             self._store(instruction)
         elif isinstance(instruction, New):
-            if is_exact := _is_exact(instruction, self._body):
-                self._classes[instruction.dest] = instruction.type
-            return constraints.allocate(Made(instruction.type, instruction.closure, is_exact))
+            return constraints.allocate(
+                Made(instruction.type, instruction.closure, is_exact(instruction, self._body))
+            )
         elif isinstance(instruction, Copy):
-            for classes in (self._classes, self._returned_classes):
-                if instruction.value in classes:
-                    classes[instruction.dest] = classes[instruction.value]
+            if instruction.value in self._classes:
+                self._classes[instruction.dest] = self._classes[instruction.value]
             return self._values[instruction.value]
         elif isinstance(instruction, Phi):
             for operand in instruction.operands:
@@ -231,6 +184,8 @@ class _Inference:
     def _load(self, load: Load) -> Value | None:
         constraints = self._constraints
         if load.base == NO_VALUE:
+            if not self._tracked[load.dest] or is_empty_array(load.field, self._program.constant):
+                return None
             return constraints.of_top(UNSEEN if load.field.owner == "?" else STATIC)
         base = self._values[load.base]
         if base is None:
@@ -258,26 +213,28 @@ class _Inference:
                 constraints.store(base, BACKING, constraints.of_top(UNSEEN))
         else:
             constraints.write(base, field, DEFINITE)
-            if value is not None:
+            if value is not None and store.base not in self._unread:
                 constraints.store(base, field, value)
 
-    def _call(self, call: Call) -> Value | None:
+    def _call(self, call: Call, index: int) -> Value | None:
         constraints, program = self._constraints, self._program
         arguments = [self._values[operand] for operand in call.operands]
-        callee = _evident_callee(call, self._classes, program)
-        if not callee:
-            kind, callee = (
-                (TargetKind.FUNCTION, "") if call.dispatch is Dispatch.FUNCTION else program.target(call)
-            )
-            if kind is TargetKind.FUNCTION:
-                function = arguments[0]
-                return None if function is None else constraints.call_function(function, arguments[1:])
-            if kind is TargetKind.OVERRIDERS and call.operands[0] in self._returned_classes:
-                exact = program.exact_callee(self._returned_classes[call.operands[0]], call.method)
-                callee = exact if exact in program.choices(callee) else callee
-        signature = self._signature_of(callee) if callee else UNKNOWN_SIGNATURE
-        if signature.origins == NEW and call.dest != NO_VALUE:
+        kind, callee = self._targets[index]
+        if kind is TargetKind.FUNCTION:
+            function = arguments[0]
+            return None if function is None else constraints.call_function(function, arguments[1:])
+        if kind is TargetKind.OVERRIDERS and call.operands[0] in self._classes:
+            exact = program.exact_callee(self._classes[call.operands[0]], call.method)
+            callee = exact if exact in program.choices(callee) else callee
+        signature = self._signature_of(callee)
+        if signature.origins == NEW:
             made = signature.regions[signature.result].made
             if len(made) == 1 and made[0].is_exact:
-                self._returned_classes[call.dest] = made[0].type
+                self._classes[call.dest] = made[0].type
+        if EffectKind.LOG in signature.effects and self._is_building_failure(index):
+            signature = replace(signature, effects=signature.effects - {EffectKind.LOG})
         return embed(constraints, signature, arguments)
+
+    def _is_building_failure(self, index: int) -> bool:
+        """What a library logs while it builds an exception is not charged to every caller of its checks."""
+        return self._body.kind is BodyKind.BYTECODE and index in failing_instructions(self._body)

@@ -67,4 +67,7 @@ class Libraries:
         if home is None:
             shipped = {} if self.program.is_platform else shipped_signatures(owner_of(method_id))
             return shipped.get(method_id) or shipped.get(plain) or UNKNOWN_SIGNATURE
-        return None if self._cache is None else self._cache.get(method_id, home)
+        if self._cache is not None and (found := self._cache.get(method_id, home)):
+            return found
+        contract = "" if plain == method_id else self.program.view_contract(plain)
+        return self.solver.signature(contract) if contract else None

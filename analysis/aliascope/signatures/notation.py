@@ -67,7 +67,7 @@ class _Printer:
         is_collapsed = len(targets) == 1 and any(edge.field == ANY_FIELD for edge in region.edges)
         branches = [
             (_label(ANY_FIELD if is_collapsed else field), self._sequence(target, (*path, number)))
-            for field, target, _ in (region.edges[:1] if is_collapsed else region.edges)
+            for field, target, _, _ in (region.edges[:1] if is_collapsed else region.edges)
         ]
         if region.flags & READ_BEYOND and ("", ["⊤"]) not in branches:
             branches.append(("", ["⊤ʳ"]))

@@ -6,6 +6,7 @@ ways, any one of them may be the true one, so the write is doubtful on each.
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Final
 
 from aliascope.ir.fields import ANY_CLASS, ANY_FIELD, DOUBTFUL, Field
@@ -15,17 +16,22 @@ from aliascope.signatures.constraints import OF_TOP, Constraints, record
 from aliascope.signatures.signature import (
     LOADED,
     LOADS,
+    NEW,
     NO_REGION,
     PEEKS,
     READ,
     READ_BEYOND,
+    STATIC,
+    THROUGH_NEW,
     TOP,
+    UNSEEN,
     Edge,
     Made,
     Region,
     Signature,
     Slot,
     Writes,
+    origins_of_regions,
 )
 
 _MAX_CLASSES: Final = 4
@@ -53,7 +59,7 @@ def number_regions(constraints: Constraints, cut: set[tuple[Cell, Field]], limit
         Slot() if cell is None else Slot(numbering.numbers[cell], _writes(writes, limits.b))
         for cell, writes in zip(parameters, constraints.parameter_writes, strict=True)
     ]
-    return Signature(
+    signature = Signature(
         tuple(slots),
         tuple(regions),
         numbering.numbers[result] if constraints.origins & ~OF_TOP else TOP if origins else NO_REGION,
@@ -63,6 +69,27 @@ def number_regions(constraints: Constraints, cut: set[tuple[Cell, Field]], limit
         constraints.throws,
         tuple(sorted(constraints.hooks)),
     )
+    return _without_needless_choices(signature)
+
+
+def _without_needless_choices(signature: Signature) -> Signature:
+    if not any(edge.only for region in signature.regions for edge in region.edges):
+        return signature
+    members = origins_of_regions(signature)
+
+    def tidy(edge: Edge) -> Edge:
+        only = edge.only & members[edge.target] if edge.only else 0
+        return edge._replace(only=0 if only and only == members[edge.target] else only)
+
+    regions = [region._replace(edges=tuple(map(tidy, region.edges))) for region in signature.regions]
+    return replace(signature, regions=tuple(regions))
+
+
+def _stored_origins(cell: Cell, field: Field) -> int:
+    target, origins = cell.edges[field].find(), cell.held.get(field, 0)
+    if origins & THROUGH_NEW:
+        origins |= target.stored | NEW
+    return origins | UNSEEN if origins & (STATIC | LOADED) else origins
 
 
 class _Numbering:
@@ -77,7 +104,8 @@ class _Numbering:
             for field in sorted(cell.edges):
                 if (uses := cell.uses[field] & ~PEEKS) != 0:
                     target = TOP if (cell, field) in cut else self._number(cell.edges[field].find(), number)
-                    self.edges[number].append(Edge(field, target, uses))
+                    only = _stored_origins(cell, field) if uses != LOADS and target != TOP else 0
+                    self.edges[number].append(Edge(field, target, uses, only))
 
     def entries(self, parameters: list[Cell]) -> tuple[dict[Cell, int], set[Cell]]:
         """How many ways lead into each loaded cell, and the cells for which there is not just one."""

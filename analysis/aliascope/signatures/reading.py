@@ -17,6 +17,7 @@ from aliascope.signatures.constraints import OF_TOP, record
 from aliascope.signatures.signature import (
     ESCAPED,
     ESCAPES,
+    LOADS,
     NO_REGION,
     PEEKS,
     TOP,
@@ -148,7 +149,7 @@ class _MethodReader:
         self._result = NO_REGION
         self._origins = 0
         self._flags: dict[int, int] = {}
-        self._edges: dict[tuple[int, Field], tuple[int, int]] = {}
+        self._edges: dict[tuple[int, Field], Edge] = {}
         self._made: dict[int, set[Made]] = {}
         self._writes: dict[str | int, dict[Field, int]] = {}
         self._effects: set[EffectKind] = set()
@@ -179,28 +180,29 @@ class _MethodReader:
         self._parameters = [NO_REGION if word == "_" else self._region(word) for word in words[:arrow]]
         result, origins = words[arrow + 1], words[arrow + 2 :]
         self._result = NO_REGION if result == "_" else TOP if result == "top" else self._region(result)
-        if origins and (origins[0] != "from" or self._result == NO_REGION):
-            raise _LineError(f"`{origins[0]}` cannot follow the result `{result}`")
-        for word in origins[1:]:
-            self._origins |= ORIGINS.get(word) or self._returned_parameter(word)
+        self._origins = self._read_origins(origins, self._result)
         if self._result == TOP:
             self._origins = self._origins & OF_TOP or UNSEEN
         elif self._result != NO_REGION and not self._origins:
             raise _LineError("say where the result comes from: `from` and `new`, `loaded` or `$0`")
 
-    def _returned_parameter(self, word: str) -> int:
-        number = self._parameter(word)
-        if self._parameters[number] != self._result:
-            raise _LineError(f"`{word}` is returned, so it must have the result's region")
-        return parameter_origin(number)
+    def _read_origins(self, words: list[str], region: int) -> int:
+        if words and (words[0] != "from" or region == NO_REGION):
+            raise _LineError(f"`{words[0]}` is not expected here")
+        origins = 0
+        for word in words[1:]:
+            if word not in ORIGINS and self._parameters[self._parameter(word)] != region:
+                raise _LineError(f"`{word}` is not in the region before `from`")
+            origins |= ORIGINS.get(word) or parameter_origin(self._parameter(word))
+        return origins
 
     def _read_statement(self, verb: str, words: list[str]) -> None:
         if verb in GRADES and len(words) > 1:
             writes = self._writes.setdefault(self._subject(words[0]), {})
             for word in words[1:]:
                 record(writes, self._field(word), GRADES[verb])
-        elif verb in USES and len(words) == 4 and words[2] == "->":
-            self._read_edge(USES[verb], self._region(words[0]), self._field(words[1]), words[3])
+        elif verb in USES and len(words) >= 4 and words[2] == "->":
+            self._read_edge(USES[verb], self._region(words[0]), self._field(words[1]), words[3:])
         elif verb in FLAGS and words:
             flags = FLAGS[verb] | (ESCAPED if FLAGS[verb] & ESCAPES else 0)
             for region in map(self._region, words):
@@ -217,13 +219,18 @@ class _MethodReader:
         else:
             raise _LineError(f"`{' '.join([verb, *words])[:80]}` is not a statement")
 
-    def _read_edge(self, use: int, source: int, field: Field, word: str) -> None:
-        target = TOP if word == "top" and use != PEEKS else self._region(word)
-        known, uses = self._edges.get((source, field), (target, 0))
+    def _read_edge(self, use: int, source: int, field: Field, words: list[str]) -> None:
+        target = TOP if words[0] == "top" and use != PEEKS else self._region(words[0])
+        is_store = use not in (LOADS, PEEKS) and target != TOP
+        origins = self._read_origins(words[1:], target if is_store else NO_REGION)
+        _, known, uses, only = self._edges.get((source, field), Edge(field, target, 0))
         if known != target:
             raise _LineError(f"the field `{field.name}` of one region cannot lead to two regions")
+        if is_store:
+            is_open = not origins or (uses & ~(LOADS | PEEKS) and not only)
+            only = 0 if is_open else only | origins
         uses |= use
-        self._edges[source, field] = target, uses if uses == PEEKS else uses & ~PEEKS
+        self._edges[source, field] = Edge(field, target, uses if uses == PEEKS else uses & ~PEEKS, only)
 
     def _subject(self, word: str) -> str | int:
         if word.startswith("$"):
@@ -262,8 +269,8 @@ class _MethodReader:
             return tuple(sorted(self._writes.get(subject, {}).items()))
 
         edges: list[list[Edge]] = [[] for _ in range(self._count)]
-        for (source, field), (target, uses) in sorted(self._edges.items()):
-            edges[source].append(Edge(field, target, uses))
+        for (source, _), edge in sorted(self._edges.items()):
+            edges[source].append(edge)
         regions = [
             Region(self._flags.get(at, 0), tuple(own), writes(at), tuple(sorted(self._made.get(at, ()))))
             for at, own in enumerate(edges)

@@ -8,13 +8,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Final, Protocol
+from typing import Final
 
 from aliascope.ir.fields import ANY_CLASS, FORWARDING, SHOWS, Field
-from aliascope.ir.instructions import ANY_FUNCTION, Method
+from aliascope.ir.instructions import ANY_FUNCTION
 from aliascope.signatures.cells import READS, Cell
 from aliascope.signatures.constraints import ANY_STORED, Constraints, Value
 from aliascope.signatures.embedding import embed
+from aliascope.signatures.evidence import Surroundings
 from aliascope.signatures.signature import (
     CALLED,
     ESCAPED,
@@ -33,13 +34,7 @@ from aliascope.signatures.signature import (
 _MAX_ROUNDS: Final = 40
 
 
-class Classes(Protocol):
-    def exact_callee(self, class_name: str, method: Method) -> str: ...
-
-    def callbacks(self, class_name: str) -> tuple[str, ...]: ...
-
-
-def settle(constraints: Constraints, program: Classes, signature_of: Callable[[str], Signature]) -> bool:
+def settle(constraints: Constraints, program: Surroundings, signature_of: Callable[[str], Signature]) -> bool:
     """Returns whether the constraints came to rest."""
     cells = constraints.cells
     for _ in range(_MAX_ROUNDS):
@@ -57,12 +52,12 @@ def settle(constraints: Constraints, program: Classes, signature_of: Callable[[s
     return False
 
 
-def is_custom(made: Made, program: Classes) -> bool:
+def _is_custom(made: Made, program: Surroundings) -> bool:
     return bool(made.closure or made.type == ANY_CLASS or (made.is_exact and program.callbacks(made.type)))
 
 
 def _invoke(
-    constraints: Constraints, cell: Cell, program: Classes, signature_of: Callable[[str], Signature]
+    constraints: Constraints, cell: Cell, program: Surroundings, signature_of: Callable[[str], Signature]
 ) -> None:
     cells, cell = constraints.cells, cell.find()
     fresh = sorted(cell.made - cell.invoked)
@@ -83,7 +78,7 @@ def _invoke(
             for position in range(1, len(signature.parameters))
         ]
         if (result := embed(constraints, signature, arguments)) is not None:
-            constraints.receive(cells.successor(cell, OUTCOME, INITIALISES), result)
+            constraints.store((cell, NEW), OUTCOME, result)
 
 
 def _forward(constraints: Constraints, view: Cell, link: Field) -> None:
@@ -97,16 +92,16 @@ def _forward(constraints: Constraints, view: Cell, link: Field) -> None:
         if uses & READS:
             constraints.cells.unify(constraints.load(behind, actual)[0], target)
         if uses & (STORES | INITIALISES) and link != SHOWS:
-            constraints.store(behind, actual, (target, ANY_STORED))
+            constraints.store(behind, actual, (target, view.held.get(field, 0)))
     for field, grade in list(view.touched.items()) if link != SHOWS else ():
         if field in fields:
             constraints.write(behind, fields[field], grade)
 
 
-def _allow_for_own_code(constraints: Constraints, cell: Cell, program: Classes) -> None:
+def _allow_for_own_code(constraints: Constraints, cell: Cell, program: Surroundings) -> None:
     edges = [edge for edge in cell.targets() if not is_call_field(edge[0])]
     read = [target for field, target, uses in edges if not field.owner and uses & READS]
-    if (read or cell.touched) and any(is_custom(made, program) for made in cell.made):
+    if (read or cell.touched) and any(_is_custom(made, program) for made in cell.made):
         for target in read:
             target.flags |= FOREIGN
         for _, target, _ in edges:

@@ -97,6 +97,8 @@ class Edge(NamedTuple):
     field: Field
     target: int
     uses: int
+    only: int = 0
+    """The origins of what is stored, where that is not just any object of the target."""
 
 
 class Region(NamedTuple):
@@ -139,6 +141,20 @@ NO_EFFECT_SIGNATURE: Final = Signature()
 UNKNOWN_SIGNATURE: Final = Signature(
     result=TOP, origins=UNSEEN, effects=frozenset([EffectKind.UNKNOWN]), throws=True, is_unknown=True
 )
+
+
+def origins_of_regions(signature: Signature) -> list[int]:
+    """For each region, the origins of all its objects."""
+    found = [
+        (NEW if each.made else 0) | (UNSEEN if each.flags & FOREIGN else 0) for each in signature.regions
+    ]
+    for number, slot in enumerate(signature.parameters):
+        if slot.region >= 0:
+            found[slot.region] |= parameter_origin(number)
+    for edge in [edge for region in signature.regions for edge in region.edges]:
+        if edge.uses & LOADS and edge.target != TOP:
+            found[edge.target] |= LOADED
+    return found
 
 
 def with_unseen_code(signature: Signature) -> Signature:

@@ -16,7 +16,8 @@ from typing import Final, NamedTuple
 
 from aliascope.ir.body import Body
 from aliascope.signatures.compiled_program import HOOKED, CompiledProgram
-from aliascope.signatures.inference import callees_of, infer
+from aliascope.signatures.evidence import callees_of
+from aliascope.signatures.inference import infer
 from aliascope.signatures.joining import next_revision, virtual_signature
 from aliascope.signatures.signature import (
     NO_EFFECT_SIGNATURE,

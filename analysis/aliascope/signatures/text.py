@@ -114,10 +114,12 @@ def _outline(signature: Signature) -> str:
     if signature.is_unknown:
         return "unknown"
     words = [*[_region(slot.region) for slot in signature.parameters], "->", _region(signature.result)]
-    if signature.result != NO_REGION:
-        words += ["from", *[f"${number}" for number in parameters_in(signature.origins)]]
-        words += [word for word, origin in ORIGINS.items() if signature.origins & origin]
-    return " ".join(words)
+    return " ".join(words if signature.result == NO_REGION else words + _origins(signature.origins))
+
+
+def _origins(origins: int) -> list[str]:
+    words = ["from", *[f"${number}" for number in parameters_in(origins)]]
+    return words + [word for word, origin in ORIGINS.items() if origins & origin]
 
 
 def _statements(signature: Signature, fields: FieldNames) -> list[str]:
@@ -127,9 +129,11 @@ def _statements(signature: Signature, fields: FieldNames) -> list[str]:
     for number, region in enumerate(signature.regions):
         name = _region(number)
         lines += [_made(name, made) for made in region.made]
-        for field, target, uses in region.edges:
-            edge = f"{name} {fields.text(field)} -> {_region(target)}"
-            lines += [f"{word} {edge}" for word, use in USES.items() if uses & use]
+        for field, target, uses, only in region.edges:
+            edge = [name, fields.text(field), "->", _region(target)]
+            for word, use in USES.items():
+                if uses & use:
+                    lines.append(" ".join([word, *edge, *(_origins(only) if only and use != LOADS else ())]))
         lines += _writes(name, region.writes, fields)
     for word, flag in FLAGS.items():
         if names := [_region(at) for at, region in enumerate(signature.regions) if region.flags & flag]:
