@@ -9,7 +9,8 @@ from tests.support import analyse
 IMPORTS = """io math nio nio.charset nio.file text time util util.concurrent util.concurrent.atomic
     util.concurrent.locks util.function util.regex util.stream"""
 PARAMETERS = """Item item, Item[] array, List<Item> list, Map<String, Item> map, byte[] bytes, String text,
-    Reader reader, OutputStream out, Path path, Function<Item, Item> f, Executor executor, Date date"""
+    Reader reader, OutputStream out, Path path, Function<Item, Item> f, Executor executor, Date date,
+    Iterator<Item> cursor"""
 FIELDS = "int count; static final Item[] NONE = new Item[0], BRACES = {}, ONE = new Item[1];"
 
 PURE = [
@@ -37,6 +38,7 @@ PURE = [
     "new AtomicReference<>(item).updateAndGet(it -> new Item());",
     "list.toArray(NONE);",
     "Arrays.sort(array == null ? BRACES : array.clone());",
+    "((Iterable<Item>) list::iterator).forEach(it -> { });",
     "new Random(1).nextInt();",
     "item.getClass().getDeclaredFields()[0].getName();",
 ]
@@ -74,11 +76,23 @@ IMPURE = [
     "new Thread(() -> { }).start();",
     "ThreadLocalRandom.current().nextInt();",
     "Math.random();",
+    """new AbstractList<Item>() {
+        public Item get(int i) { return ONE[0]; }
+        public int size() { return 1; }
+    }.iterator().next().count++;""",
     "date.setTime(0);",
     "java.util.logging.Logger.getGlobal().info(text);",
 ]
 CONDITIONAL = ["list.stream().map(f).toList();", "Optional.of(item).map(f.andThen(it -> it));"]
-UNKNOWN = ["Item.class.getMethod(text).invoke(item);", "Item.class.getField(text).set(item, 1);"]
+UNKNOWN = [
+    "Item.class.getMethod(text).invoke(item);",
+    "Item.class.getField(text).set(item, 1);",
+    "((Iterable<Item>) () -> cursor).forEach(it -> { });",
+    "new ThreadLocal<Item>() { protected Item initialValue() { count++; return null; } }.get();",
+    """new LinkedHashMap<Item, Item>() {
+        protected boolean removeEldestEntry(Map.Entry<Item, Item> eldest) { return count++ > 0; }
+    }.put(item, item);""",
+]
 
 CASES = [
     (statement, purity)

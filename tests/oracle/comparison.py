@@ -1,21 +1,18 @@
 """Holds what the analysis says of generated programs against what the JVM saw them do."""
 
-import tempfile
 from collections import Counter, defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from aliascope.workspace import Options, Workspace
+from aliascope.ir.program import Limits
 from tests.oracle.jvm import run_java
+from tests.support import analyse
 
 TRIALS = 18
 SETTINGS = {
-    "default": {},
-    "tight-budgets": {"budgets": {"summary_size": 8, "scc_size": 1, "method_work": 3000}},
-    **{
-        f"signatures-{k}-{b}": {"k": k, "b": b, "budgets": {"signatures_only": 1}}
-        for k, b in ((1, 0), (2, 2), (3, 5))
-    },
+    "default": Limits(),
+    "tight-budgets": Limits(summary_size=8, scc_size=1, method_work=3000),
+    **{f"signatures-{k}-{b}": Limits(k, b, signatures_only=True) for k, b in ((1, 0), (2, 2), (3, 5))},
 }
 """Each makes the analysis take other paths: full summaries, coarsened ones, or effect signatures alone."""
 _DRIVER = ("Observer.java", "Snapshot.java", "World.java")
@@ -52,14 +49,13 @@ def observe(programs):
 def compare(programs, observations, setting="default"):
     comparison = Comparison()
     for program in programs:
-        with tempfile.TemporaryDirectory(prefix="aliascope-oracle-") as folder:
-            path = Path(folder, f"{program.name}.java").resolve()
-            path.write_text(program.source, encoding="utf-8")
-            workspace = Workspace(Options(use_cache=False, overrides=SETTINGS[setting]))
-            for report in workspace.methods(path):
-                _compare_method(report, observations, comparison)
-                _compare_allocations(program, report, observations, comparison)
-            comparison.faults += [f"{program.name}: {problem.message}" for problem in workspace.problems()]
+        analysed = analyse(program.source)
+        engine = analysed.program
+        engine.settings = replace(engine.settings, limits=SETTINGS[setting])
+        for report in analysed.workspace.methods(analysed.path()):
+            _compare_method(report, observations, comparison)
+            _compare_allocations(program, report, observations, comparison)
+        comparison.faults += [f"{program.name}: {it.message}" for it in analysed.workspace.problems()]
     return comparison
 
 

@@ -70,7 +70,10 @@ class _Generator:
         parts = {}
         self.callable = self.statics[:3]
         for owner in NODE_CLASSES:
-            receiver = [Variable(f"((Node) {owner}.this)", "Node", False)]
+            receiver = [
+                Variable(f"((Node) {owner}.this)", "Node", False),
+                Variable(f"{owner}.this.count", "link", False),
+            ]
             parts[owner] = "\n".join(self._method(Signature(*it), "", receiver) for it in grammar.VIRTUALS)
         methods = []
         for number, signature in enumerate(self.statics):
@@ -153,6 +156,10 @@ class _Generator:
             if hole == "block":
                 count = self.random.randint(1, 2) if depth > 0 else 1
                 return " ".join(self._statement(inner, depth - 1) for _ in range(count) if depth > -3)
+            if hole == "link":
+                outer = [it.name for it in scope if it.type == "link"] or ["0"]
+                inner.append(Variable(f"link{next(self.numbers)}", "link", False))
+                return f"int {inner[-1].name} = {outer[-1]};"
             if hole.startswith("$"):
                 key, _, type_ = hole[1:].partition(":")
                 name = names.setdefault(key, f"{key}{next(self.numbers)}")

@@ -6,6 +6,7 @@ In a template, the text between backticks is a hole:
     `!T`       one that is about to be changed, so a careful method takes it from its own objects
     `$x:T`     declares a variable, for the blocks and lambda results after it; `$x` names it again
     `block`    some statements
+    `link`     a field that uses the enclosing instance. If nothing did, only some javacs would keep it.
 
 `«...»` marks an allocation, and `¤` a place where the running program spends fuel.
 """
@@ -57,7 +58,8 @@ EXPRESSIONS = {
         "`Stream`.reduce(`Node`, (`$a:Node`, `$b:Node`) -> `Node`)", "«`Node`.new Handle()».owner()",
         "Collections.max(`List`, Comparator.comparingInt(`$x:Node` -> `$x`.count))",
         "`Visitor`.visit(`Node`)", "`Visitor`.twice(`Node`)", "either(`Node`, `Node`)", "last(`List`)",
-        "Step.values()[`int` & 1].from(`Node`)", "((Node) «new Node() { Node next() { return `Node`; } }»)",
+        "Step.values()[`int` & 1].from(`Node`)",
+        "((Node) «new Node() { `link` Node next() { return `Node`; } }»)",
         "(`Object` instanceof Node `$n` ? `$n` : `Node`)",
         "(switch (`int`) { case 0 -> `Node`; default -> { `block` yield `Node`; } })",
     ],
@@ -78,6 +80,8 @@ EXPRESSIONS = {
         "List.copyOf(`List`)", "«new Relay(`List`)»", "«new ArrayList<Node>(`Map`.values())»",
         "listOf(`Node`, `Node`)",
         "`Table`.get(0)", "either(`List`, `List`)", "«new Tally(`Node`)»", "reach(`Node`)",
+        "«new AbstractList<Node>() { `link` public int size() { return 1; } "
+        "public Node get(int `$i`) { ¤return coin() ? shared : «new Node()»; } }»",
         "`Stream`.toList()", "`Stream`.collect(Collectors.toList())",
         "((ArrayList<Node>) `Stream`.collect(Collectors.toList()))",
         "`Stream`.collect(Collectors.toCollection(() -> (List<Node>) `List`))",
@@ -133,7 +137,7 @@ EXPRESSIONS = {
         "`$x:Node` -> `!Node`.count++", "`$x:Node` -> { ¤`block` }", "`$x:Node` -> { ¤`block` }",
         "Node::bump",
         "`!List`::add", "`!Box`::set", "`Node`.action", "`Consumer`.andThen(`Consumer`)",
-        "«new Consumer<Node>() { public void accept(Node `$x:Node`) { ¤`block` } }»",
+        "«new Consumer<Node>() { `link` public void accept(Node `$x:Node`) { ¤`block` } }»",
     ],
     "Supplier": ["() -> `Node`", "Node::new", "`Node`::next", "`Box`::get",
     "() -> { ¤`block` return `Node`; }"],
@@ -165,6 +169,7 @@ SIMPLE_STATEMENTS = [
     "`!Table`.add(`List`);", "`!Table`.forEach(List::clear);", "ByteBuffer.wrap(`!Bytes`).put((byte) 7);",
     "«new ByteArrayInputStream(`Bytes`)».read(`!Bytes`, 1, 2);", "«new PrintStream(`!Out`)».print(1);",
     "try { `!Out`.write(`Bytes`); } catch (IOException `$e`) { }", "each(`!List`, `Consumer`);",
+    "{ Iterator<Node> `$i` = `!Iterator`; each(() -> `$i`, `Consumer`); }",
     "if (coin() && coin()) throw «new Failure(`Node`)»;",
 ]  # fmt: skip
 
@@ -182,7 +187,7 @@ COMPOUND_STATEMENTS = [
     "try { `block` } catch (RuntimeException `$e`) { `block` }",
     "try { `block` } catch (Failure `$e`) { throw «new IllegalStateException(`$e`)»; }",
     "try { `block` } finally { ¤`block` }", "try (Guard `$g` = «new Guard(`!Node`)») { `block` }",
-    "{ class `$C` { Node held = `!Node`; void go() { ¤Node `$x:Node` = held; `block` } } "
+    "{ class `$C` { `link` Node held = `!Node`; void go() { ¤Node `$x:Node` = held; `block` } } "
     "«new `$C`()».go(); }",
     "synchronized (`Node`) { `block` }",
 ]  # fmt: skip

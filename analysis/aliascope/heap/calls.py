@@ -11,7 +11,7 @@ from collections.abc import Callable
 from typing import Final
 
 from aliascope.heap.constants import constant_function
-from aliascope.heap.contracts import implementation_of
+from aliascope.heap.contracts import Yield, implementation_of, readers_of
 from aliascope.heap.graph import Cause, PointsToGraph, members, union
 from aliascope.heap.plan import Plan, plan_of
 from aliascope.heap.summary import (
@@ -59,6 +59,8 @@ class CallSite:
         self._is_doubtful = False
         self._allowed_for: set[tuple[int, Field | str]] = set()
         """The custom nodes, with ghost fields and callees, that this execution has already dealt with."""
+        self._yields: dict[int, int] = {}
+        """For each custom node, what its own code gives for its contents."""
 
     def begin(self) -> CallSite:
         """Start another execution of the instruction."""
@@ -189,7 +191,7 @@ class CallSite:
         before = node_map.copy()
         for source, field, target in plan.loads:
             if node_map[source]:
-                node_map[target] |= self._graph.load(node_map[source], field)
+                node_map[target] |= self._load(node_map[source], field, callee)
         for receiver, method, arguments, result in plan.deferred:
             masks = [node_map[receiver], *[_image(node_map, argument) for argument in arguments]]
             outer, self.thrown = self.thrown, 0
@@ -213,6 +215,37 @@ class CallSite:
                 self.write(targets & ~firm, field, DOUBTFUL, cause)
                 targets &= firm
             self.write(targets, field, grade, cause)
+
+    def _load(self, bases: int, field: Field, callee: str) -> int:
+        found = self._graph.load(bases, field)
+        if self._graph.custom and field in (ELEMENTS, KEYS):
+            for number in self._graph.custom_behind(bases, field):
+                found |= self._read_custom(number, callee)
+        return found
+
+    def _read_custom(self, number: int, callee: str) -> int:
+        """A contract reads an object that has its own code for that: run the code, and take what it gives."""
+        graph = self._graph
+        found = before = self._yields.get(number, 0)
+        if (number, REACHABLE) in self._allowed_for:
+            return found
+        self._allowed_for.add((number, REACHABLE))
+        was_doubtful, self._is_doubtful = self._is_doubtful, True
+        for reader, kind in readers_of(graph.nodes[number], graph.program, self._summary_of):
+            graph.spend(20)
+            result = self.invoke(reader, [1 << number])
+            if kind is Yield.CURSOR:
+                self.write(result, POSITION, DOUBTFUL, Cause(graph.site, callee))
+            if kind is not Yield.ELEMENT:
+                result = self._load(result, ELEMENTS, callee)
+            if kind is Yield.VIEW:  # its elements may be entries
+                entries = graph.of_type(result, "java.util.Map$Entry") & graph.inside
+                result |= self._load(entries, ELEMENTS, callee) | self._load(entries, KEYS, callee)
+            found |= result
+        self._is_doubtful = was_doubtful
+        self._yields[number] = found
+        graph.stale |= (found != before) << graph.site
+        return found
 
     def _write_custom(self, number: int, field: Field, cause: Cause) -> None:
         """A contract was applied to an object that has its own code for it: allow for what that code does."""

@@ -154,6 +154,12 @@ class PointsToGraph:
                 found |= self.reachable(1 << number)
         return found
 
+    def custom_behind(self, bases: int, field: Field) -> list[int]:
+        """The custom nodes whose ghost field a load from these nodes reads."""
+        if not bases & (self.custom | self._linked):
+            return []
+        return [number for number, _ in self._locations(bases, field, False) if self.custom >> number & 1]
+
     def reachable(self, bases: int) -> int:
         """All that one or more loads from these nodes may give."""
         found = visited = 0
