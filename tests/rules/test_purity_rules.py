@@ -84,6 +84,45 @@ def test_side_effects_in_queries():
     """)
 
 
+def test_what_counts_as_filling_a_cache():
+    source = """
+        class A {
+            private static final String[] UPPER_CACHE = new String[8];
+            private final Map<String, String> known = new HashMap<>();
+            private final Map<String, List<String>> groups = new HashMap<>();
+            private long length = -1; private boolean started; private int tries; String text; private A owner;
+            String inPackage() { if (text == null) text = "n" + tries; return text; }
+            long negative() { if (length < 0) length = text.length(); return length; }
+            String looksUp(String k) { String v = known.get(k); if (v == null) known.put(k, v = k + k); return v; }
+            String computes(String k) { return known.computeIfAbsent(k, String::trim); }
+            String named(String k) { return UPPER_CACHE[0] = k; }
+            void groups(String k) { groups.computeIfAbsent(k, x -> new ArrayList<>()).add(k); }
+            void starts() { if (!started) started = true; }
+            void counts() { if (tries < 3) tries++; }
+            void adopts(A a) { if (owner == null) owner = a; }
+        }
+    """
+    methods = [each for each in analyse(source).methods() if each.kind == "method"]
+    cached = [each.name for each in methods if each.description.startswith("fills a cache")]
+    assert cached == ["A.inPackage", "A.negative", "A.looksUp", "A.computes", "A.named"]
+    assert {each.purity for each in methods} == {"impure"}
+
+
+def test_a_query_is_not_blamed_for_one_of_many_overriders_or_for_another_query():
+    check("""
+        class A {
+            static class Part { String name() { return ""; } }
+            static class B extends Part { String name() { return "b"; } }
+            static class C extends Part { String name() { return "c"; } }
+            static class D extends Part { int n; String name() { return "d" + n++; } }
+            static final class Leaf { int n; public int hashCode() { return n++; } } // expect: side-effect-in-query
+            Part part; Leaf leaf;
+            public String toString() { return part.name(); } // purity: impure
+            public int hashCode() { return leaf.hashCode(); } // purity: impure
+        }
+    """)
+
+
 def test_dropped_results():
     check("""
         import java.math.BigDecimal; import java.time.LocalDate; import java.util.*;

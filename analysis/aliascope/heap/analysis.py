@@ -25,6 +25,8 @@ from aliascope.ir.program import Analysis, Program
 from aliascope.signatures.analysis import SIGNATURES
 from aliascope.symbols.model import FINAL
 
+_FEW_TARGETS: Final = 3
+
 
 class HeapAnalysis(Analysis[Summary, HeapFacts]):
     name = "heap"
@@ -81,7 +83,32 @@ class HeapAnalysis(Analysis[Summary, HeapFacts]):
         return found
 
 
+class NearHeapAnalysis(HeapAnalysis):
+    """Follows no call that has more than a few targets, and gives up on what is over budget.
+
+    Warnings rest on this. What only some of many overriders do is seldom what this call does, and
+    far less of a program has to be solved.
+    """
+
+    name = "near heap"
+
+    def analyse(self, body: Body, program: Program) -> tuple[Summary, HeapFacts]:
+        solution = self.solution(body, program).solve()
+        if solution.is_over_budget:
+            return UNKNOWN_EFFECT, facts_of(solution, None, {})
+        summary, names = export(solution.graph, solution.returned, solution.thrown)
+        return summary, facts_of(solution, summary, names)
+
+    def given(self, method_id: str, program: Program) -> Summary | None:
+        return (
+            UNKNOWN_EFFECT
+            if len(program.choices(method_id)) > _FEW_TARGETS
+            else super().given(method_id, program)
+        )
+
+
 HEAP: Final = HeapAnalysis()
+NEAR_HEAP: Final = NearHeapAnalysis()
 
 
 def _from_signature(method_id: str, program: Program) -> Summary:

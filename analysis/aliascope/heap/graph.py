@@ -29,6 +29,7 @@ from aliascope.heap.summary import (
     Node,
     extend,
 )
+from aliascope.ir.caches import is_named_cache
 from aliascope.ir.fields import FORWARDING, SHOWS, Field
 from aliascope.ir.instructions import EffectKind, Method, Route
 from aliascope.ir.program import Program
@@ -209,8 +210,7 @@ class PointsToGraph:
         for location in self._locations(bases, field, True):
             number, actual = location
             node = self.nodes[number]
-            is_cache = actual in BOOKKEEPING or (bool(self.cache_fields) and self._is_cached(node, actual))
-            graded = min(grade, CACHE) if is_cache else grade
+            graded = CACHE if grade > CACHE and self._is_cached(node, actual) else grade
             if self.trace is not None:
                 self.trace.append((number, actual, graded, cause))
             if self.inside >> number & 1:
@@ -344,9 +344,14 @@ class PointsToGraph:
             fresh = found & ~self.escaped
 
     def _is_cached(self, node: Node, field: Field) -> bool:
+        if field in BOOKKEEPING or field in self.cache_fields or is_named_cache(field.name):
+            return True
         if node.kind == STATIC and node.root:
-            return any(node.root == f"{cached.owner}.{cached.name}" for cached in self.cache_fields)
-        return field in self.cache_fields or not self.cache_fields.isdisjoint(node.path)
+            named = [f"{cached.owner}.{cached.name}" for cached in self.cache_fields]
+            return node.root in named or is_named_cache(node.root.rpartition(".")[2])
+        if self.cache_fields and not self.cache_fields.isdisjoint(node.path):
+            return True
+        return bool(node.path) and not field.owner and is_named_cache(node.path[-1].name)
 
 
 def _result_of(receiver: Node) -> Node:

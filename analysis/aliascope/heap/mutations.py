@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-from aliascope.heap.analysis import HEAP
+from aliascope.heap.analysis import HeapAnalysis
 from aliascope.heap.graph import Cause
 from aliascope.heap.purity import is_constructing
 from aliascope.heap.solution import Solution
@@ -23,8 +23,8 @@ class Mutation(NamedTuple):
     cause: Cause
 
 
-def traced_solution(body: Body, program: Program) -> Solution:
-    solution = HEAP.solution(body, program, is_constructing(body))
+def traced_solution(body: Body, program: Program, analysis: HeapAnalysis) -> Solution:
+    solution = analysis.solution(body, program, is_constructing(body))
     solution.graph.trace = []
     return solution.solve()
 

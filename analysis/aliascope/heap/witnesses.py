@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
-from aliascope.heap.analysis import HEAP
+from aliascope.heap.analysis import HeapAnalysis
 from aliascope.heap.facts import HeapFacts
 from aliascope.heap.graph import Cause
 from aliascope.heap.summary import PARAMETER
@@ -15,7 +15,7 @@ _LONGEST: Final = 16
 
 
 def chain(
-    method_id: str, cause: Cause, program: Program, effect: EffectKind | None = None
+    method_id: str, cause: Cause, program: Program, analysis: HeapAnalysis, effect: EffectKind | None
 ) -> list[tuple[str, int]]:
     """Methods with an instruction of each, to a write, an escape or else `effect`.
 
@@ -24,7 +24,7 @@ def chain(
     links = [(method_id, cause.instruction)]
     while cause.callee and len(links) < _LONGEST:
         callee = cause.callee
-        facts = program.facts(HEAP, callee)
+        facts = program.facts(analysis, callee)
         deeper = None if facts is None else facts.effects.get(effect) if effect else _deeper(cause, facts)
         if deeper is None or (callee, deeper.instruction) in links:
             break

@@ -1,13 +1,26 @@
-"""Recognises the filling of a cache: a private field that is set only while it still has its blank value."""
+"""Recognises the filling of a cache. That is one of:
+
+- a field, not public, that is set to something computed while it still has its blank value;
+- a private map that is written after a look-up in it found nothing;
+- a field marked `@LazyInit`, or one that its name calls a cache.
+"""
 
 from __future__ import annotations
 
-from typing import Protocol
+import re
+from functools import cache
+from typing import Final, Protocol
 
 from aliascope.ir.body import Block, Body
 from aliascope.ir.fields import Field
-from aliascope.ir.instructions import Branch, Compute, Constant, Copy, Load, Phi, Store
-from aliascope.symbols.model import FINAL, PRIVATE, ClassSymbol
+from aliascope.ir.instructions import Branch, Call, Compute, Constant, Copy, Load, Phi, Store
+from aliascope.symbols.model import FINAL, PRIVATE, PUBLIC, ClassSymbol
+
+
+_CACHE_NAME: Final = re.compile(r"(?:^|_)(?:cache|CACHE|memo(?!r)|MEMO(?!R))|Cache|Memo(?!r)")
+_LOOK_UPS: Final = ("get", "containsKey")
+_PUT: Final = "put"
+_COMPUTE: Final = "computeIfAbsent"
 
 
 class _Symbols(Protocol):
@@ -17,23 +30,67 @@ class _Symbols(Protocol):
 def cache_fills(body: Body, program: _Symbols) -> dict[int, frozenset[Field]]:
     """For each instruction that helps to fill a cache, the fields that make up that cache."""
     stores = {
-        index: store.field
+        index: store
         for index, store in enumerate(body.instructions)
-        if isinstance(store, Store) and store.field.owner and not store.field.flags & FINAL
+        if isinstance(store, Store) and store.field.owner and not store.field.flags & (FINAL | PUBLIC)
     }
-    fills = {index: frozenset([field]) for index, field in stores.items() if _is_lazy_init(field, program)}
-    private = {index: field for index, field in stores.items() if field.flags & PRIVATE}
-    if not private or len(body.blocks) == 1:
+    fills = {
+        index: frozenset([store.field])
+        for index, store in stores.items()
+        if _is_lazy_init(store.field, program)
+    }
+    names = {call.method.name for call in body.instructions if isinstance(call, Call)}
+    if _COMPUTE not in names and (len(body.blocks) == 1 or not (stores or _PUT in names)):
         return fills
     definitions = body.definitions()
+    for index, call in enumerate(body.instructions) if _COMPUTE in names else ():
+        if isinstance(call, Call) and call.method.name == _COMPUTE and call.operands:
+            table = _field_behind(body, definitions, call.operands[0])
+            if table and table.flags & PRIVATE and not _is_changed_after(body, call.dest):
+                fills[index] = frozenset([table])
     for block in body.blocks:
-        tested = _blank_test(body, definitions, block)
-        if tested is not None and tested[0] in private.values():
-            region = _region_of(body, tested[1])
-            fields = frozenset([private[index] for index in region if index in private])
-            if tested[0] in fields:
-                fills.update(dict.fromkeys(region, fields))
+        if tested := _blank_test(body, definitions, block):
+            fills.update(_fills_after(body, definitions, stores, *tested))
     return fills
+
+
+@cache
+def is_named_cache(field_name: str) -> bool:
+    return _CACHE_NAME.search(field_name) is not None
+
+
+def _is_changed_after(body: Body, value: int) -> bool:
+    """Whether a result is the receiver of `add` or `put`, as in a multimap."""
+    return any(
+        isinstance(call, Call)
+        and call.operands[:1] == (value,)
+        and call.method.name.startswith(("add", _PUT))
+        for call in body.instructions
+    )
+
+
+def _fills_after(
+    body: Body, definitions: list[int], stores: dict[int, Store], field: Field, blank: int
+) -> dict[int, frozenset[Field]]:
+    """The fills in the code that runs only where `field`, or a look-up in it, was found blank."""
+    region = _region_of(body, blank)
+    inside = [stores[index] for index in region if index in stores]
+    if any(store.field == field for store in inside):
+        is_computed = any(not _is_given(body, definitions, store.value) for store in inside)
+        return dict.fromkeys(region, frozenset([store.field for store in inside])) if is_computed else {}
+    return {
+        index: frozenset([field])
+        for index in region
+        if isinstance(call := body.instructions[index], Call)
+        and call.method.name == _PUT
+        and field.flags & PRIVATE
+        if len(call.operands) == 3 and _field_behind(body, definitions, call.operands[0]) == field
+        if not _is_given(body, definitions, call.operands[2])
+    }
+
+
+def _is_given(body: Body, definitions: list[int], value: int) -> bool:
+    return definitions[value] < 0 or _is_constant(body, definitions, value)
 
 
 def _is_lazy_init(field: Field, program: _Symbols) -> bool:
@@ -53,6 +110,16 @@ def _blank_test(body: Body, definitions: list[int], block: Block) -> tuple[Field
         return (flag, block.successors[1]) if flag else None
     if test.operator not in ("==", "!=", "<") or len(test.operands) != 2:
         return None
+    if test.operator == "<":
+        bound = (
+            body.instructions[definitions[test.operands[1]]] if definitions[test.operands[1]] >= 0 else None
+        )
+        field = _field_behind(body, definitions, test.operands[0])
+        return (
+            (field, block.successors[0])
+            if field and isinstance(bound, Constant) and not bound.literal
+            else None
+        )
     for value, other in (test.operands, test.operands[::-1]):
         field = _field_behind(body, definitions, value)
         if field and _is_constant(body, definitions, other):
@@ -71,6 +138,8 @@ def _field_behind(body: Body, definitions: list[int], value: int) -> Field | Non
     source = body.instructions[definitions[value]] if definitions[value] >= 0 else None
     if isinstance(source, Copy | Phi) and definitions[source.uses()[0]] < definitions[value]:
         return _field_behind(body, definitions, source.uses()[0])
+    if isinstance(source, Call) and source.method.name in _LOOK_UPS and len(source.operands) == 2:
+        return _field_behind(body, definitions, source.operands[0])
     return source.field if isinstance(source, Load) else None
 
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Final
 
+from aliascope.heap.analysis import NEAR_HEAP
 from aliascope.heap.mutations import Mutation, mutations, traced_solution
-from aliascope.heap.purity import visible_effects
 from aliascope.heap.solution import Solution
 from aliascope.heap.summary import INSIDE, PARAMETER, STATIC
 from aliascope.ir.body import Body, BodyKind
@@ -25,10 +25,7 @@ def _check(body: Body, context: Context) -> Iterator[Finding]:
         return
     if body.kind is BodyKind.LAMBDA and source_map.declaration.flags & IN_ASSERT:
         return  # judged where it is called
-    facts = visible_effects(body, context.program)
-    if facts is None:
-        return
-    solution = traced_solution(body, context.program)
+    solution = traced_solution(body, context.program, NEAR_HEAP)
     own = _made_at(solution, inside)
 
     def counts(mutation: Mutation) -> bool:
@@ -42,9 +39,9 @@ def _check(body: Body, context: Context) -> Iterator[Finding]:
 
     for mutation in mutations(solution, counts):
         site = Site(body.id, mutation.cause.instruction)
-        phrase = mutation_phrase(solution, mutation, facts, context)
+        phrase = mutation_phrase(solution, mutation, context)
         message = f"`{context.text(site)}` {phrase}, but only when assertions are enabled"
-        yield Finding(site, message, mutation_steps(body, mutation, context))
+        yield Finding(site, message, mutation_steps(body, mutation, context, NEAR_HEAP))
 
 
 def _made_at(solution: Solution, indexes: set[int]) -> int:

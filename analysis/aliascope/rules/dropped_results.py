@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import Final
 
-from aliascope.heap.analysis import HEAP
+from aliascope.heap.analysis import NEAR_HEAP
 from aliascope.heap.purity import has_no_effect
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.instructions import (
@@ -16,6 +16,7 @@ from aliascope.ir.instructions import (
     Constant,
     Copy,
     Dispatch,
+    Load,
     Return,
     Store,
     Throw,
@@ -37,14 +38,18 @@ def _check(body: Body, context: Context) -> Iterator[Finding]:
         return  # `() -> parse(text)` is how a test asks for an exception
     for index, origin in enumerate(source_map.origins):
         call = body.instructions[index] if origin.flags & DISCARDED else None
-        if isinstance(call, Call) and _is_pointless(call, context) and not _is_guarded(body, index):
+        if isinstance(call, Call) and _is_pointless(call, context) and not _has_other_use(body, index, call):
             message = f"`{call.method.name}()` changes nothing, and its result is dropped"
             yield Finding(Site(body.id, index), message)
 
 
-def _is_guarded(body: Body, index: int) -> bool:
-    """Whether a `catch` clause waits for what the call throws."""
-    return any(handler.types for block in body.blocks if block.end == index + 1 for handler in block.handlers)
+def _has_other_use(body: Body, index: int, call: Call) -> bool:
+    """Whether a `catch` waits for what it throws, or `Driver.INSTANCE.name()` is there to load a class."""
+    if any(handler.types for block in body.blocks if block.end == index + 1 for handler in block.handlers):
+        return True
+    before = body.instructions[index - 1] if index else None
+    is_on_static = isinstance(before, Load) and before.base == NO_VALUE and call.operands == (before.dest,)
+    return is_on_static and not call.method.owner.startswith("java.")
 
 
 def _is_pointless(call: Call, context: Context) -> bool:
@@ -60,7 +65,7 @@ def _is_pointless(call: Call, context: Context) -> bool:
     for body in bodies:
         if body is None or (body.kind is not BodyKind.MODEL and not _computes(body, context)):
             return False
-    return has_no_effect(program.summary(HEAP, callee))
+    return has_no_effect(program.summary(NEAR_HEAP, callee))
 
 
 def _computes(body: Body, context: Context) -> bool:

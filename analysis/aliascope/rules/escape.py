@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Final
 
-from aliascope.heap.analysis import HEAP
+from aliascope.heap.analysis import HEAP, NEAR_HEAP
 from aliascope.heap.purity import is_constructing
 from aliascope.ir.body import INSTANCE_INITIALIZER, Body
 from aliascope.ir.instructions import Call, Instruction, Load, New, Route, Store
@@ -47,7 +47,7 @@ def _escaping_allocation(body: Body, context: Context) -> Iterator[Finding]:
 def _this_escape(body: Body, context: Context) -> Iterator[Finding]:
     if not is_constructing(body) or not any(_hands_on_this(each) for each in body.instructions):
         return
-    facts = context.program.facts(HEAP, body.id)
+    facts = context.program.facts(NEAR_HEAP, body.id)
     exit_ = facts.parameters.get(0) if facts else None
     if facts is None or exit_ is None or exit_.cause is None:
         return
@@ -56,7 +56,7 @@ def _this_escape(body: Body, context: Context) -> Iterator[Finding]:
     ):
         return
     message = f"`this` {route_phrase(body, exit_, facts, context)} before its construction has ended"
-    steps = steps_to(body.id, exit_.cause, context, last="publishes it")[1:]
+    steps = steps_to(body.id, exit_.cause, context, last="publishes it", analysis=NEAR_HEAP)[1:]
     yield Finding(Site(body.id, exit_.cause.instruction), message, steps)
 
 

@@ -6,8 +6,9 @@ import re
 from collections.abc import Sequence
 from typing import Final
 
+from aliascope.heap.analysis import HEAP, HeapAnalysis
 from aliascope.heap.escape import Exit
-from aliascope.heap.facts import HeapFacts
+from aliascope.heap.facts import HeapFacts, loads_of
 from aliascope.heap.graph import Cause
 from aliascope.heap.mutations import Mutation
 from aliascope.heap.paths import PathFinder, step_of
@@ -164,10 +165,15 @@ def main_cause(facts: HeapFacts) -> tuple[Cause | None, EffectKind | None]:
 
 
 def steps_to(
-    method_id: str, cause: Cause, context: Context, effect: EffectKind | None = None, last: str = ""
+    method_id: str,
+    cause: Cause,
+    context: Context,
+    effect: EffectKind | None = None,
+    last: str = "",
+    analysis: HeapAnalysis = HEAP,
 ) -> tuple[Step, ...]:
     """The calls down to an effect. `last` says what happens at the end, where that is not a write."""
-    sites = [Site(*link) for link in chain(method_id, cause, context.program, effect)]
+    sites = [Site(*link) for link in chain(method_id, cause, context.program, analysis, effect)]
     sites = [site for site in sites if context.source_map(site.method) is not None]
     ending = last or ("cannot be followed" if effect is EffectKind.UNKNOWN else "makes the change")
     ending = EFFECT_PHRASES.get(effect, ending) if effect else ending
@@ -187,13 +193,13 @@ def verdict_steps(body: Body, facts: HeapFacts | None, context: Context) -> tupl
     return steps_to(body.id, cause, context, effect, "" if effect else last.get(purity_of(facts), ""))
 
 
-def mutation_phrase(solution: Solution, mutation: Mutation, facts: HeapFacts, context: Context) -> str:
+def mutation_phrase(solution: Solution, mutation: Mutation, context: Context) -> str:
     """As in "mutates `this.lines`"."""
     if isinstance(mutation.what, EffectKind):
         return EFFECT_PHRASES[mutation.what]
     body, node = solution.body, solution.graph.nodes[mutation.number]
     if node.kind in (PARAMETER, STATIC):
-        return "mutates " + Namer(body, context, PathFinder(facts.loads)).phrase([node], mutation.what)
+        return "mutates " + Namer(body, context, PathFinder(loads_of(solution))).phrase([node], mutation.what)
     source_map = context.source_map(body.id)
     names = sorted(source_map.names.items()) if source_map else []
     local = next((name for value, name in names if solution.values[value] >> mutation.number & 1), "")
@@ -202,9 +208,11 @@ def mutation_phrase(solution: Solution, mutation: Mutation, facts: HeapFacts, co
     return f"mutates `{local}{'' if mutation.what.is_ghost else step_of(mutation.what)}`"
 
 
-def mutation_steps(body: Body, mutation: Mutation, context: Context) -> tuple[Step, ...]:
+def mutation_steps(
+    body: Body, mutation: Mutation, context: Context, analysis: HeapAnalysis
+) -> tuple[Step, ...]:
     effect = mutation.what if isinstance(mutation.what, EffectKind) else None
-    return steps_to(body.id, mutation.cause, context, effect)[1:]
+    return steps_to(body.id, mutation.cause, context, effect, analysis=analysis)[1:]
 
 
 def route_phrase(body: Body, exit_: Exit, facts: HeapFacts, context: Context) -> str:

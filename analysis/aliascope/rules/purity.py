@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Final
 
-from aliascope.heap.analysis import HEAP
+from aliascope.heap.analysis import HEAP, NEAR_HEAP, HeapAnalysis
 from aliascope.heap.annotations import non_leaked_parameters, purity_promise
 from aliascope.heap.mutations import Mutation, mutations, traced_solution
 from aliascope.heap.purity import Purity, purity_of, visible_effects
@@ -40,13 +40,15 @@ def _impure_method(body: Body, context: Context) -> Iterator[Finding]:
 
 
 def _forbidden_changes(
-    body: Body, context: Context, but: str, may_mutate: frozenset[int], may_do_io: bool
+    body: Body,
+    context: Context,
+    analysis: HeapAnalysis,
+    but: str,
+    may_mutate: frozenset[int],
+    may_do_io: bool,
 ) -> Iterator[Finding]:
     """A finding for each line that changes an older object, other than through `may_mutate`."""
-    facts = visible_effects(body, context.program)
-    if facts is None or purity_of(facts) is not Purity.IMPURE:
-        return
-    solution = traced_solution(body, context.program)
+    solution = traced_solution(body, context.program, analysis)
 
     def counts(mutation: Mutation) -> bool:
         if isinstance(mutation.what, EffectKind):
@@ -59,10 +61,8 @@ def _forbidden_changes(
         site = Site(body.id, mutation.cause.instruction)
         if context.line(site) not in lines:
             lines.add(context.line(site))
-            message = (
-                f"`{context.text(site)}` {mutation_phrase(solution, mutation, facts, context)}, but {but}"
-            )
-            yield Finding(site, message, mutation_steps(body, mutation, context))
+            message = f"`{context.text(site)}` {mutation_phrase(solution, mutation, context)}, but {but}"
+            yield Finding(site, message, mutation_steps(body, mutation, context, analysis))
 
 
 def _purity_violation(body: Body, context: Context) -> Iterator[Finding]:
@@ -73,7 +73,7 @@ def _purity_violation(body: Body, context: Context) -> Iterator[Finding]:
         owner = promise.declaration.owner
         where = "" if owner == method.owner else f" in `{simple_name(owner)}`"
         but = f"`{name}` is `{promise.annotation}`{where}"
-        yield from _forbidden_changes(body, context, but, promise.may_mutate, promise.may_do_io)
+        yield from _forbidden_changes(body, context, HEAP, but, promise.may_mutate, promise.may_do_io)
     for number in non_leaked_parameters(method, context.program):
         facts, source_map = context.program.facts(HEAP, body.id), context.source_map(body.id)
         exit_ = facts.parameters.get(number) if facts else None
@@ -90,7 +90,14 @@ def _side_effect_in_query(body: Body, context: Context) -> Iterator[Finding]:
         return
     if any(each.owner == _QUERIES[method.name] for each in context.program.declarations(method)):
         but = f"callers expect `{method.name}()` to change nothing"
-        yield from _forbidden_changes(body, context, but, frozenset(), True)
+        for finding in _forbidden_changes(body, context, NEAR_HEAP, but, frozenset(), True):
+            # What another such method does is reported there.
+            if not any(
+                method_of(step.site.method).name in _QUERIES
+                for step in finding.steps
+                if "#" not in step.site.method
+            ):
+                yield finding
 
 
 IMPURE_METHOD: Final = Rule(
