@@ -4,7 +4,8 @@ from functools import cache
 
 import pytest
 
-from tests.support import analyse
+from aliascope.ir.instructions import Effect
+from tests.support import analyse, check
 
 IMPORTS = """io math nio nio.charset nio.file text time util util.concurrent util.concurrent.atomic
     util.concurrent.locks util.function util.regex util.stream"""
@@ -107,12 +108,46 @@ CASES = [
 
 
 @cache
-def analysed():
+def verdicts():
     imports = "".join(f"import java.{package}.*;\n" for package in IMPORTS.split())
     methods = [f"void m{n}({PARAMETERS}) throws Exception {{ {case[0]} }}" for n, case in enumerate(CASES)]
-    return analyse(imports + "class Item { " + FIELDS + "\n".join(methods) + "\n}")
+    analysed = analyse(imports + "class Item { " + FIELDS + "\n".join(methods) + "\n}")
+    return {report.name: report.purity for report in analysed.workspace.methods(analysed.path())}
 
 
 @pytest.mark.parametrize(("statement", "purity"), CASES)
 def test_purity(statement, purity):
-    assert analysed().method(f"m{CASES.index((statement, purity))}").purity == purity
+    assert verdicts()[f"Item.m{CASES.index((statement, purity))}"] == purity
+
+
+def test_logging_and_locking_in_a_query_raise_no_warning():
+    check("""
+        class Counter {
+            static final java.util.logging.Logger LOG = java.util.logging.Logger.getGlobal();
+            final ReadWriteLock lock = new ReentrantReadWriteLock();
+            java.text.DateFormat format;
+            @Override public String toString() { // purity: impure
+                LOG.fine(() -> "asked");
+                lock.readLock().lock();
+                try { return format.format(new Date()); } finally { lock.readLock().unlock(); }
+            }
+        }
+    """)
+
+
+@pytest.mark.parametrize(
+    ("owner", "method"),
+    [
+        ("org.slf4j.Logger", "void debug(String format, Object... arguments)"),
+        ("org.slf4j.Logger", "void error(String message, Throwable cause)"),
+        ("org.apache.commons.logging.Log", "void warn(Object message)"),
+        ("org.apache.log4j.Category", "void info(Object message, Throwable cause)"),
+        ("org.apache.logging.log4j.Logger", "void trace(java.util.function.Supplier<?>... arguments)"),
+    ],
+)
+def test_a_logger_writes_to_a_log(owner, method):
+    package, _, name = owner.rpartition(".")
+    program = analyse(f"package {package}; public interface {name} {{ {method}; }}").program
+    [[symbol]] = program.class_symbol(owner).methods.values()
+    effects = [it.kind.value for it in program.body(symbol.id).instructions if isinstance(it, Effect)]
+    assert effects == ["log"]

@@ -34,7 +34,7 @@ def written(body):
 
 
 def test_nothing_is_read_until_a_model_is_asked_for(monkeypatch):
-    monkeypatch.setattr("pathlib.Path.read_text", None)
+    monkeypatch.setattr("pathlib.Path.read_bytes", None)
     assert Models().problems == []
 
 
@@ -82,7 +82,7 @@ def test_traits_and_immutable_classes():
     [
         ("", "line 1: a model file starts with `aliascope-models 1`"),
         ("aliascope-models 2\n", "line 1: the file is of version '2', and this Aliascope reads version 1"),
-        (b"aliascope-models 1\n\xff", "line 2: the model file is not UTF-8 text"),
+        (b"\xef\xbb\xbfaliascope-models 1\n\xff", "cannot read the model file: it is marked as UTF-8"),
         (HEADER + "klass List\n", "line 3: expected `class`, `package`, `immutable` or `ghost`"),
         (HEADER + "  size(): pure\n", "line 3: an entry needs a `class` line above it"),
         (HEADER + "class List\n  size() pure\n", "line 4: expected `:`, found 'pure'"),
@@ -113,15 +113,25 @@ def test_an_unknown_class_is_reported_when_its_entry_is_used(load):
     assert [problem.message for problem in models.problems] == ["line 4: there is no class `Nothing`"]
 
 
+def test_a_pattern_that_matches_nothing_is_reported(load):
+    models = load(
+        HEADER + "class List\n  sise(), size(): pure\n  iterator(): pure\nclass Absent\n  x: pure\n"
+    )
+    assert [problem.message for problem in models.audit(JDK)] == [
+        "line 4: no method of `java.util.List` fits the parameters and result of `sise`",
+        "line 5: no method of `java.util.List` fits the parameters and result of `iterator`",
+    ]
+
+
 def test_a_missing_file_is_a_problem(tmp_path):
     [problem] = Models([tmp_path / "absent.models"]).problems
     assert problem.message.startswith("cannot read the model file")
 
 
-def test_a_byte_order_mark_and_windows_line_ends_are_accepted(load):
-    models = load(
-        "\ufeff" + (HEADER + "class Set,\n  List\n  size(): write this.state\n").replace("\n", "\r\n")
-    )
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_files_saved_on_windows_are_read(load, encoding):
+    text = HEADER + "class Set,\n  List\n\tsize(): write this.state  # größe\n"
+    models = load(text.replace("\n", "\r\n").encode(encoding))
     assert models.problems == []
     assert written(models.body(SIZE, JDK)) == {"state"}
 

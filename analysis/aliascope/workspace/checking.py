@@ -95,7 +95,7 @@ def library_problems(engines: Engines) -> list[Problem]:
     for loaded in engines.loaded.values():
         engine = loaded.context.engine
         problems += [*engine.library_problems, *signature_problems(engine.libraries)]
-        problems += [Problem(each.path, f"line {each.line}: {each.cause}") for each in engine.models.problems]
+        problems += [Problem(each.path, each.message) for each in engine.models.audit(engine.table)]
     return list(dict.fromkeys(problems))
 
 

@@ -21,7 +21,7 @@ from aliascope.library.models.files import SUBCLASSES, ModelFile, ModelProblem, 
 from aliascope.library.models.hierarchy import Classes, has_overridden, is_platform, lineage
 from aliascope.library.models.language import Entry, ModelError, Pattern, Trait
 from aliascope.library.models.matching import Bindings, Matcher
-from aliascope.symbols.model import ABSTRACT, MethodSymbol
+from aliascope.symbols.model import ABSTRACT, CONSTRUCTOR, MethodSymbol
 from aliascope.symbols.types import is_reference
 
 _SHIPPED: Final = Path(__file__).parent / "data"
@@ -60,6 +60,28 @@ class Models:
                     for name in section.classes:
                         self._sections.setdefault(name, []).append(section)
         return self._files
+
+    def audit(self, table: Classes) -> list[ModelProblem]:
+        """`problems`, with the patterns in the user's files that match no method of their classes."""
+        if self._extra:
+            self.files()
+        for section in [section for file in self._extra for section in file.sections]:
+            # A class that is absent may be on another module's classpath, and `A+` has no end.
+            if not all(map(table.find_class, section.classes)):
+                continue
+            matchers = [
+                Matcher(method, table, self._immutable)
+                for name in section.classes
+                for symbol in lineage(name, table)
+                for overloads in symbol.methods.values()
+                for method in overloads
+            ]
+            for pattern, entry in section.patterns():
+                if all(matcher.match(pattern, entry) is None for matcher in matchers):
+                    name = "new" if pattern.name == CONSTRUCTOR else pattern.name
+                    cause = f"no method of `{section.classes[0]}` fits the parameters and result of `{name}`"
+                    section.file.report(entry.line, cause)
+        return self.problems
 
     def is_immutable(self, class_name: str) -> bool:
         """Whether a value of this erased name reaches nothing that can change. True of primitives."""

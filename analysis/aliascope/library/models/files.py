@@ -14,12 +14,14 @@ from typing import Final, NamedTuple
 from aliascope.ir import fields
 from aliascope.library.models.language import Entry, ModelError, Pattern
 from aliascope.library.models.parser import parse_entry
+from aliascope.syntax import DecodingError, decode
 
 VERSION: Final = 1
 SUBCLASSES: Final = "+"
 """Follows a class whose section also serves what its subclasses add, constructors included."""
 
 _HEADER: Final = "aliascope-models"
+_LINE_END: Final = re.compile(r"\r\n?")
 _DIRECTIVE: Final = re.compile(r"^[^\s#](?:.*,[ \t]*\n)*.*", re.MULTILINE)
 _CLASS_NAME: Final = re.compile(r"[A-Za-z_$][\w$]*(\.[A-Za-z_$][\w$]*)*\+?")
 _BUILT_IN_GHOSTS: Final = frozenset(
@@ -103,11 +105,11 @@ def qualify(package: str, name: str) -> str:
 def read_file(path: Path, problems: list[ModelProblem], is_shipped: bool) -> ModelFile:
     file = ModelFile(path, problems, is_shipped)
     try:
-        _read_directives(file, path.read_text(encoding="utf-8-sig"))
+        _read_directives(file, _LINE_END.sub("\n", decode(path.read_bytes(), None).text))
     except OSError as error:
         file.report(0, f"cannot read the model file: {error.strerror}")
-    except UnicodeDecodeError as error:
-        file.report(error.object.count(b"\n", 0, error.start) + 1, "the model file is not UTF-8 text")
+    except DecodingError as error:
+        file.report(0, f"cannot read the model file: {error}")
     except ModelError as error:
         file.report(error.line, error.cause)
     return file
