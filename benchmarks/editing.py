@@ -62,7 +62,7 @@ class Source:
 
 
 def aliascope(root, scratch, **settings):
-    client = Client(env={**os.environ, "XDG_CACHE_HOME": str(scratch)}, stderr=subprocess.DEVNULL)
+    client = Client(env={**os.environ, "XDG_CACHE_HOME": str(scratch)})
     client.initialize(
         root, {**CAPABLE, "experimental": {"aliascopeStatus": True}}, initializationOptions=settings
     )

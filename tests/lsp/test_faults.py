@@ -117,3 +117,9 @@ def test_it_exits_when_the_editor_dies_though_its_input_stays_open(start):
         editor = start(processId=owner.pid)
         owner.kill()
     assert editor.process.wait(PATIENCE) == 1
+
+
+def test_a_method_past_a_limit_is_named_and_the_rest_is_analysed(editor, roster):
+    editor.edit(roster, ROSTER.replace("names.size()", "(" * 300 + "1" + ")" * 300))
+    assert of_rule(editor.diagnostics(roster))
+    editor.wait_for("window/showMessage", lambda shown: "on line 7 was skipped because" in shown["message"])

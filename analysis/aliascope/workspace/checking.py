@@ -11,6 +11,7 @@ from aliascope.ir.instructions import Dispatch
 from aliascope.rules.catalog import RULES
 from aliascope.rules.phrases import method_name
 from aliascope.rules.rule import Severity
+from aliascope.syntax.pieces import SYNTAX_ERROR
 from aliascope.workspace.context import RuleContext
 from aliascope.workspace.engines import Engines
 from aliascope.workspace.library_signatures import signature_problems
@@ -43,7 +44,7 @@ def check_file(engines: Engines, path: Path, least: Severity, share: Share) -> N
     rules = severities(engines.projects.project_of(path).settings, least)
     share.diagnostics += context.diagnostics(path, rules, errors)
     share.failed.update({(str(path), method): error for method, error in errors.items()})
-    share.problems.update(_file_problems(engines, path, context))
+    share.problems.update(file_problems(engines, path, with_syntax_errors=True))
     document = engines.document(path)
     stats.files += 1
     stats.files_with_syntax_errors += bool(document.fault) or document.file.has_errors
@@ -120,8 +121,9 @@ def _file_of(context: RuleContext, method_id: str) -> str:
     return home.file if home else ""
 
 
-def _file_problems(engines: Engines, path: Path, context: RuleContext) -> Iterator[Problem]:
-    document = engines.document(path)
+def file_problems(engines: Engines, path: Path, with_syntax_errors: bool) -> Iterator[Problem]:
+    """What was skipped of one source file."""
+    context, document = engines.context_of(path), engines.document(path)
     file, sources = document.file, context.engine.sources
     if document.fault or file.problem:
         yield Problem(
@@ -130,14 +132,16 @@ def _file_problems(engines: Engines, path: Path, context: RuleContext) -> Iterat
         )
         return
     skipped = [
-        (member, lowered.problem) for member, lowered in sources.members_of(str(path)) if lowered.problem
+        (member, lowered.problem)
+        for member, lowered in sources.members_of(str(path))
+        if lowered.problem and (with_syntax_errors or lowered.problem != SYNTAX_ERROR)
     ]
     if skipped:
         member, problem = skipped[0]
         others = f" (and {len(skipped) - 1} more)" if len(skipped) > 1 else ""
         line = file.position(member.start)[0]
         yield Problem(path, f"the member on line {line}{others} was skipped because {problem}")
-    elif file.has_errors:
+    elif file.has_errors and with_syntax_errors:
         yield Problem(path, "has a syntax error, so a part of it was not read")
     for declared in file.declarations.classes:
         other = context.engine.table.file_of(declared.name)

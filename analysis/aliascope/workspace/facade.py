@@ -86,10 +86,9 @@ class Workspace:
 
     def diagnostics(self, path: Path) -> list[Diagnostic]:
         """All findings in one file that are neither off nor suppressed."""
-        project = self._engines.projects.project_of(path)
-        if path.is_relative_to(project.root) and not project.is_reported(path):
+        if self._is_excluded(path):
             return []
-        rules = checking.severities(project.settings, Severity.HINT)
+        rules = checking.severities(self._engines.projects.project_of(path).settings, Severity.HINT)
         found = self._engines.context_of(path).diagnostics(path, rules, {})
         self._engines.save_signatures()
         return found
@@ -164,6 +163,16 @@ class Workspace:
     def problems(self) -> list[Problem]:
         """What could not be read or found so far, other than in source files."""
         return [*checking.library_problems(self._engines), *checking.failures(self._engines)]
+
+    def skipped(self, path: Path) -> list[Problem]:
+        """What is not analysed of one file, but for syntax errors, which come and go with typing."""
+        if self._is_excluded(path):
+            return []
+        return list(checking.file_problems(self._engines, path, with_syntax_errors=False))
+
+    def _is_excluded(self, path: Path) -> bool:
+        project = self._engines.projects.project_of(path)
+        return path.is_relative_to(project.root) and not project.is_reported(path)
 
     def _bodies(self, path: Path) -> list[Body]:
         return self._engines.context_of(path).written_bodies(path)

@@ -111,13 +111,14 @@ class Publisher:
         except Exception as error:
             self._status.failed(error)
             return []
-        if path in self._session.documents:
-            self._report_problems()
+        self._status.succeeded()
         return findings
 
     def _report_problems(self) -> None:
-        faults = [Problem(None, fault) for fault in self._session.settings.faults]
-        self._status.succeeded(faults + self._session.workspace.problems())
+        session = self._session
+        faults = [Problem(None, fault) for fault in session.settings.faults]
+        skipped = [problem for path in session.documents for problem in session.workspace.skipped(path)]
+        self._status.report(faults + skipped + session.workspace.problems())
 
     def _update(self, path: Path) -> None:
         document = self._session.documents[path]
@@ -149,10 +150,10 @@ class Publisher:
             self._connection.notify(types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, parameters)
 
     def _settle(self) -> None:
-        """Has the editor ask again for what it pulls. It does that unasked only for the edited file."""
+        """Reports problems, and has the editor pull again, which it does unasked only for the edited file."""
         client, documents = self._session.client, self._session.documents
-        if self._sweep is None:
-            self._status.idle()
+        self._status.idle()
+        self._report_problems()
         if documents and (self._is_all_stale or len(documents) > 1):
             for is_able, method in (
                 (

@@ -49,7 +49,11 @@ class Status:
         self._activity = None
         self._send()
 
-    def succeeded(self, problems: list[Problem]) -> None:
+    def succeeded(self) -> None:
+        self._failure = None
+        self._send()
+
+    def report(self, problems: list[Problem]) -> None:
         known = set(self._problems)
         new = [problem for problem in problems if problem not in known]
         for problem in new:
@@ -57,7 +61,7 @@ class Status:
         if new:
             more = f" (and {len(new) - 1} more in the log)" if len(new) > 1 else ""
             self._show(types.MessageType.Warning, _describe(new[0]) + more)
-        self._problems, self._failure = problems, None
+        self._problems = problems
         self._send()
 
     def failed(self, error: Exception) -> None:
