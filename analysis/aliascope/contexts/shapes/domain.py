@@ -1,7 +1,8 @@
 """The storage shape graph as a domain of the top-down analysis.
 
-A callee is *inert* if its points-to summary shows that it changes no pointer and hands none back. A call
-of one leaves the graph as it is, so its body is followed only if it leads to a method that is watched.
+A callee is *inert* if its points-to summary shows that it changes no pointer of an older object, and
+hands none back. A call of one can only add new objects to the caller's graph. If it returns none, its body
+is followed only where it leads to a method that is watched.
 """
 
 from __future__ import annotations
@@ -74,7 +75,7 @@ class ShapeDomain(Domain[Heap, Frame]):
         body = self._program.body(callee) if callee else None
         if body is None or body.kind in (BodyKind.MODEL, BodyKind.BYTECODE):
             return True
-        return callee not in self._leads and self._leaves_unchanged(site, callee)
+        return callee not in self._leads and self._dest(site) is None and self._is_inert(callee)
 
     def apply_builtin(self, site: CallSite, callee: str, model: Heap, calls: Calls[Heap]) -> list[Heap]:
         arguments = [self._root(site, operand) for operand in site.call.operands]
@@ -101,8 +102,8 @@ class ShapeDomain(Domain[Heap, Frame]):
         self._budget.spend(3 * size(model))
         names, call = self._names, site.call
         arguments = [self._root(site, operand) for operand in call.operands]
-        if all(self._leaves_unchanged(site, callee) for callee in callees):
-            entry = self._without_cuts(frames.project(names, model, arguments, frozenset())[0])
+        if all(self._is_inert(callee) for callee in callees):
+            entry = self._without(Sort.CUT, frames.project(names, model, arguments, frozenset())[0])
             return entry, Frame(model, {}, is_whole=True)
         dying: frozenset[int] = frozenset()
         if site.body.kind is not BodyKind.MODEL:
@@ -126,7 +127,7 @@ class ShapeDomain(Domain[Heap, Frame]):
 
     def extend(self, site: CallSite, frame: Frame, exit_: Heap) -> Heap:
         if frame.is_whole:
-            return frame.rest
+            exit_ = self._without(Sort.STATIC, exit_)
         self._budget.spend(size(exit_) + len(frame.rest))
         names, dest = self._names, self._dest(site)
         if dest is None or names.sorts[dest] is Sort.LOCAL:
@@ -140,12 +141,12 @@ class ShapeDomain(Domain[Heap, Frame]):
 
     def _observe(self, seen: dict[str, Heap], method: str, state: list[Heap]) -> None:
         for heap in state:
-            seen[method] = join(seen.get(method, {}), self._without_cuts(heap))
+            seen[method] = join(seen.get(method, {}), self._without(Sort.CUT, heap))
 
-    def _without_cuts(self, heap: Heap) -> Heap:
+    def _without(self, sort: Sort, heap: Heap) -> Heap:
         names = self._names
         roots = {slot for inflow in heap.values() for slot in inflow.slots if slot >> LABEL_BITS == ROOT}
-        return normalize(names, clear(heap, frozenset([r for r in roots if names.sorts[r] is Sort.CUT])))
+        return normalize(names, clear(heap, frozenset([r for r in roots if names.sorts[r] is sort])))
 
     def _locals_of(self, body: Body) -> Locals:
         found = self._locals.get(body.id)
@@ -195,9 +196,6 @@ class ShapeDomain(Domain[Heap, Frame]):
 
     def _is_inert_call(self, site: CallSite) -> bool:
         return self._is_inert(self._program.target(site.call).callee)
-
-    def _leaves_unchanged(self, site: CallSite, callee: str) -> bool:
-        return self._dest(site) is None and self._is_inert(callee)
 
     def _is_inert(self, callee: str) -> bool:
         known = self._inert.get(callee)

@@ -31,7 +31,7 @@ class Frame(NamedTuple):
     cuts: dict[int, Inflow]
     """For each cut, the caller's slots that it stands for."""
     is_whole: bool = False
-    """The callee changes no pointer, so `rest` is the caller's whole heap, before the call and after."""
+    """The callee is inert, so `rest` is the caller's whole heap, and the exit adds only the result."""
 
 
 def project(names: Names, heap: Heap, arguments: list[int], dying: frozenset[int]) -> tuple[Heap, Frame]:

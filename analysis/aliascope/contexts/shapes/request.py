@@ -68,6 +68,7 @@ class ShapeRun:
         self._access = Access(program, budget, self._static_owner)
         kept = {method: sum([1 << value for value in values]) for method, values in watched.items()}
         self._domain = ShapeDomain(program, self._access, kept, leads)
+        self.budget = budget
         self.solver = Solver(self._domain, program, heuristics)
         pending, started = list(starts), set(starts)
         while pending:
