@@ -1,0 +1,62 @@
+"""With ALIASCOPE_COMPILE=1, a wheel holds the engine compiled by mypyc, beside the same source."""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from importlib.machinery import EXTENSION_SUFFIXES
+from pathlib import Path
+
+from hatchling.builders.hooks.plugin.interface import BuildHookInterface
+
+# Where the time of an analysis goes. The rest gains nothing from being compiled.
+COMPILED = (
+    "syntax/*.py",
+    "symbols/*.py",
+    "ir/*.py",
+    "lowering/*.py",
+    "signatures/*.py",
+    "heap/*.py",
+    "aliases/*.py",
+    "typestate/*.py",
+    *(
+        f"workspace/{name}.py"
+        for name in ("cells", "dispatch", "engine", "iteration", "outcomes", "solver", "sources")
+    ),
+)
+SETUP = """
+from mypyc.build import mypycify
+from setuptools import setup
+
+modules = mypycify({files!r}, opt_level="2", debug_level="0", multi_file=True, group_name="aliascope.engine")
+setup(name="aliascope", packages=[], ext_modules=modules)
+"""
+
+
+class CompilingHook(BuildHookInterface):
+    def is_wanted(self):
+        return os.environ.get("ALIASCOPE_COMPILE") == "1"
+
+    def dependencies(self):
+        tools = ["mypy>=1.15", "setuptools>=70", "types-cachetools", "types-networkx"]
+        return [*tools, *self.metadata.core.dependencies] if self.is_wanted() else []
+
+    def initialize(self, version, build_data):
+        if not self.is_wanted() or version == "editable":
+            return
+        self.work = Path(tempfile.mkdtemp())
+        package = shutil.copytree(Path(self.root, "analysis", "aliascope"), self.work / "aliascope")
+        sources = [path for pattern in COMPILED for path in sorted(package.glob(pattern))]
+        files = [path.relative_to(self.work).as_posix() for path in sources if path.stem != "__init__"]
+        (self.work / "setup.py").write_text(SETUP.format(files=files), encoding="utf-8")
+        subprocess.run(
+            [sys.executable, "setup.py", "-q", "build_ext", "--inplace"], cwd=self.work, check=True
+        )
+        for path in package.rglob(f"*{EXTENSION_SUFFIXES[0]}"):
+            build_data["force_include"][str(path)] = path.relative_to(self.work).as_posix()
+        build_data.update(infer_tag=True, pure_python=False)
+
+    def finalize(self, version, build_data, artifact_path):
+        if self.is_wanted() and version != "editable":
+            shutil.rmtree(self.work, ignore_errors=True)
