@@ -25,28 +25,38 @@ from aliascope.ir.program import Analysis, Program
 from aliascope.signatures.analysis import SIGNATURES
 from aliascope.symbols.model import FINAL
 
-_FEW_TARGETS: Final = 3
-
 
 class HeapAnalysis(Analysis[Summary, HeapFacts]):
-    name = "heap"
-    bottom = NO_EFFECT
-    unknown = UNKNOWN_EFFECT
-    may_descend = True
+    def __init__(self, name: str) -> None:
+        super().__init__(name, NO_EFFECT, UNKNOWN_EFFECT, may_descend=True)
+
+    def analysis_of(self, callee: str, program: Program) -> HeapAnalysis:
+        """The analysis whose summary of a callee this one applies."""
+        return self
 
     def solution(self, body: Body, program: Program, is_new: bool = False) -> Solution:
         """The body's whole graph, not yet solved."""
-        return Solution(body, program, lambda callee: program.summary(self, callee), is_new)
+        known: dict[str, Summary] = {}
+
+        def summary_of_callee(callee: str) -> Summary:
+            if callee not in known:
+                known[callee] = program.summary(self.analysis_of(callee, program), callee)
+            return known[callee]
+
+        return Solution(body, program, summary_of_callee, is_new)
 
     def analyse(self, body: Body, program: Program) -> tuple[Summary, HeapFacts]:
         solution = self.solution(body, program).solve()
         if solution.is_over_budget:
-            return _from_signature(body.id, program), facts_of(solution, None, {})
+            return self.stand_in(body, None, program), facts_of(solution, None, {})
         summary, names = export(solution.graph, solution.returned, solution.thrown)
-        facts = facts_of(solution, summary, names)
-        return (
-            _from_signature(body.id, program) if _is_too_large(body, summary, program) else summary
-        ), facts
+        return self.stand_in(body, summary, program), facts_of(solution, summary, names)
+
+    def stand_in(self, body: Body, summary: Summary | None, program: Program) -> Summary:
+        """What callers see: the summary, or else the effect signature where it is missing or too large."""
+        if summary is None or _is_too_large(body, summary, program):
+            return _from_signature(body.id, program)
+        return summary
 
     def widen(self, old: Summary, new: Summary, program: Program) -> Summary:
         return join(old, new, program.limits.summary_size)
@@ -83,32 +93,7 @@ class HeapAnalysis(Analysis[Summary, HeapFacts]):
         return found
 
 
-class NearHeapAnalysis(HeapAnalysis):
-    """Follows no call that has more than a few targets, and gives up on what is over budget.
-
-    Warnings rest on this. What only some of many overriders do is seldom what this call does, and
-    far less of a program has to be solved.
-    """
-
-    name = "near heap"
-
-    def analyse(self, body: Body, program: Program) -> tuple[Summary, HeapFacts]:
-        solution = self.solution(body, program).solve()
-        if solution.is_over_budget:
-            return UNKNOWN_EFFECT, facts_of(solution, None, {})
-        summary, names = export(solution.graph, solution.returned, solution.thrown)
-        return summary, facts_of(solution, summary, names)
-
-    def given(self, method_id: str, program: Program) -> Summary | None:
-        return (
-            UNKNOWN_EFFECT
-            if len(program.choices(method_id)) > _FEW_TARGETS
-            else super().given(method_id, program)
-        )
-
-
-HEAP: Final = HeapAnalysis()
-NEAR_HEAP: Final = NearHeapAnalysis()
+HEAP: Final = HeapAnalysis("heap")
 
 
 def _from_signature(method_id: str, program: Program) -> Summary:

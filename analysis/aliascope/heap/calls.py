@@ -31,6 +31,8 @@ from aliascope.ir.program import TargetKind
 from aliascope.symbols.model import ABSTRACT
 
 OBJECT_QUERIES: Final = ("equals", "hashCode", "toString")
+_MOST_CALLBACKS: Final = 12
+"""Where more of an object's own methods could stand behind one access, it counts as unknown code."""
 
 
 class _Activation:
@@ -231,7 +233,10 @@ class CallSite:
             return found
         self._allowed_for.add((number, REACHABLE))
         was_doubtful, self._is_doubtful = self._is_doubtful, True
-        for reader, kind in readers_of(graph.nodes[number], graph.program, self._summary_of):
+        readers = readers_of(graph.nodes[number], graph.program, self._summary_of)
+        if len(readers) > _MOST_CALLBACKS:
+            found, readers = found | self._call_unknown([1 << number], Cause(graph.site)), []
+        for reader, kind in readers:
             graph.spend(20)
             result = self.invoke(reader, [1 << number])
             if kind is Yield.CURSOR:
@@ -257,6 +262,9 @@ class CallSite:
             graph.add_effect(EffectKind.UNKNOWN, cause)
             return
         callees, has_views = implementation_of(node, field, graph.program, self._summary_of)
+        if len(callees) > _MOST_CALLBACKS:
+            self._call_unknown([1 << number], Cause(graph.site))
+            return
         callees = [callee for callee in callees if (number, callee) not in self._allowed_for]
         self._allowed_for.update([(number, callee) for callee in callees])
         graph.spend(10 + 20 * len(callees))

@@ -28,10 +28,6 @@ class Purity(Enum):
 
 
 class _Construction(Analysis[None, HeapFacts]):
-    name = "construction"
-    bottom = None
-    unknown = None
-
     def analyse(self, body: Body, program: Program) -> tuple[None, HeapFacts]:
         return None, facts_of(HEAP.solution(body, program, True).solve(), None, {})
 
@@ -42,7 +38,7 @@ class _Construction(Analysis[None, HeapFacts]):
         return ()
 
 
-_CONSTRUCTION: Final = _Construction()
+_CONSTRUCTION: Final = _Construction("construction", None, None)
 
 
 def is_constructing(body: Body) -> bool:

@@ -24,6 +24,7 @@ def chain(
     links = [(method_id, cause.instruction)]
     while cause.callee and len(links) < _LONGEST:
         callee = cause.callee
+        analysis = analysis.analysis_of(callee, program)
         facts = program.facts(analysis, callee)
         deeper = None if facts is None else facts.effects.get(effect) if effect else _deeper(cause, facts)
         if deeper is None or (callee, deeper.instruction) in links:

@@ -121,13 +121,14 @@ class Analysis(ABC, Generic[S, F]):
     Facts may name instructions, by index.
     """
 
-    name: str
-    bottom: S
-    """What a call does that never returns: where iteration over a recursive cycle starts."""
-    unknown: S
-    """What is safe to assume of code that cannot be seen."""
-    may_descend: bool = False
-    """Whether an SCC over `cycle_size` may start from `unknown` and stop after a few rounds."""
+    def __init__(self, name: str, bottom: S, unknown: S, may_descend: bool = False) -> None:
+        self.name = name
+        self.bottom = bottom
+        """What a call does that never returns: where iteration over a recursive cycle starts."""
+        self.unknown = unknown
+        """What is safe to assume of code that cannot be seen."""
+        self.may_descend = may_descend
+        """Whether an SCC over `cycle_size` may start from `unknown` and stop after a few rounds."""
 
     @abstractmethod
     def analyse(self, body: Body, program: Program) -> tuple[S, F]: ...

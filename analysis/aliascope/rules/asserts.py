@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Final
 
-from aliascope.heap.analysis import NEAR_HEAP
 from aliascope.heap.mutations import Mutation, mutations, traced_solution
 from aliascope.heap.solution import Solution
 from aliascope.heap.summary import INSIDE, PARAMETER, STATIC
+from aliascope.heap.near import NEAR_HEAP
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.instructions import Call, EffectKind, New, Store
 from aliascope.ir.source_map import IN_ASSERT

@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from typing import Final
 
-from aliascope.heap.analysis import NEAR_HEAP
 from aliascope.heap.purity import has_no_effect
+from aliascope.heap.near import NEAR_HEAP
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.instructions import (
     NO_VALUE,
@@ -65,7 +65,7 @@ def _is_pointless(call: Call, context: Context) -> bool:
     for body in bodies:
         if body is None or (body.kind is not BodyKind.MODEL and not _computes(body, context)):
             return False
-    return has_no_effect(program.summary(NEAR_HEAP, callee))
+    return has_no_effect(program.summary(NEAR_HEAP.analysis_of(callee, program), callee))
 
 
 def _computes(body: Body, context: Context) -> bool:

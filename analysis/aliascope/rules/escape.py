@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Final
 
-from aliascope.heap.analysis import HEAP, NEAR_HEAP
+from aliascope.heap.analysis import HEAP
 from aliascope.heap.purity import is_constructing
+from aliascope.heap.near import NEAR_HEAP
 from aliascope.ir.body import INSTANCE_INITIALIZER, Body
 from aliascope.ir.instructions import Call, Instruction, Load, New, Route, Store
 from aliascope.ir.source_map import WRITTEN, SourceMap

@@ -17,11 +17,6 @@ from aliascope.signatures.signature import NO_EFFECT_SIGNATURE, UNKNOWN_SIGNATUR
 class SignatureAnalysis(Analysis[Signature, None]):
     """A method's summary is its static signature. That of a `DISPATCH` body is the virtual one."""
 
-    name = "signatures"
-    bottom = NO_EFFECT_SIGNATURE
-    unknown = UNKNOWN_SIGNATURE
-    may_descend = True
-
     def analyse(self, body: Body, program: Program) -> tuple[Signature, None]:
         if body.kind is BodyKind.DISPATCH:
             overriders = [program.summary(self, choice) for choice in program.choices(body.id)]
@@ -38,4 +33,4 @@ class SignatureAnalysis(Analysis[Signature, None]):
         return callees_of(body, program)
 
 
-SIGNATURES: Final = SignatureAnalysis()
+SIGNATURES: Final = SignatureAnalysis("signatures", NO_EFFECT_SIGNATURE, UNKNOWN_SIGNATURE, may_descend=True)
