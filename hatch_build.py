@@ -29,7 +29,7 @@ SETUP = """
 from mypyc.build import mypycify
 from setuptools import setup
 
-modules = mypycify({files!r}, opt_level="2", debug_level="0", multi_file=True, group_name="aliascope.engine")
+modules = mypycify({files!r}, opt_level="2", debug_level="0", multi_file=True, group_name="aliascope")
 setup(name="aliascope", packages=[], ext_modules=modules)
 """
 
@@ -53,7 +53,8 @@ class CompilingHook(BuildHookInterface):
         subprocess.run(
             [sys.executable, "setup.py", "-q", "build_ext", "--inplace"], cwd=self.work, check=True
         )
-        for path in package.rglob(f"*{EXTENSION_SUFFIXES[0]}"):
+        binaries = f"*{EXTENSION_SUFFIXES[0]}"
+        for path in [*self.work.glob(binaries), *package.rglob(binaries)]:
             build_data["force_include"][str(path)] = path.relative_to(self.work).as_posix()
         build_data.update(infer_tag=True, pure_python=False)
 

@@ -39,7 +39,7 @@ class Lowered:
     source_maps: dict[str, SourceMap] = field(default_factory=dict)
     interfaces: dict[str, str] = field(default_factory=dict)
     """For the id of each lambda and method reference, the interface that it implements, or `?`."""
-    names: frozenset[str] = frozenset()
+    names: tuple[str, ...] = ()
     """What was looked up in the class table, found or not. The result holds until one of these changes."""
     occurrences: dict[str, tuple[tuple[int, int], ...]] = field(default_factory=dict)
     """The ranges at which each local that the probe names is written."""
@@ -121,7 +121,7 @@ def lower_member(file: SourceFile, member: Member, table: ClassTable, probe: int
         _walk(unit, member)
     except LimitError as error:
         lowered.problem = str(error)
-    lowered.names = frozenset(unit.names)
+    lowered.names = tuple(unit.names)
     if not lowered.problem:
         for id_, frame in unit.frames.items():
             lowered.bodies[id_], lowered.source_maps[id_] = frame.finish()

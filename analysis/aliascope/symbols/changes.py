@@ -13,6 +13,7 @@ carries every name that led to it, at any depth. So both are the same in any tab
 
 from __future__ import annotations
 
+from sys import intern
 from typing import Final, NamedTuple, TypeAlias
 
 from aliascope.syntax.declarations import ClassDeclaration, FileDeclarations, Imports
@@ -31,7 +32,7 @@ class Source(NamedTuple):
 
 
 def member_name(class_name: str, member: str) -> str:
-    return f"{class_name}#{member}"
+    return intern(f"{class_name}#{member}")
 
 
 def changed_names(old: Source | None, new: Source | None, changed: set[str]) -> None:

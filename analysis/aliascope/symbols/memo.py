@@ -15,15 +15,15 @@ class Memo(Generic[K, V]):
     def __init__(self, compute: Callable[[K, set[str]], V]) -> None:
         """`compute` adds the names that it reads to its second argument."""
         self._compute = compute
-        self._entries: dict[K, tuple[V, set[str]]] = {}
+        self._entries: dict[K, tuple[V, tuple[str, ...]]] = {}
 
     def get(self, key: K, names: Names) -> V:
         entry = self._entries.get(key)
         if entry is None:
             read: set[str] = set()
-            entry = self._entries[key] = (self._compute(key, read), read)
+            entry = self._entries[key] = (self._compute(key, read), tuple(read))
         if names is not None:
-            names |= entry[1]
+            names.update(entry[1])
         return entry[0]
 
     def forget(self, changed: set[str]) -> None:

@@ -5,6 +5,7 @@ from aliascope.workspace.cache import cache_folder
 from aliascope.workspace.errors import AliascopeError, Cancelled
 from aliascope.workspace.facade import Options, Workspace, rule_pages
 from aliascope.workspace.library_signatures import write_signatures
+from aliascope.workspace.memory import young_collections_only
 from aliascope.workspace.results import (
     AliasReport,
     AllocationReport,
@@ -57,4 +58,5 @@ __all__ = [
     "cache_folder",
     "rule_pages",
     "write_signatures",
+    "young_collections_only",
 ]

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import gc
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Final
 
 from aliascope.rules.rule import Severity
 from aliascope.workspace.checking import Share, check_file, close_share, report_of
 from aliascope.workspace.engines import Engines
+from aliascope.workspace.memory import young_collections_only
 from aliascope.workspace.report_cache import ReportCache
 from aliascope.workspace.results import CheckReport, Progress
 
@@ -30,24 +29,11 @@ def check_files(
     cache = ReportCache(engines, files, least) if use_cache else None
     report = cache.load() if cache else None
     if report is None:
-        with _no_collections():
+        with young_collections_only():
             report = report_of(_shares(engines, files, least, jobs, progress), files)
         if cache and not report.stats.internal_errors:
             cache.save(report)
     return report
-
-
-@contextmanager
-def _no_collections() -> Iterator[None]:
-    """A check makes millions of objects and next to no garbage cycles, so collecting only costs time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.freeze()
-        if was_enabled:
-            gc.enable()
 
 
 def _shares(

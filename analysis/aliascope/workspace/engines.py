@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
@@ -82,8 +83,9 @@ class Engines:
                 self._announce(file)
         if has_other_files or has_other_libraries:
             self.reload(None)
-        if has_other_libraries:
+        if has_other_libraries and self._spare:
             self._spare.clear()
+            gc.collect()  # an engine is one large cycle, which young collections never reach
 
     def reload(self, overrides: Mapping[str, object] | None) -> None:
         self.projects.reload(overrides)

@@ -88,7 +88,7 @@ class Sources:
             lambda home, lowered: (
                 (lowered is None and is_structural)
                 or home in self.errors
-                or (lowered is not None and not lowered.names.isdisjoint(names))
+                or (lowered is not None and not names.isdisjoint(lowered.names))
             )
         )
         owners = {each.name for file in (before, after) if file for each in file.classes}

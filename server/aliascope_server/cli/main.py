@@ -19,9 +19,11 @@ def main(words: Sequence[str] | None = None) -> int:
     """The exit status: 0, 1 where `check` reports a warning or error, 2 where the job could not be done."""
     arguments = build_parser().parse_args(words)
     if arguments.command == "serve":
+        from aliascope.workspace import young_collections_only
         from aliascope_server.lsp.server import serve
 
-        serve()
+        with young_collections_only():
+            serve()
         return 0
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -33,12 +35,13 @@ def main(words: Sequence[str] | None = None) -> int:
 
 
 def _run(arguments: Namespace) -> int:
-    from aliascope.workspace import AliascopeError
+    from aliascope.workspace import AliascopeError, young_collections_only
     from aliascope_server.cli.commands import COMMANDS
     from aliascope_server.cli.terminal import say
 
     try:
-        status = COMMANDS[arguments.command](arguments)
+        with young_collections_only():
+            status = COMMANDS[arguments.command](arguments)
         sys.stdout.flush()
         return status
     except AliascopeError as error:
