@@ -7,6 +7,7 @@ LIBRARY = {
     "Base": "package q; public class Base { public static class Shown {} protected class Kept {} "
     "private class Secret {} class Internal {} }",
     "Derived": "package q; public class Derived extends Base {}",
+    "Hiding": "package q; public class Hiding extends Base { private class Shown {} }",
     "Hidden": "package q; class Hidden {}",
     "Neighbour": "package p; class Date {} class Record {}",
 }
@@ -28,6 +29,8 @@ LIBRARY = {
         ("import module java.sql; class A", "Logger", "java.util.logging.Logger"),
         ("import module java.base; import java.awt.*; class A", "List", "java.awt.List"),
         ("class A extends q.Derived", "Kept", "q.Base$Kept"),
+        ("class Shown {} class A extends q.Hiding", "Shown", "p.Shown"),
+        ("interface I { class Shown {} } class A extends q.Hiding implements I", "Shown", "p.I$Shown"),
         ("class A<String extends Number>", "String", "java.lang.Number"),
         ("class A<T extends U, U extends T>", "T", "java.lang.Object"),
     ],

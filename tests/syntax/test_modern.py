@@ -39,6 +39,11 @@ def calls(members):
             "switch (o) { case Integer _, Long _ -> {} case null, default -> o.notify(); }",
             ["java.lang.Object.notify"],
         ),
+        ('for (String when = ""; when != null; when = when.trim()) {}', ["java.lang.String.trim"]),
+        (
+            "switch (o) { case String when -> when.isEmpty(); default -> {} }",
+            ["java.lang.String.isEmpty"],
+        ),
         ("double d = 09.5 + 1__000 + 0_7; Math.abs(d);", ["java.lang.Math.abs"]),
         ('String £ = "case a.b(", in€ = £; in€.trim();', ["java.lang.String.trim"]),
     ],

@@ -66,10 +66,9 @@ class Unit:
         self._lambda_ids: dict[int, str] = {}
         self._lambda_counts: dict[str, int] = {}
         self._copied = 0
-        self._data = file.data
 
     def text(self, node: Node) -> str:
-        return self._data[node.start_byte : node.end_byte].decode("utf-8", "replace")
+        return self.file.text_of(node)
 
     def method(self, owner: str, index: int) -> MethodSymbol:
         """A method of a source class, by its place in the declaration."""

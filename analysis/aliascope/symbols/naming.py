@@ -84,16 +84,22 @@ class Naming(ClassIndex):
         if found := self._declared_class(owner, simple):
             return found
         ancestry = self._find_ancestry(owner, names) if self._open else self._ancestries.get(owner, names)
-        for ancestor in ancestry.names[1:]:
-            if (found := self._declared_class(ancestor, simple)) and self._is_visible(
-                found, owner, PROTECTED
-            ):
+        if not any(self._declared_class(ancestor, simple) for ancestor in ancestry.names):
+            return None
+        pending = list(self._direct_supertypes(owner, names))
+        for ancestor in pending:  # grows while it is walked
+            found = self._declared_class(ancestor, simple)
+            if found is None:  # one that is not inherited still hides those above it
+                above = self._direct_supertypes(ancestor, names)
+                pending += [each for each in above if each in ancestry.members and each not in pending]
+            elif self._is_visible(found, owner, PROTECTED):
                 return found
         return None
 
     def _declared_class(self, owner: str, simple: str) -> str | None:
-        if source := self._sources.get(owner):
-            return f"{owner}${simple}" if simple in source.declared.member_classes else None
+        if owner in self._sources:
+            member = self._sources.get(name := f"{owner}${simple}")
+            return name if member and member.declared.outer == owner else None
         symbol = self._compiled_class(owner)
         return symbol.member_classes.get(simple) if symbol else None
 

@@ -5,15 +5,18 @@ from __future__ import annotations
 import re
 from typing import Final
 
+from aliascope.syntax.limits import MAX_FILE_BYTES, MAX_OPEN_ANGLES, MAX_PUNCTUATION, LimitError
+
 _COMMENT: Final = rb"//[^\n]*+|/\*[^*]*+(?:\*(?!/)[^*]*+)*+\*/"
 _LITERAL: Final = (
-    rb'"""[ \t\f\r]*+\n(?:[^"\\]++|\\[\s\S]|"(?!""))*+"""'
-    rb'|"(?:[^"\\\n]++|\\.)*+"'
-    rb"|'(?:[^'\\\n]++|\\.)++'"
+    rb'(?<!\\)"""[ \t\f\r]*+\n(?:[^"\\]++|\\[\s\S]|"(?!""))*+"""'
+    rb'|(?<!\\)"(?:[^"\\\n]++|\\.)*+"'
+    rb"|'(?:[^'\\\n]|\\.){1,12}+'"
 )
 _UNCLOSED: Final = rb"""/\*[\s\S]*+|"[^\n{}]*+|'"""
 _NOT_CODE: Final = re.compile(b"|".join([_COMMENT, _LITERAL, _UNCLOSED]))
 _BRACKET: Final = re.compile(rb"[(\[{}\])]")
+_NOT_ANGLES: Final = bytes([byte for byte in range(256) if byte not in b"<>;{}()=|+"])
 NAME: Final = rb"[A-Za-z_$\x80-\xff][\w$\x80-\xff]*+"
 WORD_START: Final = rb"(?<![\w$\x80-\xff])"
 WORD_END: Final = rb"(?![\w$\x80-\xff])"
@@ -35,6 +38,35 @@ def mask(text: bytes) -> bytes:
 def _masked(match: re.Match[bytes]) -> bytes:
     start, end = match.span()
     return (b" " if match.string[start] == ord("/") else b'"') * (end - start)
+
+
+def unclosed_comment(text: bytes) -> int:
+    """The offset of a comment that is never closed, or -1."""
+    if text.rfind(b"/*") + 2 <= text.rfind(b"*/") or b"/*" not in text:
+        return -1
+    for match in _NOT_CODE.finditer(text):
+        if text.startswith(b"/*", match.start()) and text.find(b"*/", match.start() + 2) < 0:
+            return match.start()
+    return -1
+
+
+def check_size(text: bytes) -> None:
+    """Raises `LimitError` for text that would take the parser too much memory or time."""
+    if len(text) > MAX_FILE_BYTES:
+        raise LimitError(f"it is larger than {MAX_FILE_BYTES >> 20} MB")
+    if len(text) > MAX_PUNCTUATION and _count_punctuation(mask(text)) > MAX_PUNCTUATION:
+        raise LimitError(f"it has more than {MAX_PUNCTUATION:,} operators and separators")
+    if text.count(b"<") > MAX_OPEN_ANGLES and _has_run_of_angles(text) and _has_run_of_angles(mask(text)):
+        raise LimitError(f"more than {MAX_OPEN_ANGLES} `<` are open at once")
+
+
+def _count_punctuation(text: bytes) -> int:
+    return len(text) - len(text.translate(None, b"()[]{};,.@=<>!~?:&|+-*/^%"))
+
+
+def _has_run_of_angles(text: bytes) -> bool:
+    """Each `<` that may yet open type arguments adds a way to read all that follows it."""
+    return b"<" * (MAX_OPEN_ANGLES + 1) in text.replace(b"<<", b"").translate(None, _NOT_ANGLES)
 
 
 def nests_deeper_than(text: bytes, limit: int) -> bool:

@@ -3,6 +3,9 @@
 from typing import Final
 
 MAX_FILE_BYTES: Final = 8 * 1024 * 1024
+MAX_PUNCTUATION: Final = 600_000
+"""Characters of operators and separators in a file. The tree takes about 1 KB for each."""
+MAX_OPEN_ANGLES: Final = 500
 MAX_BRACKET_DEPTH: Final = 200
 """Parentheses, brackets and braces open at once inside one member."""
 MAX_SYNTAX_ERRORS: Final = 200

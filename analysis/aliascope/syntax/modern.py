@@ -9,7 +9,7 @@
 | `case A _, B _` | `case A _`: such patterns bind nothing, and either way the case may be taken or not |
 | an annotation before `...`, or after type parameters | nothing |
 | `1__0`, `09.5` | `10`, `9.5` |
-| a currency sign in a name | a rare letter, which `restore_name` turns back |
+| a variable named `when`, a currency sign in a name | other letters, which `restore_name` turns back |
 """
 
 from __future__ import annotations
@@ -26,21 +26,15 @@ LATE_SUPER: Final = "$uper"
 LATE_THIS: Final = "$his"
 """The method calls of these names stand for a `super(...)` or `this(...)` that follows other statements."""
 
-_BLANKED: Final = tuple(
-    [
-        re.compile(pattern)
-        for pattern in (
-            rb"^import\s+(module)\s+(?=[^\s.;])",
-            rb"((?:%b\s*+)++)\.\.\." % ANNOTATION,
-            rb"(?<!-)>\s*+((?:%b\s*+)++)" % ANNOTATION,
-            rb"(?<![\w$.])(?<![eEpP][-+])(0[0_]*+)[1-9][0-9_]*+[.eEfFdD]",
-        )
-    ]
-)
+_WHEN: Final = "$hen"
+_MODULE: Final = re.compile(rb"^import\s+(module)\s+(?=[^\s.;])")
+_LEADING_ZEROS: Final = re.compile(rb"(?<![\w$.])(?<![eEpP][-+])(0[0_]*+)[1-9][0-9_]*+[.eEfFdD]")
+_ANNOTATIONS: Final = re.compile(rb"((?<!-)>\s*+)?((?:%b\s*+)++)(\.\.\.)?" % ANNOTATION)
+_NAMED_WHEN: Final = re.compile(WORD_START + rb"when(?=\s*+(?:[=:;,)&|?]|->))")
 _LATE_CALL: Final = re.compile(
     rb"[;}]\s*+(?:%b\s*+\.\s*+)*(?:(<[^;(){}]*>)\s*+)?(super|this)\s*+\(" % NAME,
 )
-_SPACED_NUMBER: Final = re.compile(rb"(?<![\w$])(?:0_|[0-9][\w.]*?__)[\w.]*+")
+_SPACED_NUMBER: Final = re.compile(rb"(?<![\w$.])(?:0_|[0-9][\w.]*?__)[\w.]*+")
 _PATTERN_KEYWORD: Final = re.compile(WORD_START + rb"(?:case|instanceof)" + WORD_END)
 _PATTERN_TOKEN: Final = re.compile(
     rb"\s*+(%b|%b(?:\s*+\.\s*+%b)*+|[(),<>\[\]?])" % (ANNOTATION, NAME, NAME),
@@ -67,6 +61,8 @@ def modernize(text: bytes, code: bytes) -> bytes:
 
 
 def restore_name(name: str) -> str:
+    if name == _WHEN:
+        return "when"
     return name if name.isascii() else name.translate(_SIGNS)
 
 
@@ -88,7 +84,12 @@ def _edits(code: bytes) -> Iterator[_Edit]:
         yield *match.span(), _LETTERS[match[0].decode()].encode()
     for match in _SPACED_NUMBER.finditer(code):
         yield *match.span(), match[0].replace(b"_", b"")
-    for pattern in _BLANKED:
+    for match in _NAMED_WHEN.finditer(code):
+        yield *match.span(), _WHEN.encode()
+    for match in _ANNOTATIONS.finditer(code):
+        if match[1] or match[3]:
+            yield *match.span(2), b""
+    for pattern in (_MODULE, _LEADING_ZEROS):
         for match in pattern.finditer(code):
             yield *match.span(1), b""
     for match in _LATE_CALL.finditer(code):
@@ -106,6 +107,8 @@ def _pattern_edits(code: bytes, at: int, is_label: bool) -> Iterator[_Edit]:
     previous = b""
     while match := _PATTERN_TOKEN.match(code, at):
         token = match[1]
+        if _PATTERN_KEYWORD.fullmatch(token):
+            break
         if not depth and (token in (b")", b">", b"?", b"when") or (token == b"," and not is_label)):
             break
         if token == b"final" or token.startswith(b"@"):

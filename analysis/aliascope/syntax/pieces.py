@@ -33,6 +33,8 @@ from aliascope.syntax.nodes import (
 SYNTAX_ERROR: Final = "it has a syntax error"
 _TOO_DEEP: Final = f"its brackets are nested more than {MAX_BRACKET_DEPTH} deep"
 _TELLING_WORD: Final = re.compile(rb"new\b|class\b|interface\b|enum\b|record\b|->|::")
+_FEW: Final = 200
+"""Up to so many places are each looked up from the top. For more, the tree is walked once."""
 _JUMP: Final = re.compile(rb"return|throw|break|continue|assert")
 
 
@@ -72,25 +74,46 @@ def read_piece(node: Node, text: bytes, owner_flags: int, owner_name: str) -> Pi
 
 def _has_keyword_as_name(node: Node, text: bytes) -> bool:
     """The grammar reads a half-typed `items.`, with `return size;` on the next line, as a declaration."""
-    for match in _JUMP.finditer(text):
-        start, end = match.span()
-        if text[max(start - 80, 0) : start].rstrip()[-1:] not in (b";", b"{", b"}"):
-            span = (node.start_byte + start, node.start_byte + end)
-            found = node.descendant_for_byte_range(*span)
-            if found is not None and found.byte_range == span and found.type.endswith("identifier"):
-                return True
-    return False
+    spans = [
+        match.span()
+        for match in _JUMP.finditer(text)
+        if text[max(match.start() - 80, 0) : match.start()].rstrip()[-1:] not in (b";", b"{", b"}")
+    ]
+    return any(
+        found.type.endswith("identifier") and found.end_byte - found.start_byte == end - start
+        for found, (start, end) in zip(_nodes_around(node, spans), spans, strict=True)
+    )
+
+
+def _nodes_around(piece: Node, spans: list[tuple[int, int]]) -> list[Node]:
+    """The smallest named node around each of these ranges of a piece's text, which are in order."""
+    base = piece.start_byte
+    if len(spans) <= _FEW:
+        return [
+            piece.named_descendant_for_byte_range(base + start, base + end) or piece for start, end in spans
+        ]
+    found: list[Node] = []
+    # The nodes around the last range, each with its children that have not been passed.
+    path = [(piece, piece.named_children[::-1])]
+    for start, end in spans:
+        while path[-1][0].end_byte < base + end:
+            path.pop()
+        while children := path[-1][1]:
+            if children[-1].start_byte > base + start:
+                break
+            if (child := children.pop()).end_byte >= base + end:
+                path.append((child, child.named_children[::-1]))
+        found.append(path[-1][0])
+    return found
 
 
 def search(node: Node, text: bytes) -> tuple[list[tuple[Node, Node]], bool]:
     """The outermost classes in a piece, each with its body, and whether there is a lambda at any depth."""
     found: dict[int, tuple[Node, Node]] = {}
     has_lambda = False
-    start = node.start_byte
     if node.type == "enum_constant" and (body := child_of_type(node, "class_body")):
         found[body.start_byte] = (node, body)
-    for match in _TELLING_WORD.finditer(text):
-        around = node.named_descendant_for_byte_range(start + match.start(), start + match.end()) or node
+    for around in _nodes_around(node, [match.span() for match in _TELLING_WORD.finditer(text)]):
         kind = around.type
         if kind in ("lambda_expression", "method_reference"):
             has_lambda = True

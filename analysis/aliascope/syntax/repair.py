@@ -81,9 +81,6 @@ class _Repair:
         self._lost: dict[int, list[str]] = {}
 
     def run(self) -> tuple[bytes, Damage]:
-        code_end = len(self._code.rstrip())
-        if not parses(bytes(self._data[code_end:])):  # a comment that is never closed
-            self._blank(code_end, len(self._data))
         self._members(0, _Body(-1))
         data = bytes(self._data) + b"\n}" * self._unclosed
         lost = {start: tuple(dict.fromkeys(names)) for start, names in self._lost.items()}

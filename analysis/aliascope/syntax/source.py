@@ -10,7 +10,8 @@ from tree_sitter import Node, Tree
 
 from aliascope.syntax.declarations import FileDeclarations
 from aliascope.syntax.grammar import Damage, Parsed, run_parser
-from aliascope.syntax.limits import MAX_FILE_BYTES, LimitError
+from aliascope.syntax.lexical import check_size, unclosed_comment
+from aliascope.syntax.limits import LimitError
 from aliascope.syntax.members import Member, MemberKind
 from aliascope.syntax.modern import restore_name
 from aliascope.syntax.nodes import class_body
@@ -112,8 +113,7 @@ def parse(text: str, previous: SourceFile | None = None, name: str = "Main") -> 
     """
     positions = Positions(text)
     try:
-        if len(positions.source) > MAX_FILE_BYTES:
-            raise LimitError(f"it is larger than {MAX_FILE_BYTES >> 20} MB")
+        check_size(positions.source)
         parsed, damage = _parse_or_repair(positions.source, previous)
         known = previous._outline.pieces if previous else {}
         outline = read_outline(parsed, damage, positions.source, name, known)
@@ -125,6 +125,9 @@ def parse(text: str, previous: SourceFile | None = None, name: str = "Main") -> 
 
 
 def _parse_or_repair(source: bytes, previous: SourceFile | None) -> tuple[Parsed, Damage]:
+    if (comment := unclosed_comment(source)) >= 0:
+        parsed, damage = _parse_or_repair(source[:comment].ljust(len(source)), previous)
+        return parsed, damage._replace(has_errors=True)
     earlier = previous._parsed if previous else None
     parsed = run_parser(source, earlier)
     if not parsed.tree.root_node.has_error:
