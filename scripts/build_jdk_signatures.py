@@ -25,6 +25,7 @@ from aliascope.library.classpath import Classpath
 from aliascope.library.jdk import jdk_index
 from aliascope.library.models import Models
 from aliascope.library.pack import write_pack
+from aliascope.signatures.compiled_program import CompiledProgram
 from aliascope.signatures.joining import doubtful, has_proven_write
 from aliascope.signatures.libraries import Libraries
 from aliascope.signatures.listing import listed_signatures
@@ -37,17 +38,18 @@ from aliascope.symbols.types import OBJECT
 NATIVES = Path(__file__).with_name("jdk_natives.signatures")
 
 
-def jdk_libraries(folder: Path, limits: Limits, models_cycles: bool = True) -> Libraries:
-    files = [(NATIVES, NATIVES.read_text())]
-    libraries = Libraries(Classpath([folder]), Models(), limits, files, None, models_cycles)
-    program = libraries.program
-    program.modelled_classes.update(dict.fromkeys(classes_that_models_make(libraries, folder), True))
-    return libraries
+def jdk_program(folder: Path) -> CompiledProgram:
+    program = CompiledProgram(Classpath([folder]), Models(), Limits())
+    program.modelled_classes.update(dict.fromkeys(classes_that_models_make(program, folder), True))
+    return program
 
 
-def classes_that_models_make(libraries: Libraries, folder: Path) -> set[str]:
+def jdk_libraries(program: CompiledProgram, models_cycles: bool = True) -> Libraries:
+    return Libraries(program, [(NATIVES, NATIVES.read_text())], None, models_cycles)
+
+
+def classes_that_models_make(program: CompiledProgram, folder: Path) -> set[str]:
     """An object that a model makes has none of its real fields, whichever of these classes it is of."""
-    program = libraries.program
     made: set[str] = set()
     for name in jdk_index().class_names():
         if program.home(name) and program.may_have_models(name):
@@ -114,7 +116,7 @@ def main() -> None:
     arguments = parser.parse_args()
     gc.set_threshold(200_000, 50, 1000)
     with class_folder(arguments.jdk_home, arguments.module) as folder:
-        libraries = jdk_libraries(folder, Limits())
+        libraries = jdk_libraries(jdk_program(folder))
         names = [name for name in sorted(jdk_index().class_names()) if libraries.program.home(name)]
         records = {name: record for name in names if (record := class_record(name, libraries))}
         faults = [

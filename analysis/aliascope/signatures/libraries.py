@@ -9,9 +9,6 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from aliascope.ir.program import Limits
-from aliascope.library.classpath import Classpath
-from aliascope.library.models import Models
 from aliascope.signatures.compiled_program import CompiledProgram
 from aliascope.signatures.jar_cache import JarCache, Slot
 from aliascope.signatures.reading import SignatureFile
@@ -26,15 +23,13 @@ class Libraries:
 
     def __init__(
         self,
-        classpath: Classpath,
-        models: Models,
-        limits: Limits,
+        program: CompiledProgram,
         files: Sequence[tuple[Path, str]] = (),
         open_slot: Callable[[str], Slot] | None = None,
         models_cycles: bool = True,
     ) -> None:
         """`files` are signature files with their text. Without `open_slot`, nothing is cached on disk."""
-        self.program = CompiledProgram(classpath, models, limits)
+        self.program = program
         self.solver = CompiledSolver(self.program, self._given, models_cycles)
         self.problems: list[tuple[Path, int, str]] = []
         """A file, a line and the fault there. A fault in a class shows once that class has been read."""

@@ -12,6 +12,7 @@ from aliascope.ir.instructions import method_of
 from aliascope.ir.program import Limits
 from aliascope.library.classpath import Classpath
 from aliascope.library.models import Models
+from aliascope.signatures.compiled_program import CompiledProgram
 from aliascope.signatures.libraries import Libraries
 from aliascope.signatures.listing import listed_signatures
 from aliascope.signatures.signature import Signature
@@ -48,7 +49,8 @@ def open_libraries(
     def open_slot(name: str) -> Entry:
         return Entry("signatures", digest([name.encode(), *inputs]))
 
-    return Libraries(classpath, models, settings.limits, files, open_slot if use_cache else None), problems
+    program = CompiledProgram(classpath, models, settings.limits)
+    return Libraries(program, files, open_slot if use_cache else None), problems
 
 
 def signature_problems(libraries: Libraries) -> list[Problem]:
@@ -70,7 +72,7 @@ def write_signatures(
     if not names:
         refusals = [message for message in entries.problems if message.startswith(f"{library} ")]
         raise AliascopeError(refusals[0] if refusals else f"{library} holds no class file")
-    libraries = Libraries(entries, Models(), Limits(k, b))
+    libraries = Libraries(CompiledProgram(entries, Models(), Limits(k, b)))
     fields = FieldNames(libraries.program.class_symbol)
     sections = [f"{FORMAT} {VERSION}\n# {escaped(library.name)}, with k = {k} and b = {b}\n"]
     for name in names:
