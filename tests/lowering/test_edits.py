@@ -86,7 +86,7 @@ def test_a_member_changes_only_if_one_of_its_names_does(name, old, new, affected
         if lower_member(file, member, table).bodies != before[key].bodies
     ]
     assert any(key.startswith(f"p.User.{affected}(") for key in differing)
-    assert all(before[key].names & changed for key in differing)
+    assert all(changed.intersection(before[key].names) for key in differing)
 
 
 def test_a_new_unrelated_method_meets_no_names():

@@ -34,7 +34,11 @@ def test_an_edit_reaches_only_the_members_that_may_resolve_otherwise(key, old, n
     project = Project(**TEXTS)
     before = project.lowered()
     changed = project.edit(key, TEXTS[key].replace(old, new))
-    reached = [member for (file, member), each in before.items() if file == "User" and each.names & changed]
+    reached = [
+        member
+        for (file, member), each in before.items()
+        if file == "User" and changed.intersection(each.names)
+    ]
     assert [member.removeprefix("p.User.").partition("(")[0] for member in reached] == expected
 
 
@@ -107,6 +111,6 @@ def test_an_edited_table_equals_a_fresh_one_and_names_every_member_that_changes(
         assert project.lowered() == expected
         for key in expected.keys() & kept.keys():
             is_same = members[key].fingerprint == project.files[key[0]].members[key[1]].fingerprint
-            if is_same and not kept[key].names & changed:
+            if is_same and not changed.intersection(kept[key].names):
                 assert kept[key].bodies == expected[key].bodies, key
         kept = expected

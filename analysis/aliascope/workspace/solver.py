@@ -296,7 +296,8 @@ def _sccs(graph: dict[Component, list[Component]]) -> list[list[Component]]:
     import networkx  # takes as long to import as a small project takes to check
 
     digraph: networkx.DiGraph[Component] = networkx.DiGraph()
-    digraph.add_edges_from([(source, target) for source, targets in graph.items() for target in targets])
+    digraph.add_nodes_from(graph)
+    digraph.add_edges_from([(source, to) for source, targets in graph.items() for to in targets if to in graph])
     # A depth-first search finishes an SCC's first vertex after all that the SCC reaches.
     finished = {component: number for number, component in enumerate(graph)}
     groups = [
