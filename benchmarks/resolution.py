@@ -71,7 +71,7 @@ def compiled_calls(sources: list[Path], jars: list[Path], flags: list[str]) -> d
         listing.write_text(
             "\n".join(f'"{path}"' for path in sources + _j2objc_annotations(sources, Path(work)))
         )
-        options = ["-g", "-nowarn", "-proc:none", "-encoding", "ISO-8859-1", "-d", work, *flags]
+        options = ["-g", "-nowarn", "-proc:none", "-encoding", _encoding(sources), "-d", work, *flags]
         options += ["-cp", ":".join(map(str, jars))] if jars else []
         compiler = subprocess.run(["javac", *options, f"@{listing}"], capture_output=True, text=True)
         if compiler.returncode:
@@ -92,6 +92,11 @@ def compiled_calls(sources: list[Path], jars: list[Path], flags: list[str]) -> d
         file: [Instruction(line, stand_ins.get(target, target)) for line, target in instructions]
         for file, instructions in calls.items()
     }
+
+
+def _encoding(sources: list[Path]) -> str:
+    is_utf8 = all("\ufffd" not in path.read_text("utf-8", "replace") for path in sources)
+    return "UTF-8" if is_utf8 else "ISO-8859-1"
 
 
 def _j2objc_annotations(sources: list[Path], folder: Path) -> list[Path]:
@@ -246,9 +251,8 @@ def compare(name: str, lists_misses: bool = False, flags: list[str] | None = Non
         ):
             counts[verdict] += 1
             if lists_misses and verdict != "same":
-                print(
-                    f"{path}:{call.line}: {verdict}: {call.target.id if call.target else call.name} | {theirs}"
-                )
+                ours = call.target.id if call.target else call.name
+                print(f"{path}:{call.line}: {verdict}: {ours} | {theirs}")
         file.drop_tree()
     return counts
 

@@ -83,6 +83,7 @@ def test_the_ways_through_a_statement(code):
         ("if (!(p instanceof String s)) return; use(s);", "p1"),
         ("while (!(p instanceof String s)) p = q; use(s);", "p1 | p2"),
         ("Object v; use(v = q);", "p2"),
+        ("Object v = p; if (a()) { Object v = q; } use(v);", "None | p2"),
         ("use(-0x10);", "convert"),
     ],
 )

@@ -29,7 +29,7 @@ def test_an_array_is_passed_as_it_is():
 
 
 def test_a_call_has_its_receiver_type_result_type_and_checked_exceptions():
-    source = "void f(Optional<File> o, Deque<File> d) throws Exception { d.toString(); o.orElseThrow(IOException::new); }"
+    source = "void f(Optional<File> o, Deque<File> d) { d.toString(); o.orElseThrow(IOException::new); }"
     body = find(lower(source), "A.f")
     first, second = of_kind(body, Call)
     assert (first.dispatch, first.receiver_type) == (Dispatch.VIRTUAL, "java.util.Deque")

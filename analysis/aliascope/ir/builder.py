@@ -83,6 +83,8 @@ class Builder:
         self._drafts = [_Draft()]
         self._current = self._drafts[0]
         self._current.is_live = True
+        self._nowhere = _Draft()
+        """Takes the code that follows a jump, until a block is entered."""
         self._prologue = 0
         self._variable_types: list[str] = []
         self._variable_names: list[str] = []
@@ -190,26 +192,31 @@ class Builder:
 
     def finish(self, id_: str, kind: BodyKind, has_receiver: bool) -> tuple[Body, tuple[Origin, ...]]:
         """The body, and the origin of each of its instructions."""
-        order = self._reverse_postorder()
-        numbers = {block: number for number, block in enumerate(order)}
-        for block in order:
-            for target in self._drafts[block].targets():
-                self._drafts[target].predecessors.append(block)
-        values = self._place_phis()
+        drafts = self._drafts
+        order = self._reverse_postorder() if len(drafts) > 1 else [0]
+        numbers = [0] * len(drafts)
+        for number, block in enumerate(order):
+            numbers[block] = number
+            for target in drafts[block].targets():
+                drafts[target].predecessors.append(block)
+        values = self._place_phis() if self._placeholders else []
         instructions: list[Instruction] = []
         origins: list[Origin] = []
         blocks: list[Block] = []
+        renumber = numbers.__getitem__
         for block in order:
-            draft, start = self._drafts[block], len(instructions)
-            phis = [phi for phi in draft.phis if values[phi.dest] == phi.dest]
-            instructions += phis
+            draft, start = drafts[block], len(instructions)
+            if draft.phis:
+                phis = [phi for phi in draft.phis if values[phi.dest] == phi.dest]
+                instructions += phis
+                origins += [draft.origins[0] if draft.origins else NOWHERE] * len(phis)
             instructions += draft.code
-            origins += [draft.origins[0] if draft.origins else NOWHERE] * len(phis)
             origins += draft.origins
-            successors = tuple([numbers[successor] for successor in draft.successors])
-            handlers = tuple([Handler(handler.types, numbers[handler.block]) for handler in draft.handlers])
-            predecessors = tuple([numbers[predecessor] for predecessor in draft.predecessors])
-            blocks.append(Block(start, len(instructions), successors, handlers, predecessors))
+            handlers = draft.handlers
+            if handlers:
+                handlers = tuple([Handler(handler.types, numbers[handler.block]) for handler in handlers])
+            successors, predecessors = map(renumber, draft.successors), map(renumber, draft.predecessors)
+            blocks.append(Block(start, len(instructions), tuple(successors), handlers, tuple(predecessors)))
         if self._placeholders:
             for instruction in instructions:
                 instruction.rename(values)
@@ -219,13 +226,15 @@ class Builder:
 
     def _end(self, successors: tuple[int, ...]) -> None:
         ended = self._current
+        if ended is self._nowhere:
+            return
         ended.successors = successors
         if ended.is_live:
             for block in successors:
                 self._drafts[block].is_live = True
             for handler in ended.handlers:
                 self._drafts[handler.block].is_live = True
-        self._current = _Draft()
+        self._current = self._nowhere
 
     def _read(self, draft: _Draft, variable: int) -> int:
         value = draft.at_exit.get(variable)

@@ -11,10 +11,11 @@ from aliascope.ir.source_map import WRITTEN
 from aliascope.lowering import names
 from aliascope.lowering.constructors import call_other_constructor
 from aliascope.lowering.creation import read_arguments
-from aliascope.lowering.frame import Context, Frame
+from aliascope.lowering.frame import Frame
 from aliascope.lowering.invocations import Arguments, call_chosen, call_on, call_static, call_unresolved
 from aliascope.lowering.names import Qualifier, Static, Super
 from aliascope.lowering.nodes import tokens
+from aliascope.lowering.unit import Context
 from aliascope.symbols.inference import Expression, Poly, settle
 from aliascope.symbols.inference_members import find_methods, has_method, imported_methods, may_hide, select
 from aliascope.symbols.model import STATIC
@@ -73,7 +74,7 @@ def field_access(frame: Frame, node: Node) -> Expression:
 
 
 def invocation(frame: Frame, node: Node, flags: int = 0) -> Expression:
-    children = tokens(node)
+    children = tokens(node, 2)
     if len(children) == 2:
         return _unqualified_call(frame, node, children, flags)
     return _qualified_call(frame, qualifier(frame, children[0]), node, children, flags)

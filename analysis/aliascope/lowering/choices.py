@@ -11,9 +11,10 @@ from tree_sitter import Node
 from aliascope.ir.source_map import Origin
 from aliascope.lowering.conditions import NEVER, branch, match
 from aliascope.lowering.exits import Target, Yields
-from aliascope.lowering.frame import Frame, Local, Result
+from aliascope.lowering.frame import Frame, Result
 from aliascope.lowering.nodes import child, parts, unparenthesized
 from aliascope.lowering.operators import promoted
+from aliascope.lowering.unit import Local
 from aliascope.symbols.inference import Choice, Expression, Poly, SmallLiteral, settle
 from aliascope.symbols.types import BOOLEAN, NULL, OBJECT, UNKNOWN, Primitive, Type, erased_name
 

@@ -13,11 +13,12 @@ from aliascope.lowering import names
 from aliascope.lowering.constructors import call_other_constructor
 from aliascope.lowering.creation import instantiate, read_arguments
 from aliascope.lowering.exits import return_from_method
-from aliascope.lowering.frame import Context, Frame
+from aliascope.lowering.frame import Frame
 from aliascope.lowering.generated import lower_generated
 from aliascope.lowering.invocations import NO_ARGUMENTS
 from aliascope.lowering.methods import method_frame
 from aliascope.lowering.nodes import child, parts
+from aliascope.lowering.unit import Context
 from aliascope.lowering.variables import declare_parameters, parameter_names
 from aliascope.symbols.model import CONSTRUCTOR, STATIC, MethodSymbol
 from aliascope.symbols.types import VOID, erased_name

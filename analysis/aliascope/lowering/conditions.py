@@ -7,9 +7,10 @@ from typing import Final, NamedTuple
 from tree_sitter import Node
 
 from aliascope.ir.instructions import Compute, Copy
-from aliascope.lowering.frame import Frame, Local
+from aliascope.lowering.frame import Frame
 from aliascope.lowering.invocations import call_implied
 from aliascope.lowering.nodes import child, parts, tokens, unparenthesized
+from aliascope.lowering.unit import Local
 from aliascope.symbols.inference import Expression, narrow
 from aliascope.symbols.types import BOOLEAN, PRIMITIVE_CODES, UNKNOWN, Type, erased_name
 
@@ -33,10 +34,10 @@ def branch(frame: Frame, node: Node, yes: int, no: int) -> Bindings:
     node = unparenthesized(node)
     kind = node.type
     bindings = _NONE
-    if kind == "binary_expression" and (operator := tokens(node)[1].type) in ("&&", "||"):
+    if kind == "binary_expression" and (operator := tokens(node, 3)[1].type) in ("&&", "||"):
         bindings = _junction(frame, node, operator, yes, no)
     elif kind == "unary_expression":  # only `!` gives a boolean
-        bindings = branch(frame, tokens(node)[1], no, yes)
+        bindings = branch(frame, tokens(node, 2)[1], no, yes)
         bindings = Bindings(bindings.when_false, bindings.when_true)
     elif kind in ("true", "false"):
         frame.builder.jump(yes if kind == "true" else no)
@@ -76,7 +77,7 @@ def instance_test_value(frame: Frame, node: Node) -> Expression:
 
 def _junction(frame: Frame, node: Node, operator: str, yes: int, no: int) -> Bindings:
     operands: list[Node] = []
-    while node.type == "binary_expression" and (children := tokens(node))[1].type == operator:
+    while node.type == "binary_expression" and (children := tokens(node, 3))[1].type == operator:
         operands.append(children[2])
         node = children[0]
     operands.append(node)

@@ -6,8 +6,9 @@ from typing import Final
 
 from aliascope.ir.body import INSTANCE_INITIALIZER
 from aliascope.ir.instructions import NO_VALUE, Call, Dispatch, Method
-from aliascope.lowering.frame import Context, Frame
+from aliascope.lowering.frame import Frame
 from aliascope.lowering.invocations import Arguments, Passing, call_unresolved
+from aliascope.lowering.unit import Context
 from aliascope.symbols.inference import Candidate, Expression
 from aliascope.symbols.inference_members import find_constructors, select
 from aliascope.symbols.model import CONSTRUCTOR, LOCAL, STATIC, ClassSymbol

@@ -15,10 +15,11 @@ from aliascope.lowering.constructors import (
     run_initializers,
     unseen_operands,
 )
-from aliascope.lowering.frame import Context, Frame
+from aliascope.lowering.frame import Frame
 from aliascope.lowering.invocations import NO_ARGUMENTS, Arguments, Passing, call_unresolved, loose_values
 from aliascope.lowering.methods import method_frame
 from aliascope.lowering.nodes import child, parts, tokens
+from aliascope.lowering.unit import Context
 from aliascope.symbols.inference import Expression, Poly
 from aliascope.symbols.model import CONSTRUCTOR
 from aliascope.symbols.types import (

@@ -1,4 +1,4 @@
-"""The state of lowering one member (`Unit`), one class in it (`Context`) and one body (`Frame`).
+"""The state of lowering one body: its locals, its pending exits and its builder.
 
 A frame can read the locals of the frames around it. The first such read makes the local a *capture*:
 the frame loads it at its entry, from the closure or from the local class's instance, and whoever makes
@@ -7,159 +7,28 @@ that object stores it there. So no pass has to find captures beforehand.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from tree_sitter import Node
 
 from aliascope.ir.body import Body, BodyKind, Handler
 from aliascope.ir.builder import Builder, Mark
-from aliascope.ir.fields import CAPTURE_PREFIX, OUTER_INSTANCE, Field
+from aliascope.ir.fields import CAPTURE_PREFIX, Field
 from aliascope.ir.instructions import NO_VALUE, Compute, Constant, Copy, Load, Probe, Store
 from aliascope.ir.source_map import DISCARDED, IN_ASSERT, WRITTEN, Origin, SourceMap
-from aliascope.lowering.limits import MAX_COPIED_BYTES, MAX_NESTING
+from aliascope.lowering.unit import Context, Local
 from aliascope.symbols.inference import Expression, Poly, settle
-from aliascope.symbols.inference_bounds import Solver
-from aliascope.symbols.model import ENUM, FINAL, INTERFACE, RECORD, STATIC, ClassSymbol, MethodSymbol
-from aliascope.symbols.table import ClassTable
+from aliascope.symbols.model import FINAL, MethodSymbol
 from aliascope.symbols.types import (
     BOOLEAN,
     PRIMITIVE_CODES,
     UNKNOWN,
-    ClassType,
+    Primitive,
     Type,
     erased_name,
 )
-from aliascope.syntax import SourceFile
-from aliascope.syntax.limits import LimitError
 from aliascope.syntax.nodes import count_dimensions, read_type
-
-
-class Walkers(NamedTuple):
-    """What lowers each kind of node. Frames are handed these, as the walkers' modules import this one."""
-
-    expressions: dict[str, Callable[[Frame, Node], Expression]]
-    statements: dict[str, Callable[[Frame, Node], None]]
-    array_initializer: Callable[[Frame, Node, Type], int]
-    class_body: Callable[[Context, Node], None]
-
-
-class Unit:
-    """One member being lowered, and all that has come of it so far."""
-
-    def __init__(self, file: SourceFile, start: int, table: ClassTable, walkers: Walkers, probe: int) -> None:
-        self.file = file
-        self.start = start
-        self.names: set[str] = set()
-        self.solver = Solver(table, self.names)
-        self.table = table
-        self.walkers = walkers
-        self.probe = probe
-        """The cursor's offset in the file, or -1."""
-        self.frames: dict[str, Frame] = {}
-        self.local_classes: dict[str, Context] = {}
-        self.interfaces: dict[str, str] = {}
-        self.mentions: dict[tuple[str, int], set[tuple[int, int]]] = {}
-        """When probing, the ranges at which each local occurs, by its name and where it is declared."""
-        self.probed_scope: dict[str, int] = {}
-        self.depth = 0
-        self._lambda_ids: dict[int, str] = {}
-        self._lambda_counts: dict[str, int] = {}
-        self._copied = 0
-
-    def text(self, node: Node) -> str:
-        return self.file.text_of(node)
-
-    def method(self, owner: str, index: int) -> MethodSymbol:
-        """A method of a source class, by its place in the declaration."""
-        method = self.table.source_methods(owner)[index]
-        self.table.declared_methods(owner, method.name, self.names)
-        return method
-
-    def origin(self, whole: Node, focus: Node, flags: int = 0) -> Origin:
-        at = self.start
-        return Origin(
-            whole.start_byte - at, whole.end_byte - at, focus.start_byte - at, focus.end_byte - at, flags
-        )
-
-    def lambda_id(self, method_id: str, arrow: Node) -> str:
-        """Every copy of a lambda gets the same id."""
-        found = self._lambda_ids.get(arrow.start_byte)
-        if found is None:
-            number = self._lambda_counts.get(method_id, 0)
-            self._lambda_counts[method_id] = number + 1
-            found = self._lambda_ids[arrow.start_byte] = f"{method_id}#{number}"
-        return found
-
-    def count_copy(self, node: Node) -> None:
-        self._copied += node.end_byte - node.start_byte
-        if self._copied > MAX_COPIED_BYTES:
-            raise LimitError(
-                f"copying its finally blocks and local classes takes over {MAX_COPIED_BYTES:,} bytes"
-            )
-
-    def descend(self) -> None:
-        self.depth += 1
-        if self.depth > MAX_NESTING:
-            raise LimitError(f"its expressions and statements nest over {MAX_NESTING} deep")
-
-
-class Context:
-    """A class around the code being lowered."""
-
-    def __init__(
-        self, unit: Unit, symbol: ClassSymbol, parent: Context | None, frame: Frame | None = None
-    ) -> None:
-        self.unit = unit
-        self.symbol = symbol
-        self.name = symbol.name
-        self.type = ClassType(symbol.name, unit.solver.lineage(symbol.name).variables)
-        self.parent = parent
-        self.frame = frame
-        """For a local or anonymous class, the body in which it is declared."""
-        self.locals = frame.locals.copy() if frame else {}
-        self.captures: dict[Local, None] = {}
-        self.passed: int | None = None
-        """How many captures there were when they were first passed to a constructor."""
-        self.has_outer = parent is not None and not symbol.flags & STATIC
-        """Whether its constructors take an enclosing instance."""
-        if frame is not None:
-            self.has_outer = "this" in frame.locals and not symbol.flags & (ENUM | RECORD | INTERFACE)
-        self.uses_outer = False
-
-    def passed_captures(self) -> list[Local]:
-        if self.passed is None:
-            self.passed = len(self.captures)
-        return list(self.captures)
-
-    def outer_name(self) -> str:
-        """How code names the enclosing instance. Empty if that is of an anonymous class."""
-        declared = self.unit.table.declaration(self.symbol.outer or "")
-        return f"{declared.simple_name}.this" if declared and declared.simple_name else ""
-
-    def capture_field(self, local: Local) -> Field:
-        return Field(self.symbol.name, CAPTURE_PREFIX + local.name, local.erased, FINAL)
-
-    def outer_field(self) -> Field:
-        return Field(self.symbol.name, OUTER_INSTANCE, self.symbol.outer or UNKNOWN.name, FINAL)
-
-
-class Local:
-    """A local variable, a parameter, or `this`."""
-
-    __slots__ = ("erased", "frame", "loop", "name", "offset", "only_value", "type", "variable", "writes")
-
-    def __init__(self, frame: Frame, name: str, type_: Type, offset: int) -> None:
-        self.frame = frame
-        self.name = name
-        self.type = type_
-        self.erased = erased_name(type_)
-        self.offset = offset
-        self.variable = frame.builder.variable(self.erased, name)
-        self.loop = frame.loop
-        self.writes = 0
-        self.only_value = NO_VALUE
-        """Its initial value, until another is assigned. Only a loop entered since could bring a later one."""
 
 
 class Exit:
@@ -199,11 +68,9 @@ class Frame:
         self.builder = Builder(types)
         self.builder.origin = at
         self.has_receiver = False
-        self.scope = self.unit.table.scope(context.name)
+        self.scope = context.scope
         self.locals: dict[str, Local] = {}
         """Those in scope, in order of declaration. A lambda starts with those around it."""
-        self.method = self
-        """The nearest frame that is not a lambda's."""
         self.closure: Closure | None = None
         self.loaded: dict[Local | Context, int] = {}
         """The value of each capture, and of each class's enclosing instance."""
@@ -216,15 +83,23 @@ class Frame:
         self.flags = 0
         self.discarded: Origin | None = None
         """The call that is the whole body of a lambda with no result."""
-        self.unit.frames[id_] = self
+        self.unit.frames.append(self)
+
+    @property
+    def method(self) -> Frame:
+        """The nearest frame that is not a lambda's."""
+        frame = self
+        while frame.closure is not None:
+            frame = frame.closure.frame
+        return frame
 
     # Walking
 
     def operand(self, node: Node) -> Expression:
         """Lower an expression. If it is a `Poly`, the caller must see that it is settled."""
         unit = self.unit
-        unit.descend()
         walker = unit.walkers.expressions.get(node.type)
+        unit.descend()
         expression = self.unknown(UNKNOWN) if walker is None else walker(self, node)
         unit.depth -= 1
         return expression
@@ -263,10 +138,18 @@ class Frame:
 
     def type(self, node: Node, dimensions: Node | None = None) -> Type:
         """The type that is written, with the brackets that may follow a variable's name."""
-        written = read_type(node)
+        unit = self.unit
         if dimensions is not None:
-            written = written.with_dimensions(count_dimensions(dimensions))
-        return self.scope.resolve(written, self.unit.names)
+            return self.scope.resolve(
+                read_type(node).with_dimensions(count_dimensions(dimensions)), unit.names
+            )
+        known = self.context.lineage.written_types if self.scope is self.context.scope else {}
+        entry = known.get(spelling := unit.text(node))
+        if entry is None:
+            read: set[str] = set()
+            entry = known[spelling] = (self.scope.resolve(read_type(node), read), read)
+        unit.names |= entry[1]
+        return entry[0]
 
     def local_class(self, body: Node) -> Context | None:
         """Begin the local or anonymous class that has this body."""
@@ -280,10 +163,19 @@ class Frame:
     # Emitting
 
     def at(self, whole: Node, focus: Node, flags: int = 0) -> None:
-        self.builder.origin = self.unit.origin(whole, focus, flags | self.flags)
+        at = self.unit.start
+        start, end = whole.start_byte - at, whole.end_byte - at
+        if focus is whole:
+            self.builder.origin = Origin(start, end, start, end, flags | self.flags)
+        else:
+            self.builder.origin = Origin(
+                start, end, focus.start_byte - at, focus.end_byte - at, flags | self.flags
+            )
 
     def implied(self, origin: Origin) -> Origin:
         """For an instruction that the language adds to what is written at `origin`."""
+        if not origin[4]:
+            return origin
         return Origin(origin[0], origin[1], origin[2], origin[3], origin[4] & IN_ASSERT)
 
     def compute(self, type_: Type, operator: str, operands: tuple[int, ...]) -> Expression:
@@ -305,7 +197,7 @@ class Frame:
         source = expression.type
         if expression.value == NO_VALUE:  # half-typed code uses the result of a void method
             return self.unknown(target).value
-        if source is target:
+        if source is target or not (isinstance(source, Primitive) or isinstance(target, Primitive)):
             return expression.value
         converted = self.solver.boxing(source, target)
         if converted is None:
@@ -324,7 +216,7 @@ class Frame:
 
     def declare(self, name: Node, type_: Type) -> Local:
         local = Local(self, self.unit.text(name), type_, name.start_byte)
-        self.bring((local,))
+        self._enter(local)
         return local
 
     def declare_unwritten(self, method: MethodSymbol) -> None:
@@ -339,8 +231,13 @@ class Frame:
     def bring(self, locals_: Iterable[Local]) -> None:
         """Bring locals into scope."""
         for local in locals_:
-            if local.name != "_":
-                self.locals[local.name] = local
+            self._enter(local)
+
+    def _enter(self, local: Local) -> None:
+        if local.name in self.locals:  # declared twice, in half-typed code: it outlives its block
+            self.leave_unassigned(local)
+        if local.name != "_":
+            self.locals[local.name] = local
 
     def forget(self, count: int) -> None:
         """End the scope of all but the first `count` locals."""

@@ -43,12 +43,7 @@ class WrittenFunction(Function):
         types = [UNKNOWN.name, *[erased_name(each) for each in parameters]]
         body = self.body = Frame(parent.context, self._allocation.closure, kind, types, self._origin)
         body.has_receiver = True
-        body.method, body.closure, body.locals, body.scope = (
-            parent.method,
-            self._closure,
-            self._locals,
-            self._scope,
-        )
+        body.closure, body.locals, body.scope = self._closure, self._locals, self._scope
         return body
 
     def results(self) -> list[Expression]:

@@ -13,9 +13,10 @@ from aliascope.lowering import names
 from aliascope.lowering.constructors import call_other_constructor
 from aliascope.lowering.creation import instantiate
 from aliascope.lowering.exits import return_from_method
-from aliascope.lowering.frame import Context, Frame
+from aliascope.lowering.frame import Frame
 from aliascope.lowering.invocations import NO_ARGUMENTS, Arguments, call_object_method
 from aliascope.lowering.methods import method_frame
+from aliascope.lowering.unit import Context
 from aliascope.symbols.inference import Expression
 from aliascope.symbols.model import CONSTRUCTOR, STATIC, MethodSymbol
 from aliascope.symbols.types import erased_name

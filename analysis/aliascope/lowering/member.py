@@ -19,11 +19,11 @@ from aliascope.lowering import (
     operators,
     statements,
 )
-from aliascope.lowering.frame import Context, Unit, Walkers
 from aliascope.lowering.functions import Lambda
 from aliascope.lowering.generated import lower_generated
 from aliascope.lowering.limits import STACK_FRAMES
 from aliascope.lowering.references import MethodReference
+from aliascope.lowering.unit import Context, Unit, Walkers
 from aliascope.symbols.table import ClassTable
 from aliascope.syntax import Member, MemberKind, SourceFile
 from aliascope.syntax.limits import LimitError
@@ -123,11 +123,12 @@ def lower_member(file: SourceFile, member: Member, table: ClassTable, probe: int
         lowered.problem = str(error)
     lowered.names = tuple(unit.names)
     if not lowered.problem:
-        for id_, frame in unit.frames.items():
+        for id_, frame in {frame.id: frame for frame in unit.frames}.items():
             lowered.bodies[id_], lowered.source_maps[id_] = frame.finish()
         lowered.interfaces = unit.interfaces
         for local in unit.probed_scope.items():
             lowered.occurrences[local[0]] = tuple(sorted(unit.mentions.get(local, ())))
+    unit.release()
     return lowered
 
 

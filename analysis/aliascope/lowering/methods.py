@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from aliascope.ir.body import BodyKind
 from aliascope.ir.instructions import NO_VALUE, Method, Store
 from aliascope.ir.source_map import Origin
-from aliascope.lowering.frame import Context, Frame, Local
+from aliascope.lowering.frame import Frame
+from aliascope.lowering.unit import Context, Local
 from aliascope.symbols.model import CONSTRUCTOR
 
 

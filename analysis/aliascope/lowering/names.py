@@ -8,7 +8,8 @@ from tree_sitter import Node
 
 from aliascope.ir.fields import Field
 from aliascope.ir.instructions import NO_VALUE, Compute, Load, Store
-from aliascope.lowering.frame import Context, Frame, Local
+from aliascope.lowering.frame import Frame
+from aliascope.lowering.unit import Context, Local
 from aliascope.symbols.inference import Expression
 from aliascope.symbols.inference_members import find_field, imported_field, may_hide
 from aliascope.symbols.model import STATIC, FieldSymbol
@@ -53,12 +54,13 @@ def variable(frame: Frame, name: str) -> Local | Cell | None:
         return local
     context: Context | None = frame.context
     while context is not None:
-        if found := find_field(frame.solver, frame.context.name, context.type, name):
+        has_field = context.lineage.field(frame.unit.table, name, frame.unit.names) is not None
+        if has_field and (found := find_field(frame.solver, frame.context.name, context.type, name)):
             field, type_ = found
             return _cell(
                 frame, NO_VALUE if field.flags & STATIC else frame.instance(context), field, type_, False
             )
-        if name in frame.solver.lineage(context.name).lost_names:
+        if name in context.lineage.lost_names:
             return None
         local = context.locals.get(name)
         if local is not None:

@@ -5,9 +5,10 @@ from __future__ import annotations
 from tree_sitter import Node
 
 
-def tokens(node: Node) -> list[Node]:
-    """The children, punctuation included."""
-    return [child for child in node.children if not child.is_extra]
+def tokens(node: Node, least: int = 0) -> list[Node]:
+    """The children, punctuation included. `least` is their smallest number, with no room for comments."""
+    children = node.children
+    return children if len(children) <= least else [child for child in children if not child.is_extra]
 
 
 def parts(node: Node) -> list[Node]:
@@ -24,5 +25,5 @@ def child(node: Node, field: str) -> Node:
 
 def unparenthesized(node: Node) -> Node:
     while node.type == "parenthesized_expression":
-        node = tokens(node)[1]
+        node = tokens(node, 3)[1]
     return node

@@ -12,10 +12,11 @@ from aliascope.ir.instructions import Compute, Copy
 from aliascope.lowering import names
 from aliascope.lowering.calls import past_super, qualifier
 from aliascope.lowering.conditions import condition_value
-from aliascope.lowering.frame import Frame, Local
+from aliascope.lowering.frame import Frame
 from aliascope.lowering.invocations import call_object_method
 from aliascope.lowering.names import Cell
 from aliascope.lowering.nodes import child, tokens, unparenthesized
+from aliascope.lowering.unit import Local
 from aliascope.symbols.inference import Expression, Poly, SmallLiteral, settle
 from aliascope.symbols.types import (
     BOOLEAN,
@@ -115,7 +116,7 @@ def promoted(types: Sequence[Primitive | None]) -> Type:
 
 
 def unary(frame: Frame, node: Node) -> Expression:
-    sign, operand = tokens(node)
+    sign, operand = tokens(node, 2)
     operator = sign.type
     if operator == "-" and operand.type.endswith("_integer_literal"):
         return integer(frame, operand, -1)
@@ -132,7 +133,7 @@ def binary(frame: Frame, node: Node) -> Expression:
     """A whole chain `a + b + c`, in a loop. The strings at its end are joined by one instruction."""
     steps: list[tuple[Node, Node, Node]] = []
     while node.type == "binary_expression":
-        left, sign, right = tokens(node)
+        left, sign, right = tokens(node, 3)
         if sign.type in ("&&", "||"):
             break
         steps.append((node, sign, right))
@@ -195,7 +196,7 @@ def cast(frame: Frame, node: Node) -> Expression:
 
 
 def _element(frame: Frame, node: Node) -> Cell:
-    children = tokens(node)
+    children = tokens(node, 4)
     array = frame.standalone(children[0])
     base = frame.convert(array, array.type)
     frame.assigned(children[2], INT)
@@ -215,7 +216,7 @@ def _place(frame: Frame, node: Node) -> tuple[Local | Cell, Node]:
         name = frame.unit.text(node)
         return names.variable(frame, name) or names.unresolved_variable(frame, name), node
     if kind == "field_access":
-        children = tokens(node)
+        children = tokens(node, 3)
         found = past_super(frame, qualifier(frame, children[0]), node, children)
         return names.field_cell(frame, found, frame.unit.text(children[-1])), children[-1]
     if kind == "array_access":
@@ -240,7 +241,7 @@ def _write(frame: Frame, place: Local | Cell, node: Node, name: Node, value: int
 
 
 def assignment(frame: Frame, node: Node) -> Expression:
-    left, sign, right = tokens(node)
+    left, sign, right = tokens(node, 3)
     place, name = _place(frame, left)
     operator = sign.type[:-1]
     if not operator:
@@ -256,7 +257,7 @@ def assignment(frame: Frame, node: Node) -> Expression:
 
 
 def update(frame: Frame, node: Node) -> Expression:
-    first, second = tokens(node)
+    first, second = tokens(node, 2)
     is_prefix = not first.is_named
     sign, operand = (first, second) if is_prefix else (second, first)
     place, name = _place(frame, operand)

@@ -11,11 +11,12 @@ from aliascope.ir.source_map import WRITTEN
 from aliascope.lowering import names
 from aliascope.lowering.calls import call_through, qualifier
 from aliascope.lowering.creation import instantiate, new_array
-from aliascope.lowering.frame import Frame, Local, Result
+from aliascope.lowering.frame import Frame, Result
 from aliascope.lowering.functions import WrittenFunction
 from aliascope.lowering.invocations import Arguments, call_chosen, call_on, call_unresolved
 from aliascope.lowering.names import Static, Super
 from aliascope.lowering.nodes import parts, tokens
+from aliascope.lowering.unit import Local
 from aliascope.symbols.inference import Candidate, Expression, Signature
 from aliascope.symbols.inference_bounds import Solver
 from aliascope.symbols.inference_members import ANY_COUNT, find_constructors, find_methods

@@ -11,9 +11,10 @@ from aliascope.lowering.calls import invocation
 from aliascope.lowering.conditions import Bindings, branch
 from aliascope.lowering.creation import creation
 from aliascope.lowering.exits import Target, close_on_exit, end_clean_ups
-from aliascope.lowering.frame import Frame, Local
+from aliascope.lowering.frame import Frame
 from aliascope.lowering.invocations import call_implied
 from aliascope.lowering.nodes import child, parts, tokens
+from aliascope.lowering.unit import Local
 from aliascope.lowering.variables import declare_variable, declared_type, is_lombok
 from aliascope.symbols.inference import Expression, Poly, settle
 from aliascope.symbols.model import CONSTRUCTOR
@@ -87,7 +88,7 @@ def if_(frame: Frame, node: Node) -> None:
     arms: list[tuple[Bindings, bool]] = []
     alternative: Node | None = node
     while alternative is not None and alternative.type == "if_statement":
-        children = tokens(alternative)
+        children = tokens(alternative, 3)
         alternative = children[4] if len(children) > 4 else None
         yes, no = builder.block(), builder.block()
         bindings = branch(frame, children[1], yes, no)

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 
 from tree_sitter import Node
 
-from aliascope.lowering.frame import Frame, Local
+from aliascope.lowering.frame import Frame
 from aliascope.lowering.nodes import child, parts
+from aliascope.lowering.unit import Local
 from aliascope.symbols.types import NULL, OBJECT, UNKNOWN, Type, erased_name
 
 

@@ -274,6 +274,8 @@ class Signature:
         self.candidate = candidate
         self.variables: list[Variable] = []
         self._bindings = candidate.bindings
+        if not (candidate.method.type_parameters or candidate.diamond):
+            return
         parameters = candidate.type_parameters()
         if not parameters:
             return
@@ -294,7 +296,11 @@ class Signature:
 
     def parameters(self, count: int, is_spread: bool) -> list[Type]:
         """The type that each of `count` arguments is passed as."""
-        return spread([self.of(each) for each in self.candidate.method.parameters], count, is_spread)
+        declared, bindings = self.candidate.method.parameters, self._bindings
+        types = (
+            list(declared) if bindings is not None and not bindings else [self.of(each) for each in declared]
+        )
+        return spread(types, count, True) if is_spread else types
 
 
 def spread(parameters: list[Type], count: int, is_spread: bool) -> list[Type]:
@@ -327,6 +333,7 @@ class Invocation(Poly):
         self.type = solver.solve(self.type)
         if self.listener is not None:
             self.listener(self)
+            self.listener = None
 
 
 def infer(
@@ -335,21 +342,24 @@ def infer(
     """The result of a call: an `Invocation` if it depends on the target. Else the arguments are settled."""
     candidate = signature.candidate
     declared = candidate.diamond or candidate.method.result
+    if not signature.variables:
+        for index, argument in enumerate(arguments):
+            if isinstance(argument, Poly):
+                settle(solver, argument, parameters[index])
+        return Expression(signature.of(declared), -1)
     agenda = Agenda()
     is_unchecked = False
     for argument, parameter in zip(arguments, parameters, strict=True):
         if isinstance(argument, Poly) and not free_variables(parameter):
             settle(solver, argument, instantiated(parameter))
-        elif signature.variables:
+        else:
             solver.is_unchecked = False
             constrain(solver, argument, parameter, True, agenda)
             is_unchecked |= solver.is_unchecked and not isinstance(argument, Function)
     result = signature.of(declared)
-    if signature.variables and not is_unchecked and free_variables(result):
+    if not is_unchecked and free_variables(result):
         return Invocation(signature, result, agenda)
     agenda.run(solver)
-    if not signature.variables:
-        return Expression(result, -1)
     return Expression(erasure(solver.solve(result)) if is_unchecked else solver.solve(result), -1)
 
 

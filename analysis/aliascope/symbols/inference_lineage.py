@@ -41,6 +41,7 @@ class Lineage:
         "names",
         "supertypes",
         "variables",
+        "written_types",
     )
 
     def __init__(self, table: ClassTable, name: str) -> None:
@@ -74,6 +75,8 @@ class Lineage:
             ancestors = (*[each for each in ancestors if each != OBJECT.name], OBJECT.name)
         self.supertypes = {each: seen.get(each) or ClassType(each) for each in ancestors}
         """In terms of the class's own type parameters: itself, its superclasses, then its interfaces."""
+        self.written_types: dict[str, tuple[Type, set[str]]] = {}
+        """For lowering to keep what each spelling of a type means in the class's body, with its names."""
         self._methods: dict[str, tuple[tuple[Overload, ...], set[str]]] = {}
         self._fields: dict[str, tuple[FieldSymbol | None, set[str]]] = {}
 

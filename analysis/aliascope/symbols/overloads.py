@@ -49,6 +49,8 @@ def choose(
 ) -> Chosen | None:
     """None if no candidate applies, or if it cannot be told which one is meant."""
     count = len(arguments)
+    if exact := _exact(candidates, arguments):
+        return Chosen(exact, False)
     for is_loose, is_spread in _PHASES:
         applicable: list[Candidate] = []
         doubted: list[Candidate] = []
@@ -69,6 +71,17 @@ def choose(
         if best is None or any(each is best for each in doubted):
             best = _despite_doubt(solver, candidates, applicable, arguments) if doubted else None
         return None if best is None else Chosen(best, is_spread)
+    return None
+
+
+def _exact(candidates: Sequence[Candidate], arguments: Sequence[Expression]) -> Candidate | None:
+    """One whose parameters are the arguments' very types. No other can be more specific."""
+    types = tuple([each.type for each in arguments if not isinstance(each, Poly)])
+    if len(types) == len(arguments):
+        for candidate in candidates:
+            method, bindings, _ = candidate
+            if method.parameters == types and bindings == {} and not method.type_parameters:
+                return candidate
     return None
 
 
