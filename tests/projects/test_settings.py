@@ -1,11 +1,13 @@
 import os
+import re
+from pathlib import Path
 
 import pytest
 
 from aliascope.ir.program import Limits
 from aliascope.rules.rule import Severity
 from aliascope.workspace.disk import write_atomically
-from aliascope.workspace.settings import load_settings
+from aliascope.workspace.settings import BUDGETS, load_settings
 
 RULES = ["resource-leak", "impure-method"]
 TEXT = """# Zoë's settings
@@ -33,6 +35,12 @@ def test_settings_are_read_however_they_were_saved(tree, encoding, line_end):
 def test_a_stray_byte_leaves_the_other_accents_alone(tree):
     tree.write("aliascope.toml", b"# Zo\xeb\n" + 'exclude = ["légacy"]'.encode())
     assert load_settings(tree.root, {}, RULES)[0].exclude == ("légacy",)
+
+
+def test_the_docs_give_every_budget_with_its_default():
+    docs = (Path(__file__).parents[2] / "docs" / "settings.md").read_text(encoding="utf-8")
+    listed = {name: int(value) for name, value in re.findall(r"\| `budgets\.(\w+)` \| (\d+) ", docs)}
+    assert listed == {name: Limits._field_defaults[name] for name in BUDGETS}
 
 
 def test_overrides_win_entry_by_entry(tree):

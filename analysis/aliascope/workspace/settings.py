@@ -26,7 +26,7 @@ VERSION: Final = 1
 
 _PATH_KEYS: Final = ("source_roots", "classpath", "models", "protocols", "signatures")
 _KEYS: Final = ("version", "exclude", "encoding", "k", "b", "severities", "budgets", *_PATH_KEYS)
-_BUDGETS: Final = tuple(name for name in Limits._fields if name not in ("k", "b", "signatures_only"))
+BUDGETS: Final = tuple(name for name in Limits._fields if name not in ("k", "b", "signatures_only"))
 _SEVERITIES: Final = {severity.name.lower(): severity for severity in Severity}
 
 
@@ -137,10 +137,10 @@ class _Reader:
             try:
                 if key == "severities":
                     self._severities[name] = self._severity(name, value)
-                elif name in _BUDGETS:
+                elif name in BUDGETS:
                     self._numbers[name] = _number(value, 1)
                 else:
-                    raise _InvalidError(_unknown(name, _BUDGETS))
+                    raise _InvalidError(_unknown(name, BUDGETS))
             except _InvalidError as error:
                 self._complain(f"{key}.{name}", str(error))
 

@@ -21,6 +21,7 @@ from aliascope.workspace import (
     Severity,
     Workspace,
     rule_pages,
+    write_signatures,
 )
 from aliascope.workspace.disk import absolute, reason, write_atomically
 from aliascope.workspace.settings import expand_entry, suggestion
@@ -130,8 +131,6 @@ def graph(arguments: Namespace) -> int:
 
 
 def signatures(arguments: Namespace) -> int:
-    from aliascope.workspace import write_signatures
-
     library = _existing(arguments.library)[0]
     written, problems = write_signatures(library, arguments.k, arguments.b, _classpath(arguments))
     _tell(problems)
