@@ -40,7 +40,23 @@ PROJECTS = {
         "libjsr305-java libchecker-framework-java liberror-prone-java",
         "futures/failureaccess/src",
     ),
-    "h2": Project("h2database", "src/main"),
+    "h2": Project(
+        "h2database",
+        "src/main",
+        (
+            "servlet-api.jar",
+            "jakarta-servlet-api.jar",
+            "jts-core.jar",
+            "osgi.core.jar",
+            "osgi.cmpn.jar",
+            "slf4j-api.jar",
+            "lucene-core-8*.jar",
+            "lucene-analyzers-common-8*.jar",
+            "lucene-queryparser-8*.jar",
+        ),
+        "libservlet-api-java libjakarta-servlet-api-java libjts-java libosgi-core-java "
+        "libosgi-compendium-java libslf4j-java liblucene8-java",
+    ),
     "ant": Project("ant", "src/main"),
     "java.base": Project("jdk", "java.base"),
 }
@@ -86,7 +102,7 @@ def companion_files(name: str) -> list[Path]:
 def jars(name: str) -> list[Path]:
     """What javac needs on its class path, for the projects that the benchmarks compile."""
     project = PROJECTS.get(name, Project("", ""))
-    found = [_JARS / jar for jar in project.jars]
+    found = [max(_JARS.glob(jar), default=_JARS / jar) for jar in project.jars]
     if not all(jar.exists() for jar in found):
         raise SystemExit(f"{name} needs jars: apt-get install {project.jar_packages}")
     return found
