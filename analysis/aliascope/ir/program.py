@@ -90,6 +90,9 @@ class Program(Protocol):
     def is_subtype(self, erased: str, of: str) -> bool:
         """Whether that is proven."""
 
+    def ancestors(self, erased: str) -> frozenset[str]:
+        """The type and all its known supertypes."""
+
     def may_extend(self, erased: str, of: str) -> bool:
         """Whether that is proven, or cannot be refuted because a supertype is missing."""
 

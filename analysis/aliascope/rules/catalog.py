@@ -8,10 +8,13 @@ from aliascope.rules.asserts import SIDE_EFFECT_IN_ASSERT
 from aliascope.rules.dropped_results import UNUSED_PURE_RESULT
 from aliascope.rules.escape import ESCAPING_ALLOCATION, THIS_ESCAPE
 from aliascope.rules.exposure import EXPOSED_STATE
+from aliascope.rules.protocols import PROTOCOL_RULES
 from aliascope.rules.purity import IMPURE_METHOD, PURITY_VIOLATION, SIDE_EFFECT_IN_QUERY
+from aliascope.rules.redundant_load import REDUNDANT_LOAD
 from aliascope.rules.rule import Rule
 
 RULES: Final[tuple[Rule, ...]] = (
+    *PROTOCOL_RULES,
     IMPURE_METHOD,
     PURITY_VIOLATION,
     SIDE_EFFECT_IN_ASSERT,
@@ -20,4 +23,5 @@ RULES: Final[tuple[Rule, ...]] = (
     ESCAPING_ALLOCATION,
     THIS_ESCAPE,
     EXPOSED_STATE,
+    REDUNDANT_LOAD,
 )

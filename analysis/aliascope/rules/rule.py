@@ -10,6 +10,7 @@ from typing import Final, NamedTuple, Protocol
 from aliascope.ir.body import Body
 from aliascope.ir.program import Program
 from aliascope.ir.source_map import Origin, SourceMap
+from aliascope.typestate.checker import Checker
 
 
 class Severity(IntEnum):
@@ -51,6 +52,10 @@ class Context(Protocol):
 
     @property
     def program(self) -> Program: ...
+
+    @property
+    def checker(self) -> Checker:
+        """The typestate checker, with the project's protocols."""
 
     def source_map(self, method_id: str) -> SourceMap | None:
         """None for a method that has no source."""

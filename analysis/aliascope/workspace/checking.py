@@ -97,6 +97,8 @@ def library_problems(engines: Engines) -> list[Problem]:
         engine = loaded.context.engine
         problems += [*engine.library_problems, *signature_problems(engine.libraries)]
         problems += [Problem(each.path, each.message) for each in engine.models.audit(engine.table)]
+        faults = loaded.context.checker.protocols.faults(engine.table.find_class)
+        problems += [Problem(path, f"line {line}: {cause}") for path, line, cause in faults]
     return list(dict.fromkeys(problems))
 
 

@@ -13,6 +13,8 @@ from aliascope.rules.catalog import RULES
 from aliascope.rules.rule import DECLARATION, Finding, Severity, Site, Step
 from aliascope.rules.suppression import is_suppressed
 from aliascope.syntax import SourceFile
+from aliascope.typestate.checker import Checker
+from aliascope.typestate.loading import load_protocols
 from aliascope.workspace.cells import Memo
 from aliascope.workspace.engine import Engine
 from aliascope.workspace.results import Diagnostic, Location, Note, Position
@@ -36,6 +38,7 @@ class RuleContext:
     def __init__(self, engine: Engine) -> None:
         self.engine = engine
         self._sources = engine.sources
+        self._checker: Checker | None = None
         self._texts: Memo[Site, str] = Memo(engine.tracker, self._find_text)
         self._lines: Memo[Site, int] = Memo(engine.tracker, self._find_line)
         self._nests: Memo[str, tuple[str, ...]] = Memo(engine.tracker, self._find_nest)
@@ -45,6 +48,12 @@ class RuleContext:
     @property
     def program(self) -> Program:
         return self.engine
+
+    @property
+    def checker(self) -> Checker:
+        if self._checker is None:
+            self._checker = Checker(load_protocols(self.engine.settings.protocols))
+        return self._checker
 
     def source_map(self, method_id: str) -> SourceMap | None:
         return self._sources.source_map.get(method_id)

@@ -64,6 +64,9 @@ class Engine:
         self._symbols: Memo[str, ClassSymbol | None] = Memo(tracker, table.find_class)
         self._is_source: Memo[str, bool] = Memo(tracker, table.is_source)
         self._is_immutable: Memo[str, bool] = Memo(tracker, self._find_is_immutable)
+        self._ancestors: Memo[str, frozenset[str]] = Memo(
+            tracker, lambda name: frozenset((name, *table.ancestors(name)))
+        )
         self._is_subtype: Memo[tuple[str, str], bool] = Memo(tracker, lambda pair: table.is_subtype(*pair))
         self._may_extend: Memo[tuple[str, str], bool] = Memo(tracker, lambda pair: table.may_extend(*pair))
         self._may_be_both: Memo[tuple[str, str], bool] = Memo(tracker, lambda pair: table.may_be_both(*pair))
@@ -86,6 +89,7 @@ class Engine:
             if change.is_structural:
                 self._is_source.recheck(lambda _, __: True)
                 self._is_immutable.recheck(lambda _, __: True)
+                self._ancestors.recheck(lambda _, __: True)
                 for relation in (self._is_subtype, self._may_extend, self._may_be_both):
                     relation.recheck(lambda _, __: True)
         self._edits += old is not None
@@ -131,6 +135,9 @@ class Engine:
 
     def is_subtype(self, erased: str, of: str) -> bool:
         return self._is_subtype.get((erased, of))
+
+    def ancestors(self, erased: str) -> frozenset[str]:
+        return self._ancestors.get(erased)
 
     def may_extend(self, erased: str, of: str) -> bool:
         return self._may_extend.get((erased, of))

@@ -1,0 +1,154 @@
+"""Checks one method against the protocols, entering the callees that touch its objects.
+
+A finding lands in the method that brings its ingredients together. So what goes wrong inside a callee is
+reported at the call only if the callee, taken alone, is in order.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Final
+
+from aliascope.ir.body import INSTANCE_INITIALIZER, Body
+from aliascope.ir.instructions import method_of
+from aliascope.ir.program import Analysis, Program
+from aliascope.symbols.model import CONSTRUCTOR
+from aliascope.typestate.conditions import FALSE
+from aliascope.typestate.facts import NO_DOUBT, Calls, Entry, Outcome, Point, Result, Violation
+from aliascope.typestate.flow import Flow, no_objects
+from aliascope.typestate.frame import Frame
+from aliascope.typestate.origins import is_exempt
+from aliascope.typestate.places import Place
+from aliascope.typestate.protocol import NO_ROLE, Error, Protocol, Protocols
+from aliascope.typestate.traffic import TrafficAnalysis
+
+_DEEPEST_CALL: Final = 8
+
+
+class Tabulation:
+    """The frames and the callee results of one check. It gives up on recursion."""
+
+    def __init__(self, program: Program, traffic: TrafficAnalysis) -> None:
+        self._program = program
+        self._traffic = traffic
+        self._frames: dict[str, Frame | None] = {}
+        self._results: dict[tuple[str, Protocol, Entry], Result | None] = {}
+        self._own: dict[tuple[str, Protocol], set[tuple[str, Point]]] = {}
+        self._depth = 0
+        self._work = 0
+
+    def frame(self, method_id: str) -> Frame | None:
+        if method_id not in self._frames:
+            body = self._program.body(method_id)
+            self._frames[method_id] = None if body is None else Frame(body, self._program, self._traffic)
+            self.spend(len(body.instructions) if body else 0)
+        return self._frames[method_id]
+
+    def spend(self, steps: int) -> bool:
+        self._work += steps
+        return self._work <= self._program.limits.method_work
+
+    def enter(self, callee: str, protocol: Protocol, entry: Entry) -> Result | None:
+        key = (callee, protocol, entry)
+        if key not in self._results and self._depth < _DEEPEST_CALL and (frame := self.frame(callee)):
+            self._results[key] = None
+            self._depth += 1
+            result = run_callee(frame, protocol, entry, self)
+            if result is not None and result.violations:
+                own = self._own_errors(frame, protocol)
+                fresh = [each for each in result.violations if _identity(each) not in own]
+                result = result._replace(violations=tuple(fresh))
+            self._depth -= 1
+            self._results[key] = result
+        return self._results.get(key)
+
+    def _own_errors(self, frame: Frame, protocol: Protocol) -> set[tuple[str, Point]]:
+        key = (frame.body.id, protocol)
+        if key not in self._own:
+            self._own[key] = set()
+            self._own[key] = {_identity(each) for each in check(frame, protocol, self) if each.exit is None}
+        return self._own[key]
+
+
+def run_callee(frame: Frame, protocol: Protocol, entry: Entry, calls: Calls) -> Result | None:
+    """With no object in the entry, it finds those that the callee makes."""
+    seeds = []
+    if entry.fact.subject == NO_ROLE:
+        found = frame.reach.seeds(protocol, frame.reach.events) or ()
+        seeds = [seed for seed in found if seed.place.root >= frame.body.parameter_count]
+    return Flow(frame, protocol, calls, seeds).run(entry)
+
+
+def check(frame: Frame, protocol: Protocol, calls: Calls) -> list[Violation]:
+    """The violations that a method has whoever calls it."""
+    seeds = frame.reach.seeds(protocol)
+    if seeds is None:
+        return []
+    flow = Flow(frame, protocol, calls, seeds, is_root=True)
+    result = flow.run(Entry(no_objects(protocol)))
+    if result is None:
+        return []
+    violations = [each for each in result.violations if each.mark]
+    outcomes = [each for each in result.outcomes if each.fact.mark and each.fact.doubt == NO_DOUBT]
+    for error in [each for each in protocol.errors if not each.events]:
+        for outcome in sorted(outcomes, key=lambda each: bool(each.thrown)):
+            if _is_owed(outcome, error, outcomes, frame.body):
+                is_always = outcome.fact.mark[0] not in flow.automaton.released
+                violations.append(
+                    Violation(protocol, error, outcome.fact.mark, outcome.trail, outcome, is_always)
+                )
+    return violations
+
+
+def _identity(violation: Violation) -> tuple[str, Point]:
+    return violation.error.rule, (violation.mark or violation.trail[-1].chain)[-1]
+
+
+def _is_owed(outcome: Outcome, error: Error, outcomes: list[Outcome], body: Body) -> bool:
+    fact = outcome.fact
+    if fact.state not in error.states or outcome.thrown in error.excuses:
+        return False
+    if (
+        method_of(body.id).name in (CONSTRUCTOR, INSTANCE_INITIALIZER)
+        and Place(0) in fact.names[fact.subject]
+    ):
+        return False  # the new object has taken it on
+    if not error.needs_release:
+        return True
+    returns = [each for each in outcomes if each.fact.mark[0] == fact.mark[0] and not each.thrown]
+    released = [each.result for each in returns if each.fact.state not in error.states]
+    if not outcome.thrown and outcome.result[0] > 0 and all(result == FALSE for result in released):
+        return False  # the result tells the caller that it now holds the object
+    return bool(released)
+
+
+class Checker(Analysis[None, tuple[Violation, ...]]):
+    """Its facts are a method's violations. It has no summary: `traffic` has."""
+
+    name = "typestate"
+    bottom = None
+    unknown = None
+
+    def __init__(self, protocols: Protocols) -> None:
+        self.protocols = protocols
+        self.traffic = TrafficAnalysis(protocols)
+
+    def violations(self, method_id: str, program: Program) -> tuple[Violation, ...]:
+        return (program.facts(self.traffic, method_id) and program.facts(self, method_id)) or ()
+
+    def analyse(self, body: Body, program: Program) -> tuple[None, tuple[Violation, ...]]:
+        calls = Tabulation(program, self.traffic)
+        frame = calls.frame(body.id)
+        found: dict[tuple[str, tuple[Point, ...]], Violation] = {}
+        for protocol in program.facts(self.traffic, body.id) or ():
+            for violation in check(frame, protocol, calls) if frame else ():
+                key = (violation.error.rule, violation.mark)
+                if key not in found and not is_exempt(violation, self.protocols, program):
+                    found[key] = violation
+        return None, tuple(found.values())
+
+    def widen(self, old: None, new: None, program: Program) -> None:
+        return None
+
+    def callees(self, body: Body, program: Program) -> Iterable[str]:
+        return ()

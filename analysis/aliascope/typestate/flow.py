@@ -1,0 +1,293 @@
+"""Follows groups of objects along the paths of one body, for one protocol.
+
+Facts are alias sets with a state, as in Naeem and Lhoták's verifier (ISMM 2009, section 5), and each is
+followed on its own, so an event on one of its names is a strong update. Since every warning needs a path
+that shows it, a load joins a set only where the field is known to hold the object: the other half of the
+paper's focus is dropped. Paths with one fact are merged once there are several, and keep what all know.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from heapq import heappop, heappush
+from typing import Final
+
+from aliascope.ir.body import Block, BodyKind
+from aliascope.ir.instructions import NO_VALUE, Branch, Call, Probe, Return, Switch, Throw
+from aliascope.typestate.calls import Transfer
+from aliascope.typestate.conditions import ANY, Known
+from aliascope.typestate.events import Automaton
+from aliascope.typestate.facts import (
+    NO_DOUBT,
+    THROW,
+    UNCHECKED,
+    Calls,
+    Entry,
+    Fact,
+    Outcome,
+    Path,
+    Point,
+    Result,
+    Step,
+)
+from aliascope.typestate.frame import Frame
+from aliascope.typestate.places import RESULT, Place
+from aliascope.typestate.protocol import ASSIGNED, NO_ROLE, Protocol
+from aliascope.typestate.traffic import Seed
+
+ANOTHER_ROUND: Final = "<loop>"
+"""In place of an exception: the last name of the object is lost as a loop goes round."""
+
+_MOST_PATHS: Final = 4
+_RUNTIME: Final = "java.lang.RuntimeException"
+
+
+def no_objects(protocol: Protocol) -> Fact:
+    return Fact((frozenset(),) * len(protocol.roles))
+
+
+class Flow:
+    """`seeds` are followed besides the entry's fact. With `is_root`, no caller waits for the result."""
+
+    def __init__(
+        self,
+        frame: Frame,
+        protocol: Protocol,
+        calls: Calls,
+        seeds: Sequence[Seed] = (),
+        is_root: bool = False,
+    ) -> None:
+        self.automaton = Automaton(frame, protocol)
+        self.probed: list[Path] = []
+        """The paths that reach the cursor."""
+        self._frame = frame
+        self._body = frame.body
+        self._protocol = protocol
+        self._calls = calls
+        self._seeds = seeds
+        self._is_root = is_root
+        self._outcomes: dict[tuple[object, ...], Outcome] = {}
+        self._seen: list[dict[Fact, list[Known]]] = [{} for _ in frame.body.blocks]
+        self._waiting: dict[int, list[Path]] = {}
+        self._order: list[int] = []
+        self._born: dict[int, list[Seed]] = {}
+        for seed in seeds:
+            for index in self._births(seed):
+                self._born.setdefault(index, []).append(seed)
+
+    def run(self, entry: Entry) -> Result | None:
+        """None if the budget ran out."""
+        self._transfer = Transfer(self.automaton, self._calls, dict(entry.functions))
+        start = Path(entry.fact, dict(entry.known))
+        paths = [start, *self._seeded(start, -1)]
+        for match in self._frame.entry if self._is_root else ():
+            if match.pattern.protocol is self._protocol:
+                paths += self.automaton.create(start, match, -1)
+        for path in paths:
+            self._arrive(0, path)
+        while self._order:
+            number = heappop(self._order)
+            block, paths = self._body.blocks[number], self._waiting.pop(number)
+            if not self._calls.spend(len(paths) * (block.end - block.start + 1)):
+                return None
+            self._run_block(number, block, paths)
+        return Result(tuple(self._outcomes.values()), tuple(self.automaton.violations))
+
+    def _births(self, seed: Seed) -> list[int]:
+        """Where the seed's place gets an object of which nothing is known."""
+        frame, place = self._frame, seed.place
+        defined = -1 if place.root < 0 else frame.definitions[place.root]
+        births = [] if place.path and frame.is_new(place.root) else [defined]
+        for index, action in frame.actions.at.items() if place.path else ():
+            spot = frame.actions.spot
+            is_assigned = any(mask & ASSIGNED and spot(at).holds(place) for at, mask in action.touches)
+            if (
+                is_assigned
+                and action.callee
+                and not any(spot(each.target) == place for each in action.links if each.target.path)
+            ):
+                births.append(index)
+        return births
+
+    def _seeded(self, path: Path, index: int) -> list[Path]:
+        if path.fact.subject != NO_ROLE:
+            return []
+        dest = self._body.instructions[index].dest if index >= 0 else NO_VALUE
+        paths: list[Path] = []
+        for place, role in self._born.get(index, ()):
+            own = frozenset([place, Place(dest)] if self._frame.actions.spots.get(dest) == place else [place])
+            names = tuple([own if at == role else other for at, other in enumerate(path.fact.names)])
+            paths.append(Path(path.fact._replace(names=names, subject=role), path.known))
+        return paths
+
+    def _run_block(self, number: int, block: Block, paths: list[Path]) -> None:
+        actions, instructions = self._frame.actions.at, self._body.instructions
+        for index in range(block.start, block.end):
+            instruction, action = instructions[index], actions.get(index)
+            if action is not None:
+                following: list[Path] = []
+                for path in paths:
+                    following += self._transfer.apply(path, index, action)
+                    if isinstance(instruction, Call):
+                        self._call_throws(number, index, instruction, self._transfer.thrown)
+                paths = following if len(following) <= len(paths) else _distinct(following)
+            elif isinstance(instruction, Call):
+                self._call_throws(number, index, instruction, [(path, "") for path in paths])
+            elif isinstance(instruction, Probe):
+                self.probed += paths
+            if index in self._born:
+                paths += [seeded for path in paths for seeded in self._seeded(path, index)]
+        for path in paths:
+            self._leave_block(number, block, path)
+
+    def _leave_block(self, number: int, block: Block, path: Path) -> None:
+        index = block.end - 1
+        last = self._body.instructions[index] if block.end > block.start else None
+        if isinstance(last, Branch):
+            self._branch(number, block, last.value, path)
+        elif isinstance(last, Return):
+            self._return(path, index, last.value)
+        elif isinstance(last, Throw):
+            thrown = path.fact.raised or UNCHECKED if last.is_rethrow else self._body.types[last.value]
+            self._throw(number, index, path._replace(fact=path.fact._replace(raised="")), thrown)
+        elif isinstance(last, Switch) and last.value == NO_VALUE and self._is_written():
+            self._follow(number, block.successors[0], path)  # assertions are taken to be on
+        else:
+            for successor in block.successors:
+                self._follow(number, successor, path)
+
+    def _is_written(self) -> bool:
+        return self._body.kind not in (BodyKind.MODEL, BodyKind.DISPATCH, BodyKind.GENERATED)
+
+    def _branch(self, number: int, block: Block, value: int, path: Path) -> None:
+        conditions, fact = self._frame.conditions, path.fact
+        low, high = conditions.evaluate(value, path.known, lambda each: self._frame.is_tracked(fact, each))
+        if low > 0 or high == 0:
+            if fact.doubt != NO_DOUBT and conditions.needs[value] >> fact.doubt & 1:
+                path = path._replace(fact=fact._replace(doubt=NO_DOUBT))
+            self._follow(number, block.successors[high == 0], path)
+            return
+        for successor, truth in zip(block.successors, (True, False), strict=True):
+            self._follow(number, successor, path._replace(known=conditions.assume(value, truth, path.known)))
+
+    def _call_throws(self, number: int, index: int, call: Call, thrown: list[tuple[Path, str]]) -> None:
+        block, program = self._body.blocks[number], self._frame.program
+        is_guarded = index == block.end - 1 and any(handler.types for handler in block.handlers)
+        if not (call.throws or is_guarded):
+            return
+        for path, exception in thrown:
+            if not exception:
+                exceptions = [*call.throws, UNCHECKED] if is_guarded else [*call.throws]
+            elif any(program.may_be_both(exception, declared) for declared in call.throws):
+                exceptions = [exception]
+            else:
+                exceptions = [UNCHECKED] if is_guarded else []
+            for each in exceptions:
+                self._throw(number, index, path, each)
+
+    def _throw(self, number: int, index: int, path: Path, exception: str) -> None:
+        block, program = self._body.blocks[number], self._frame.program
+        type_ = _RUNTIME if exception == UNCHECKED else exception
+        last = self._body.instructions[index]
+        if path.fact.state in self._protocol.owing and not (isinstance(last, Throw) and last.is_rethrow):
+            step = Step((Point(self._body.id, index),), THROW, (), path.fact.state)
+            path = path._replace(trail=(*path.trail, step))
+        for types, target in block.handlers if index == block.end - 1 else ():
+            if not types:
+                self._follow(number, target, path._replace(fact=path.fact._replace(raised=exception)))
+                return
+            is_caught = any(program.is_subtype(type_, each) for each in types)
+            if is_caught or any(program.may_extend(each, type_) for each in types):
+                self._follow(number, target, path)
+            if is_caught:
+                return
+        if exception != UNCHECKED:
+            self._finish(path, index, NO_VALUE, exception)
+
+    def _return(self, path: Path, index: int, value: int) -> None:
+        leaving = [(Place(RESULT), self._protocol.escape.bit)] if self._is_root else []
+        for each in self._transfer.escape(path, index, leaving):
+            self._finish(each, index, value, "")
+
+    def _finish(self, path: Path, index: int, value: int, thrown: str) -> None:
+        fact, conditions = path.fact, self._frame.conditions
+        if fact.subject == NO_ROLE:
+            return
+        result = ANY
+        if value != NO_VALUE:
+            result = conditions.evaluate(value, path.known, lambda each: self._frame.is_tracked(fact, each))
+        if fact.doubt != NO_DOUBT and (value == NO_VALUE or not conditions.needs[value] >> fact.doubt & 1):
+            return
+        count = self._body.parameter_count
+        names = tuple([frozenset([name for name in each if name.root < count]) for each in fact.names])
+        outer = Fact(names, fact.subject, fact.state, fact.mark, NO_DOUBT if fact.doubt == NO_DOUBT else 0)
+        self._outcomes.setdefault((outer, result, thrown), Outcome(outer, result, thrown, path.trail, index))
+
+    def _follow(self, source: int, target: int, path: Path) -> None:
+        """Go along one edge: assign the phis at once, and drop what is dead."""
+        frame, conditions, fact = self._frame, self._frame.conditions, path.fact
+        live, tested = frame.live[target], conditions.live[target]
+        phis = frame.phis[target]
+        position = self._body.blocks[target].predecessors.index(source) if phis else 0
+        dests = sum([1 << phi.dest for phi in phis])
+        kept = live & ~dests | (1 << self._body.parameter_count) - 1
+        known = {term: range_ for term, range_ in path.known.items() if (tested & ~dests) >> term & 1}
+        doubt = fact.doubt if fact.doubt != NO_DOUBT and (tested & ~dests) >> fact.doubt & 1 else NO_DOUBT
+        for phi in [each for each in phis if tested >> each.dest & 1]:
+            operand = phi.operands[position]
+            range_ = conditions.evaluate(operand, path.known, lambda each: frame.is_tracked(fact, each))
+            if range_[0] > 0 or range_[1] <= 0:
+                known = conditions.learn(phi.dest, range_, known)
+            if doubt == NO_DOUBT != fact.doubt and conditions.needs[operand] >> fact.doubt & 1:
+                doubt = phi.dest
+        if doubt == NO_DOUBT != fact.doubt:
+            return  # the result on which the state rests is never tested
+        moved: list[frozenset[Place]] = []
+        for names in fact.names:
+            stay = [name for name in names if name.root < 0 or kept >> name.root & 1]
+            for phi in phis if names else ():
+                if live >> phi.dest & 1:
+                    stay += frame.copied(names, Place(phi.dest), Place(phi.operands[position]))
+            moved.append(frozenset(stay))
+        path = Path(fact._replace(names=tuple(moved), doubt=doubt), known, path.trail)
+        if fact.subject == NO_ROLE or moved[fact.subject]:
+            self._arrive(target, path)
+        elif fact.state in self._protocol.owing and self._is_root and target <= source:
+            self._finish(path, self._body.blocks[target].start, NO_VALUE, ANOTHER_ROUND)
+        elif fact.mark or not self._is_root:
+            self._arrive(target, path)
+
+    def _arrive(self, number: int, path: Path) -> None:
+        seen = self._seen[number].setdefault(path.fact, [])
+        items = path.known.items()
+        if any(other.items() <= items for other in seen):
+            return
+        if len(seen) >= _MOST_PATHS:
+            common = {
+                term: range_ for term, range_ in items if all(each.get(term) == range_ for each in seen)
+            }
+            path = path._replace(known=common)
+        seen.append(path.known)
+        if number not in self._waiting:
+            self._waiting[number] = []
+            heappush(self._order, number)
+        self._waiting[number].append(path)
+
+
+def _distinct(paths: list[Path]) -> list[Path]:
+    """Forks inside one block are merged as they are at a join."""
+    groups: dict[Fact, list[Path]] = {}
+    for path in paths:
+        groups.setdefault(path.fact, []).append(path)
+    merged: list[Path] = []
+    for group in groups.values():
+        if len(group) > _MOST_PATHS:
+            items = group[0].known.items()
+            common = {
+                term: range_
+                for term, range_ in items
+                if all(each.known.get(term) == range_ for each in group)
+            }
+            group = [group[0]._replace(known=common)]
+        merged += group
+    return merged
