@@ -56,9 +56,9 @@ class AliasSummary(NamedTuple):
 
 
 class AliasAnalysis(Analysis[AliasSummary, None]):
-    name = "aliases"
-    bottom = AliasSummary()
-    unknown = AliasSummary(_ALL, _ALL, heap=True, fresh=True, escaped=True, null=True)
+    def __init__(self) -> None:
+        unknown = AliasSummary(_ALL, _ALL, heap=True, fresh=True, escaped=True, null=True)
+        super().__init__("aliases", AliasSummary(), unknown)
 
     def analyse(self, body: Body, program: Program) -> tuple[AliasSummary, None]:
         definitions = body.definitions()

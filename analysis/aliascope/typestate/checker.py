@@ -125,16 +125,14 @@ def _is_owed(outcome: Outcome, error: Error, outcomes: list[Outcome], body: Body
 class Checker(Analysis[None, tuple[Violation, ...]]):
     """Its facts are a method's violations. It has no summary: `traffic` has."""
 
-    name = "typestate"
-    bottom = None
-    unknown = None
-
     def __init__(self, protocols: Protocols) -> None:
+        super().__init__("typestate", None, None)
         self.protocols = protocols
         self.traffic = TrafficAnalysis(protocols)
 
     def violations(self, method_id: str, program: Program) -> tuple[Violation, ...]:
-        return (program.facts(self.traffic, method_id) and program.facts(self, method_id)) or ()
+        is_suspect = bool(program.facts(self.traffic, method_id))
+        return (program.facts(self, method_id) or ()) if is_suspect else ()
 
     def analyse(self, body: Body, program: Program) -> tuple[None, tuple[Violation, ...]]:
         calls = Tabulation(program, self.traffic)

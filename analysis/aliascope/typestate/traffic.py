@@ -125,11 +125,8 @@ class Reach:
 class TrafficAnalysis(Analysis[Traffic, tuple[Protocol, ...]]):
     """Its facts are the protocols that the body might break."""
 
-    name = "traffic"
-    bottom = Traffic(returns=False)
-    unknown = UNKNOWN_TRAFFIC
-
     def __init__(self, protocols: Protocols) -> None:
+        super().__init__("traffic", Traffic(returns=False), UNKNOWN_TRAFFIC)
         self.protocols = protocols
 
     def actions(self, body: Body, program: Program) -> Actions:
