@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from itertools import product
 from pathlib import Path
 from typing import Final, NamedTuple
 
@@ -99,9 +100,11 @@ class RuleContext:
         self, path: Path, severities: dict[str, Severity], errors: dict[str, str]
     ) -> list[Diagnostic]:
         """The findings of the rules in `severities`. A rule that fails on a method is noted in `errors`."""
-        rules = frozenset(severities)
+        # Hints cost far more than the rest, so each kind has its own cells and can be asked for alone.
+        hints = frozenset([rule for rule, severity in severities.items() if severity is Severity.HINT])
+        groups = [group for group in (frozenset(severities) - hints, hints) if group]
         found: dict[tuple[Location, str], Diagnostic] = {}
-        for body in self.written_bodies(path):
+        for rules, body in product(groups, self.written_bodies(path)):
             self.engine.poll()
             checked = self._checked.get((body.id, rules))
             if checked.errors:

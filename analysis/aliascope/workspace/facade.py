@@ -84,7 +84,7 @@ class Workspace:
         files = self.java_files(paths)
         return check_files(self._engines, files, min_severity, options.jobs, options.use_cache, progress)
 
-    def diagnostics(self, path: Path) -> list[Diagnostic]:
+    def diagnostics(self, path: Path, min_severity: Severity = Severity.HINT) -> list[Diagnostic]:
         """All findings in one file that are neither off nor suppressed."""
         if self._is_excluded(path):
             return []
