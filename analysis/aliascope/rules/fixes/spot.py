@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import count, takewhile
 
 from tree_sitter import Node
 
@@ -37,7 +38,9 @@ class Spot:
         """The file's other findings of the same rule."""
         self._bodies: list[tuple[Body, list[Origin]]] = []
         member = file.member_at(span[0])
-        for each in dict.fromkeys([method_id, method_id.partition("#")[0]]):
+        around = method_id.partition("#")[0]
+        lambdas = takewhile(context.source_map, (f"{around}#{number}" for number in count(1)))
+        for each in dict.fromkeys([method_id, around, f"{around}#0", *lambdas]):
             body, source_map = self.program.body(each), context.source_map(each)
             if member and body and source_map:
                 self._bodies.append((body, [_moved(origin, member.start) for origin in source_map.origins]))
@@ -60,7 +63,7 @@ class Spot:
         return self._bodies[0][0].types[value]
 
     def call_at(self, node: Node, flag: int = WRITTEN) -> Call | None:
-        """The first call that stands exactly there, in the finding's body or the method around that."""
+        """The first call that stands exactly there, in the finding's method or one of its lambdas."""
         for body, origins in self._bodies:
             for instruction, origin in zip(body.instructions, origins, strict=True):
                 if isinstance(instruction, Call) and origin.flags & flag and origin[:2] == node.byte_range:
@@ -81,7 +84,8 @@ class Spot:
     def calls_in(self, start: int, end: int) -> list[Call]:
         return [
             instruction
-            for instruction, origin in self.instructions()
+            for body, origins in self._bodies
+            for instruction, origin in zip(body.instructions, origins, strict=True)
             if isinstance(instruction, Call) and start <= origin.start and origin.end <= end
         ]
 
