@@ -22,7 +22,8 @@ from aliascope.heap.summary import (
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.instructions import NO_VALUE, EffectKind, Load, New, method_of
 from aliascope.ir.program import Analysis, Program
-from aliascope.signatures.analysis import SIGNATURES
+from aliascope.signatures.analysis import NEAR_SIGNATURES, SIGNATURES
+from aliascope.signatures.signature import Signature
 from aliascope.symbols.model import FINAL
 
 
@@ -55,7 +56,7 @@ class HeapAnalysis(Analysis[Summary, HeapFacts]):
     def stand_in(self, body: Body, summary: Summary | None, program: Program) -> Summary:
         """What callers see: the summary, or else the effect signature where it is missing or too large."""
         if summary is None or _is_too_large(body, summary, program):
-            return _from_signature(body.id, program)
+            return summary_of(signature_of(body.id, summary, program))
         return summary
 
     def widen(self, old: Summary, new: Summary, program: Program) -> Summary:
@@ -73,7 +74,7 @@ class HeapAnalysis(Analysis[Summary, HeapFacts]):
     def given(self, method_id: str, program: Program) -> Summary | None:
         if program.body(method_id) is not None:
             return None
-        summary = _from_signature(method_id, program)
+        summary = summary_of(program.summary(SIGNATURES, method_id))
         if EffectKind.UNKNOWN in summary.effects and (
             promise := purity_promise(method_of(method_id), program)
         ):
@@ -96,15 +97,21 @@ class HeapAnalysis(Analysis[Summary, HeapFacts]):
 HEAP: Final = HeapAnalysis("heap")
 
 
-def _from_signature(method_id: str, program: Program) -> Summary:
-    return summary_of(program.summary(SIGNATURES, method_id))
+def signature_of(method_id: str, summary: Summary | None, program: Program) -> Signature:
+    """A method's effect signature. Where its points-to summary rests on unknown code, so would that."""
+    is_known = summary is not None and EffectKind.UNKNOWN not in summary.effects
+    is_followed = is_known or program.limits.signatures_only
+    return program.summary(SIGNATURES if is_followed else NEAR_SIGNATURES, method_id)
 
 
 def _is_too_large(body: Body, summary: Summary, program: Program) -> bool:
     limits = program.limits
-    if body.kind is BodyKind.DISPATCH and len(program.choices(body.id)) > limits.call_targets:
+    if body.kind is BodyKind.MODEL:
+        return False
+    if limits.signatures_only or summary.size > limits.summary_size:
         return True
-    return body.kind is not BodyKind.MODEL and (limits.signatures_only or summary.size > limits.summary_size)
+    is_wide = len(program.choices(body.id)) > limits.call_targets
+    return is_wide and EffectKind.UNKNOWN not in summary.effects
 
 
 def _is_constant(load: Load, program: Program) -> bool:

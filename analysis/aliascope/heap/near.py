@@ -15,8 +15,7 @@ from typing import Final
 from aliascope.heap.analysis import HeapAnalysis
 from aliascope.heap.summary import UNKNOWN_EFFECT, Summary
 from aliascope.ir.body import Body
-from aliascope.ir.instructions import method_of
-from aliascope.ir.program import Program
+from aliascope.ir.program import Program, is_workspace_code
 
 _DEPTH: Final = 6
 _FEW_TARGETS: Final = 3
@@ -30,15 +29,13 @@ class _NearHeap(HeapAnalysis):
 
     def analysis_of(self, callee: str, program: Program) -> HeapAnalysis:
         return (
-            self._below
-            if self._below is not None and _is_workspace_code(callee, program)
-            else self._libraries
+            self._below if self._below is not None and is_workspace_code(callee, program) else self._libraries
         )
 
     def given(self, method_id: str, program: Program) -> Summary | None:
         if len(program.choices(method_id)) > _FEW_TARGETS:
             return UNKNOWN_EFFECT
-        if self._below is None and _is_workspace_code(method_id, program):
+        if self._below is None and is_workspace_code(method_id, program):
             return UNKNOWN_EFFECT
         return super().given(method_id, program)
 
@@ -47,10 +44,6 @@ class _NearHeap(HeapAnalysis):
 
     def stand_in(self, body: Body, summary: Summary | None, program: Program) -> Summary:
         return UNKNOWN_EFFECT if summary is None else summary
-
-
-def _is_workspace_code(method_id: str, program: Program) -> bool:
-    return program.is_source(method_of(method_id).owner) or len(program.choices(method_id)) > 1
 
 
 def _with_depth(depth: int) -> _NearHeap:

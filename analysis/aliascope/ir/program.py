@@ -13,7 +13,7 @@ from enum import Enum
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from aliascope.ir.body import Body
-from aliascope.ir.instructions import Call, Instruction, Method, New
+from aliascope.ir.instructions import Call, Instruction, Method, New, method_of
 from aliascope.symbols.model import ClassSymbol, MethodSymbol
 
 S = TypeVar("S", bound=Hashable)
@@ -53,7 +53,7 @@ class Limits(NamedTuple):
     cycle_size: int = 150
     """Mutually recursive methods that are solved to a fixed point. More are followed a few calls deep."""
     call_targets: int = 48
-    """Methods that one virtual call may run before their effect signature stands for them."""
+    """Methods that one virtual call may run before their effect signature may stand for them."""
     signatures_only: bool = False
     """Callers see no more of any source method than its effect signature. It is not a setting."""
 
@@ -115,6 +115,11 @@ class Program(Protocol):
 
     def facts(self, analysis: Analysis[S, F], method_id: str) -> F | None:
         """The side table of a finished analysis of a lower layer. None where there is no body."""
+
+
+def is_workspace_code(callee: str, program: Program) -> bool:
+    """Whether it is a source method, or a choice among several methods."""
+    return program.is_source(method_of(callee).owner) or len(program.choices(callee)) > 1
 
 
 class Analysis(ABC, Generic[S, F]):

@@ -85,10 +85,10 @@ class Workspace:
         return check_files(self._engines, files, min_severity, options.jobs, options.use_cache, progress)
 
     def diagnostics(self, path: Path, min_severity: Severity = Severity.HINT) -> list[Diagnostic]:
-        """All findings in one file that are neither off nor suppressed."""
+        """The findings in one file that are neither off nor suppressed. Hints take longest."""
         if self._is_excluded(path):
             return []
-        rules = checking.severities(self._engines.projects.project_of(path).settings, Severity.HINT)
+        rules = checking.severities(self._engines.projects.project_of(path).settings, min_severity)
         found = self._engines.context_of(path).diagnostics(path, rules, {})
         self._engines.save_signatures()
         return found

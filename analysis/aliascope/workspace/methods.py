@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
-from aliascope.heap.analysis import HEAP
+from aliascope.heap.analysis import HEAP, signature_of
 from aliascope.heap.escape import Exit
 from aliascope.heap.facts import HeapFacts
 from aliascope.heap.purity import changeable_parameters, purity_of, visible_effects
@@ -14,7 +14,6 @@ from aliascope.ir.source_map import WRITTEN, SourceMap
 from aliascope.rules.escape import written_allocations
 from aliascope.rules.phrases import method_name, verdict_phrase, verdict_steps, write_paths
 from aliascope.rules.rule import DECLARATION, Site
-from aliascope.signatures.analysis import SIGNATURES
 from aliascope.signatures.notation import notation
 from aliascope.signatures.words import in_words
 from aliascope.workspace.context import RuleContext
@@ -58,7 +57,7 @@ def verdict(body: Body, context: RuleContext) -> Verdict:
 def method_report(body: Body, context: RuleContext, find_captures: bool) -> MethodReport:
     facts, source_map = visible_effects(body, context.program), context.source_map(body.id)
     assert source_map is not None
-    signature = context.program.summary(SIGNATURES, body.id)
+    signature = signature_of(body.id, context.program.summary(HEAP, body.id), context.program)
     names = [source_map.names.get(number, "") for number in range(body.parameter_count)]
     return MethodReport(
         id=body.id,
