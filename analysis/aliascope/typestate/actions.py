@@ -68,13 +68,15 @@ class Action:
     returns: bool = True
 
 
-def is_followed(call: Call, body: Body, program: Program) -> bool:
+def is_followed(call: Call, body: Body, protocols: Protocols, program: Program) -> bool:
     """Whether the call may concern a protocol: it passes or gets an object, or stays in its class."""
     types = body.types
     for value in (*call.operands, call.dest):
         if value != NO_VALUE and not program.is_immutable(types[value]):
             return True
-    return body.id.startswith(call.method.owner.partition("$")[0])
+    return call.method.name in protocols.without_objects or body.id.startswith(
+        call.method.owner.partition("$")[0]
+    )
 
 
 def callee_of(call: Call, program: Program) -> str:
@@ -118,7 +120,9 @@ class Actions:
         for index, instruction in enumerate(body.instructions):
             action: Action | None = None
             if isinstance(instruction, Call):
-                action = self._call(instruction) if is_followed(instruction, body, program) else None
+                action = (
+                    self._call(instruction) if is_followed(instruction, body, protocols, program) else None
+                )
             elif isinstance(instruction, Load):
                 action = self._load(instruction)
             elif isinstance(instruction, Store):
@@ -246,9 +250,9 @@ class Actions:
         for match in call_matches(call, self.body, self._protocols, program):
             self._add_match(action, match, call)
         result = self.traffic_of(callee).result
-        if result is not None and call.dest != NO_VALUE and not self._is_named(action, call.dest):
-            if source := bind(result, operands, NO_VALUE):
-                self._read(call.dest, source)
+        source = None if result is None else bind(result, operands, NO_VALUE)
+        if source is not None and call.dest != NO_VALUE and not self._is_named(action, call.dest):
+            self._read(call.dest, source)
         if self._closers and action.result == 0:
             self._disown(action)
         return action

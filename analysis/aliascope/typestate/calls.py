@@ -191,7 +191,7 @@ class Transfer:
         for number, value in enumerate(call.operands):
             type_ = frame.body.types[value]
             if type_ == BOOLEAN.name or is_reference(type_):
-                range_ = frame.conditions.evaluate(value, path.known, lambda _: False)
+                range_ = frame.evaluate(value, path)
                 known += [(number, range_)] if range_ in (FALSE, TRUE) else []
             if closure := self._function_at(Place(value)):
                 functions.append((Place(number), closure))

@@ -11,8 +11,21 @@ from collections.abc import Callable, Hashable
 from typing import Final, TypeAlias
 
 from aliascope.aliases.liveness import live_after_phis
-from aliascope.ir.instructions import NO_VALUE, Branch, Call, Compute, Constant, New, Return, Store
-from aliascope.symbols.types import BOOLEAN, is_reference
+from aliascope.ir.body import Body
+from aliascope.ir.instructions import (
+    NO_VALUE,
+    Branch,
+    Call,
+    Compute,
+    Constant,
+    Dispatch,
+    Instruction,
+    Method,
+    New,
+    Return,
+    Store,
+)
+from aliascope.symbols.types import BOOLEAN, STRING, is_reference
 from aliascope.typestate.actions import Actions
 from aliascope.typestate.places import Place
 
@@ -36,6 +49,24 @@ _COMPARISONS: Final = {
 """Each as `==` or `<`, with whether to swap the operands and whether to negate the answer."""
 
 
+_QUERIES: Final = ("has", "is", "size")
+
+
+def no_roles(value: int) -> int:
+    return 0
+
+
+def demanded(instruction: Instruction, body: Body) -> int:
+    """The condition, if this looks like `checkState(condition, ...)`. Otherwise `NO_VALUE`."""
+    if isinstance(instruction, Call) and instruction.dispatch in (Dispatch.STATIC, Dispatch.UNRESOLVED):
+        for value in instruction.operands[:2] if instruction.method.descriptor.endswith("V") else ():
+            if body.types[value] == BOOLEAN.name:
+                return value
+            if body.types[value] != STRING.name and instruction.dispatch is Dispatch.STATIC:
+                break
+    return NO_VALUE
+
+
 class Conditions:
     def __init__(self, actions: Actions) -> None:
         body = actions.body
@@ -49,20 +80,29 @@ class Conditions:
         self._tests: dict[int, tuple[str, int, int]] = {}
         self._numbers: dict[Hashable, int] = {}
         self._stored = {each.field.name for each in body.instructions if isinstance(each, Store)}
-        for index, instruction in enumerate(body.instructions):
-            if instruction.dest != NO_VALUE:
-                self._number(index, instruction.dest)
+        self._answers: dict[int, dict[Method, int]] = {}
+        self.demands: dict[int, int] = {}
+        """For each call that checks a computed condition, that condition."""
+        for number, block in enumerate(body.blocks):
+            if any(predecessor >= number for predecessor in block.predecessors):
+                self._answers.clear()
+            for index in range(block.start, block.end):
+                instruction = body.instructions[index]
+                if isinstance(instruction, Call):
+                    self._number_call(index, instruction)
+                elif instruction.dest != NO_VALUE:
+                    self._number(index, instruction.dest)
         defined = [1 << value if term == value else 0 for value, term in enumerate(self.terms)]
-        self.live = live_after_phis(body, defined, self.needs, lambda each: isinstance(each, Branch | Return))
+        self.live = live_after_phis(body, defined, self.needs, self._tests_operands)
 
-    def evaluate(self, value: int, known: Known, is_tracked: Callable[[int], bool]) -> Range:
-        """`is_tracked` says whether a value is the object that the path follows, which is not null."""
+    def evaluate(self, value: int, known: Known, roles_of: Callable[[int], int]) -> Range:
+        """`roles_of` has a bit for each role that a value has on this path. One with a role is not null."""
         term = self.terms[value]
         found = self._fixed.get(term) or known.get(term)
-        if is_reference(self._types[value]) and is_tracked(value):
+        if is_reference(self._types[value]) and roles_of(value):
             found = POSITIVE
         elif found is None and term in self._tests:
-            found = self._decide(*self._tests[term], known, is_tracked)
+            found = self._decide(*self._tests[term], known, roles_of)
         if found is None:
             type_ = self._types[value]
             return (0, 1) if type_ == BOOLEAN.name else (0, _HUGE) if is_reference(type_) else ANY
@@ -95,18 +135,18 @@ class Conditions:
         for one, other in ((first, second), (second, first)):
             bound = self._fixed.get(self.terms[other])
             if bound is not None and bound[0] == bound[1]:
-                old = self.evaluate(one, known, lambda _: False)
+                old = self.evaluate(one, known, no_roles)
                 known = self.learn(one, _narrowed(old, operator, bound[0], holds, one == first), known)
         return known
 
     def _decide(
-        self, operator: str, first: int, second: int, known: Known, is_tracked: Callable[[int], bool]
+        self, operator: str, first: int, second: int, known: Known, roles_of: Callable[[int], int]
     ) -> Range | None:
         if operator == "instanceof":
-            return TRUE if is_tracked(first) else None
-        if operator == "==" and is_reference(self._types[first]) and is_tracked(first) != is_tracked(second):
-            return FALSE
-        one, other = self.evaluate(first, known, is_tracked), self.evaluate(second, known, is_tracked)
+            return TRUE if roles_of(first) else None
+        if operator == "==" and is_reference(self._types[first]) and roles_of(first) | roles_of(second):
+            return TRUE if roles_of(first) == roles_of(second) else FALSE
+        one, other = self.evaluate(first, known, roles_of), self.evaluate(second, known, roles_of)
         if operator == "<":
             return TRUE if one[1] < other[0] else FALSE if one[0] >= other[1] else None
         if operator == "==":
@@ -114,6 +154,30 @@ class Conditions:
             return FALSE if is_apart else TRUE if one[0] == one[1] and one == other else None
         settles = FALSE if operator == "&" else TRUE
         return settles if settles in (one, other) else one if one == other != (0, 1) else None
+
+    def _tests_operands(self, instruction: Instruction) -> bool:
+        return (
+            isinstance(instruction, Branch | Return) or demanded(instruction, self._actions.body) != NO_VALUE
+        )
+
+    def _number_call(self, index: int, call: Call) -> None:
+        """A query answers as it last did. One that a protocol knows does so only until its object is used."""
+        actions, dest = self._actions, call.dest
+        condition = demanded(call, actions.body)
+        if condition != NO_VALUE and self.terms[condition] not in self._fixed:
+            self.demands[index] = condition
+        is_query = dest != NO_VALUE and call.method.name.startswith(_QUERIES)
+        if dest != NO_VALUE and (dest in actions.spots or dest in actions.firsts):
+            self._number(index, dest)
+        elif is_query and len(call.operands) == 1 and index in actions.at and actions.at[index].matches:
+            answers = self._answers.setdefault(self.terms[call.operands[0]], {})
+            self._share(dest, answers.setdefault(call.method, dest), False)
+            return
+        elif is_query and call.method.name.startswith("is"):
+            key = (call.method, *[self._key(operand) for operand in call.operands])
+            self._share(dest, self._numbers.setdefault(key, dest), False)
+        for operand in call.operands:
+            self._answers.pop(self.terms[operand], None)
 
     def _number(self, index: int, dest: int) -> None:
         actions = self._actions
@@ -128,13 +192,8 @@ class Conditions:
             self._fixed[dest], self.needs[dest] = POSITIVE, 0
         elif isinstance(instruction, Compute):
             self._number_computation(instruction)
-        elif dest in actions.spots:
-            if not any(step.rpartition(".")[2] in self._stored for step in actions.spots[dest].path):
-                self._share(dest, self._numbers.setdefault(actions.spots[dest], dest), False)
-        elif isinstance(instruction, Call) and instruction.method.name.startswith("is"):
-            if not (index in actions.at and actions.at[index].matches):
-                key = (instruction.method, *[self._key(operand) for operand in instruction.operands])
-                self._share(dest, self._numbers.setdefault(key, dest), False)
+        elif (spot := actions.spots.get(dest)) and self._stored.isdisjoint(map(_simple, spot.path)):
+            self._share(dest, self._numbers.setdefault(spot, dest), False)
 
     def _number_computation(self, compute: Compute) -> None:
         dest, operator, operands = compute.dest, compute.operator, compute.operands
@@ -165,6 +224,10 @@ class Conditions:
         self.terms[dest], self.needs[dest] = self.terms[other], self.needs[other]
         if is_negated != (other in self._negated):
             self._negated.add(dest)
+
+
+def _simple(step: str) -> str:
+    return step.rpartition(".")[2]
 
 
 def _narrowed(old: Range, operator: str, bound: int, holds: bool, is_left: bool) -> Range:

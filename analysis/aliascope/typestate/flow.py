@@ -15,7 +15,7 @@ from typing import Final
 from aliascope.ir.body import Block, BodyKind
 from aliascope.ir.instructions import NO_VALUE, Branch, Call, Probe, Return, Switch, Throw
 from aliascope.typestate.calls import Transfer
-from aliascope.typestate.conditions import ANY, Known
+from aliascope.typestate.conditions import ANY, FALSE, Known
 from aliascope.typestate.events import Automaton
 from aliascope.typestate.facts import (
     NO_DOUBT,
@@ -124,6 +124,8 @@ class Flow:
         actions, instructions = self._frame.actions.at, self._body.instructions
         for index in range(block.start, block.end):
             instruction, action = instructions[index], actions.get(index)
+            if (condition := self._frame.conditions.demands.get(index)) is not None:
+                paths = [path for path in paths if self._frame.evaluate(condition, path) != FALSE]
             if action is not None:
                 following: list[Path] = []
                 for path in paths:
@@ -161,7 +163,7 @@ class Flow:
 
     def _branch(self, number: int, block: Block, value: int, path: Path) -> None:
         conditions, fact = self._frame.conditions, path.fact
-        low, high = conditions.evaluate(value, path.known, lambda each: self._frame.is_tracked(fact, each))
+        low, high = self._frame.evaluate(value, path)
         if low > 0 or high == 0:
             if fact.doubt != NO_DOUBT and conditions.needs[value] >> fact.doubt & 1:
                 path = path._replace(fact=fact._replace(doubt=NO_DOUBT))
@@ -215,7 +217,7 @@ class Flow:
             return
         result = ANY
         if value != NO_VALUE:
-            result = conditions.evaluate(value, path.known, lambda each: self._frame.is_tracked(fact, each))
+            result = self._frame.evaluate(value, path)
         if fact.doubt != NO_DOUBT and (value == NO_VALUE or not conditions.needs[value] >> fact.doubt & 1):
             return
         count = self._body.parameter_count
@@ -235,7 +237,7 @@ class Flow:
         doubt = fact.doubt if fact.doubt != NO_DOUBT and (tested & ~dests) >> fact.doubt & 1 else NO_DOUBT
         for phi in [each for each in phis if tested >> each.dest & 1]:
             operand = phi.operands[position]
-            range_ = conditions.evaluate(operand, path.known, lambda each: frame.is_tracked(fact, each))
+            range_ = frame.evaluate(operand, path)
             if range_[0] > 0 or range_[1] <= 0:
                 known = conditions.learn(phi.dest, range_, known)
             if doubt == NO_DOUBT != fact.doubt and conditions.needs[operand] >> fact.doubt & 1:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from aliascope.aliases.liveness import live_after_phis, phis_of
 from aliascope.ir.body import Body
-from aliascope.ir.instructions import NO_VALUE, Call, New
+from aliascope.ir.instructions import NO_VALUE, New
 from aliascope.ir.program import Program
-from aliascope.typestate.conditions import Conditions
-from aliascope.typestate.facts import Fact
+from aliascope.typestate.conditions import Conditions, Range
+from aliascope.typestate.facts import Fact, Path
 from aliascope.typestate.matching import entry_matches
 from aliascope.typestate.places import DEEPEST, Place
 from aliascope.typestate.traffic import Reach, TrafficAnalysis
@@ -29,7 +29,6 @@ class Frame:
             1 << actions.first(value) | (1 << roots[value] if roots[value] >= 0 else 0) for value in values
         ]
         self.live = live_after_phis(body, [1 << value for value in values], needed)
-        self.calls = {index for index, each in enumerate(body.instructions) if isinstance(each, Call)}
 
     def is_new(self, value: int) -> bool:
         index = self.definitions[value] if value >= 0 else NO_VALUE
@@ -38,8 +37,12 @@ class Frame:
     def has(self, fact: Fact, role: int, value: int) -> bool:
         return Place(self.actions.first(value)) in fact.names[role]
 
-    def is_tracked(self, fact: Fact, value: int) -> bool:
-        return fact.subject >= 0 and self.has(fact, fact.subject, value)
+    def evaluate(self, value: int, path: Path) -> Range:
+        fact = path.fact
+        roles = range(fact.subject + 1)
+        return self.conditions.evaluate(
+            value, path.known, lambda each: sum([1 << role for role in roles if self.has(fact, role, each)])
+        )
 
     def suffixes(self, names: frozenset[Place], place: Place) -> list[tuple[str, ...]]:
         """The paths from an operand's place to each of these names that it is or holds."""

@@ -35,7 +35,7 @@ from aliascope.typestate.facts import Entry
 from aliascope.typestate.flow import Flow, no_objects
 from aliascope.typestate.frame import Frame
 from aliascope.typestate.places import Place
-from aliascope.typestate.protocol import INITIAL
+from aliascope.typestate.protocol import INITIAL, NO_ROLE
 
 _MOST_LISTED: Final = 4
 
@@ -185,11 +185,8 @@ def _states(body: Body, values: list[int], program: Program, checker: Checker) -
         flow = Flow(frame, protocol, Tabulation(program, checker.traffic), seeds, is_root=True)
         if flow.run(Entry(no_objects(protocol))) is None:
             continue
-        states = {
-            path.fact.state
-            for path in flow.probed
-            if any(frame.is_tracked(path.fact, each) for each in values)
-        }
+        facts = [path.fact for path in flow.probed if path.fact.subject != NO_ROLE]
+        states = {fact.state for fact in facts if any(frame.has(fact, fact.subject, each) for each in values)}
         if states - {INITIAL}:
             names = _listed([f"`{protocol.states[state]}`" for state in sorted(states)], "or")
             remarks.append(f"Its state in the protocol `{protocol.name}` is {names}.")

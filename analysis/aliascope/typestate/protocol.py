@@ -207,6 +207,13 @@ class Protocols:
         for protocol in protocols:
             for pattern in protocol.patterns:
                 self.by_form[pattern.form].append(pattern)
+        self.without_objects = {
+            name
+            for pattern in self.by_form[Form.CALL]
+            if pattern.meaning is Meaning.EVENT and pattern.event.first_role == pattern.result == NO_ROLE
+            for name in pattern.names
+        }
+        """The names of the methods, such as `exit`, that are events for every object."""
         self._by_class: dict[frozenset[str], list[Pattern]] = {}
         self._by_method: dict[tuple[frozenset[str], str], list[Pattern]] = {}
 

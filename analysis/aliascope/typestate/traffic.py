@@ -177,7 +177,7 @@ class TrafficAnalysis(Analysis[Traffic, tuple[Protocol, ...]]):
     def callees(self, body: Body, program: Program) -> Iterable[str]:
         for instruction in body.instructions:
             if isinstance(instruction, Call):
-                if is_followed(instruction, body, program):
+                if is_followed(instruction, body, self.protocols, program):
                     yield callee_of(instruction, program)
             elif isinstance(instruction, New) and instruction.closure:
                 yield instruction.closure

@@ -1,0 +1,112 @@
+import java.util.*;
+import java.util.stream.*;
+
+class Advancing {
+    static <T> T head(Iterator<T> it) { return it.next(); }
+    static void skipAll(Iterator<?> it) { while (it.hasNext()) it.next(); }
+    static boolean more(Iterator<?> it) { return it.hasNext(); }
+    static void need(Iterator<?> it) { if (!it.hasNext()) throw new IllegalStateException(); }
+    static void fail() { throw new IllegalStateException(); }
+    static void insist(boolean condition) { if (!condition) throw new IllegalStateException(); }
+    static Iterator<String> cursor(List<String> xs) { return xs.iterator(); }
+    static void dropCurrent(Iterator<?> it) { it.remove(); }
+    static long total(Stream<String> s) { return s.count(); }
+
+    static String badFirst(Set<String> xs) { return xs.iterator().next(); } // expect: unchecked-next
+    static String badThroughHelper(List<String> xs) { return head(xs.iterator()); } // expect: unchecked-next
+    static String badFromFactory(List<String> xs) { return cursor(xs).next(); } // expect: unchecked-next
+    static void badOtherChecked(List<String> xs, List<String> ys) {
+        Iterator<String> a = xs.iterator(), b = ys.iterator();
+        while (a.hasNext()) { a.next(); b.next(); } // expect: unchecked-next
+    }
+    static void badEitherChecked(List<String> xs, List<String> ys) {
+        Iterator<String> a = xs.iterator(), b = ys.iterator();
+        if (a.hasNext() || ys.hashCode() > 0) a.next(); // expect: exhausted-iterator
+    }
+    static void badAliasTookIt(Iterator<String> it) {
+        Iterator<String> same = it;
+        if (it.hasNext()) { same.next(); it.next(); } // expect: unchecked-next
+    }
+    static void badHelperTookIt(Iterator<String> it) { if (it.hasNext()) { head(it); it.next(); } } // expect: unchecked-next
+    static String badAfterLoop(Iterator<String> it) { while (it.hasNext()) it.next(); return it.next(); } // expect: exhausted-iterator
+    static String badAfterHelperLoop(Iterator<String> it) { skipAll(it); return it.next(); } // expect: exhausted-iterator
+    static String badSpentToHelper(Iterator<String> it) { skipAll(it); return head(it); } // expect: exhausted-iterator
+    static String badFlag(Iterator<String> it) { boolean has = it.hasNext(); return has ? "" : it.next(); } // expect: exhausted-iterator
+    static String badKnownEmpty(List<String> xs) { return xs.isEmpty() ? xs.iterator().next() : ""; } // expect: exhausted-iterator
+    static void badEnumeration(Enumeration<String> e) { if (!e.hasMoreElements()) e.nextElement(); } // expect: exhausted-iterator
+    static String badSecondOfNonEmpty(List<String> xs) {
+        if (xs.isEmpty()) return "";
+        Iterator<String> it = xs.iterator();
+        it.next();
+        return it.next(); // expect: unchecked-next
+    }
+
+    static String okSize(Set<String> xs) { return xs.size() == 1 ? xs.iterator().next() : ""; }
+    static String okSizeAbove(Map<String, String> m) { return m.size() > 0 ? m.keySet().iterator().next() : ""; }
+    static String okSizeInVariable(Set<String> xs) { int n = xs.size(); if (n < 1) return ""; return xs.iterator().next(); }
+    static String okSizeSwitch(Set<String> xs) {
+        switch (xs.size()) { case 0: return ""; case 1: return xs.iterator().next(); default: return "many"; }
+    }
+    static String okTwoBySize(List<String> xs) { if (xs.size() != 2) return ""; var it = xs.iterator(); return it.next() + it.next(); }
+    static void okCounted(List<String> xs) { var it = xs.iterator(); for (int i = 0; i < xs.size(); i++) it.next(); }
+    static void okCountedOnce(List<String> xs) { int n = xs.size(); var it = xs.iterator(); for (int i = 0; i < n; i++) it.next(); }
+    static void okSameSize(List<String> xs, List<String> ys) {
+        if (xs.size() != ys.size()) return;
+        Iterator<String> a = xs.iterator(), b = ys.iterator();
+        while (a.hasNext()) { a.next(); b.next(); }
+    }
+    static String okJustAdded(String x) { Set<String> xs = new HashSet<>(); xs.add(x); return xs.iterator().next(); }
+    static String okLiteral() { return List.of("a").iterator().next(); }
+    static String okCopyOfNonEmpty(List<String> xs) { return xs.isEmpty() ? "" : new TreeSet<>(xs).iterator().next(); }
+    static String okCheckAfterIterator(List<String> xs) { var it = xs.iterator(); return xs.isEmpty() ? "" : it.next(); }
+    static String okHelperChecks(List<String> xs) { var it = xs.iterator(); return more(it) ? it.next() : ""; }
+    static String okHelperThrows(List<String> xs) { var it = xs.iterator(); need(it); return it.next(); }
+    static String okFailHelper(List<String> xs) { var it = xs.iterator(); if (!it.hasNext()) fail(); return it.next(); }
+    static String okPrecondition(List<String> xs) { var it = xs.iterator(); insist(it.hasNext()); return it.next(); }
+    static String okSizePrecondition(List<String> xs) { insist(xs != null && !xs.isEmpty()); return xs.iterator().next(); }
+    static String okAssert(List<String> xs) { var it = xs.iterator(); assert it.hasNext(); return it.next(); }
+    static void okFlagLoop(List<String> xs) {
+        Iterator<String> it = xs.iterator();
+        boolean more = it.hasNext();
+        while (more) { it.next(); more = it.hasNext(); }
+    }
+    static void okDoWhile(List<String> xs) { var it = xs.iterator(); if (it.hasNext()) do it.next(); while (it.hasNext()); }
+    static String okStartAgain(List<String> xs, Iterator<String> it) { if (!it.hasNext()) it = List.of("a").iterator(); return it.next(); }
+    static String okCaught(List<String> xs) { try { return xs.iterator().next(); } catch (NoSuchElementException e) { return ""; } }
+    static void okBackwards(List<String> xs) { for (var it = xs.listIterator(xs.size()); it.hasPrevious(); ) it.previous(); }
+    static void okMerge(Iterator<String> a, Iterator<String> b) {
+        while (a.hasNext() || b.hasNext()) { if (a.hasNext()) a.next(); else b.next(); }
+    }
+
+    static void badRemoveFirst(List<String> xs) { xs.iterator().remove(); } // expect: illegal-iterator-remove
+    static void badRemoveInLoop(List<String> xs) { for (var it = xs.iterator(); it.hasNext(); ) it.remove(); } // expect: illegal-iterator-remove
+    static void badSetAfterAdd(ListIterator<String> it) { it.add("a"); it.set("b"); } // expect: illegal-iterator-remove
+    static void badRemoveByHelper(List<String> xs) { dropCurrent(xs.iterator()); } // expect: illegal-iterator-remove
+    static void badRemoveInInnerLoop(List<String> xs, List<String> ys) {
+        for (var it = xs.iterator(); it.hasNext(); ) {
+            String x = it.next();
+            for (String y : ys) if (x.equals(y)) it.remove(); // expect: illegal-iterator-remove
+        }
+    }
+    static void okRemoveThenBreak(List<String> xs, List<String> ys) {
+        for (var it = xs.iterator(); it.hasNext(); ) {
+            String x = it.next();
+            for (String y : ys) if (x.equals(y)) { it.remove(); break; }
+        }
+    }
+    static void okNextByHelper(List<String> xs) { var it = xs.iterator(); if (it.hasNext()) { head(it); it.remove(); } }
+    static void okSetTwice(ListIterator<String> it) { it.previous(); it.set("a"); it.set("b"); it.remove(); }
+
+    static void badDroppedStage(Stream<String> s) { Stream<String> t = s.filter(String::isEmpty); s.forEach(System.out::println); } // expect: stream-reused
+    static long badAfterHelper(List<String> xs) { var s = xs.stream(); return total(s) + s.count(); } // expect: stream-reused
+    static long badHelperTwice(List<String> xs) { var s = xs.stream(); return total(s) + total(s); } // expect: stream-reused
+    static void badInLoop(IntStream s, List<String> xs) { for (String x : xs) System.out.println(s.sum()); } // expect: stream-reused
+    static void badInLambda(Stream<String> s, List<String> xs) {
+        xs.forEach(x -> System.out.println(s.anyMatch(x::equals))); // expect: stream-reused
+    }
+    static long okReassigned(Stream<String> s, List<String> xs) { for (String x : xs) s = s.filter(x::equals); return s.count(); }
+    static long okParallel(Stream<String> s) { s.parallel(); return s.count(); }
+    static long okClosed(Stream<String> s) { try (s) { return s.count(); } }
+    static long okSupplier(java.util.function.Supplier<Stream<String>> f) { return f.get().count() + f.get().count(); }
+    static long okTwoStreams(List<String> xs) { return xs.stream().count() + xs.stream().count(); }
+}

@@ -1,0 +1,90 @@
+import java.io.*;
+import java.util.concurrent.*;
+import java.util.concurrent.locks.*;
+
+class Locking {
+    private final ReentrantLock lock = new ReentrantLock();
+    private final ReadWriteLock both = new ReentrantReadWriteLock();
+    private final Condition filled = lock.newCondition();
+    private boolean isShared;
+    private int count;
+    private void enter() { lock.lock(); }
+    private void leave() { lock.unlock(); }
+    private Lock guard() { return lock; }
+
+    int badEarlyReturn() {
+        lock.lock(); // expect: lock-not-released
+        if (count == 0) return 0;
+        lock.unlock();
+        return 1;
+    }
+    void badThrow() {
+        lock.lock(); // expect: lock-not-released
+        if (count == 0) throw new IllegalStateException();
+        lock.unlock();
+    }
+    void badAwait() throws InterruptedException {
+        lock.lock(); // expect: lock-not-released
+        while (count == 0) filled.await();
+        lock.unlock();
+    }
+    void badThroughHelpers() {
+        enter(); // expect: lock-not-released
+        if (count == 0) return;
+        leave();
+    }
+    void badThroughGetter() {
+        guard().lock(); // expect: lock-not-released
+        if (count > 0) lock.unlock();
+    }
+    void badTryLock() {
+        if (!lock.tryLock()) return; // expect: lock-not-released
+        if (count == 0) return;
+        lock.unlock();
+    }
+    void badReadLock() {
+        both.readLock().lock(); // expect: lock-not-released
+        if (count == 0) return;
+        both.readLock().unlock();
+    }
+    void badContinue(int[] all) {
+        for (int each : all) {
+            lock.lock(); // expect: lock-not-released
+            if (each == 0) continue;
+            lock.unlock();
+        }
+    }
+    boolean badFailureKeepsIt() {
+        lock.lock(); // expect: lock-not-released
+        if (count == 0) return false;
+        lock.unlock();
+        return true;
+    }
+
+    void okNothingChecked() { lock.lock(); count++; lock.unlock(); }
+    void okTryLock() { if (lock.tryLock()) try { count++; } finally { lock.unlock(); } }
+    void okTryLockFlag() throws InterruptedException {
+        boolean held = false;
+        try { held = lock.tryLock(1, TimeUnit.SECONDS); if (held) count++; } finally { if (held) lock.unlock(); }
+    }
+    void okSpin() { while (!lock.tryLock()) Thread.yield(); try { count++; } finally { lock.unlock(); } }
+    void okTryThenWait() { if (!lock.tryLock()) lock.lock(); try { count++; } finally { lock.unlock(); } }
+    void okInterruptibly() throws InterruptedException { lock.lockInterruptibly(); try { filled.await(); } finally { lock.unlock(); } }
+    void okSameField() { if (isShared) lock.lock(); try { count++; } finally { if (isShared) lock.unlock(); } }
+    void okSameComparison(int mode) { if (mode == 3) lock.lock(); count++; if (mode != 3) return; lock.unlock(); }
+    void okAsksTheLock() { lock.lock(); try { if (count == 0) lock.unlock(); } finally { if (lock.isHeldByCurrentThread()) lock.unlock(); } }
+    void okHelpers() { enter(); try { count++; } finally { leave(); } }
+    void okTwice() { lock.lock(); lock.lock(); lock.unlock(); lock.unlock(); }
+    void okLetGoForAWhile(Writer w) throws IOException { lock.unlock(); try { w.write(""); } finally { lock.lock(); } }
+    boolean okResultSaysSo() { lock.lock(); if (count > 0) return true; lock.unlock(); return false; }
+    void okReleasedOnFailure(Writer w) throws IOException { lock.lock(); try { w.write(""); } catch (IOException e) { lock.unlock(); throw e; } }
+    void okUpgrade() {
+        both.readLock().lock();
+        if (count == 0) {
+            both.readLock().unlock();
+            both.writeLock().lock();
+            try { count++; both.readLock().lock(); } finally { both.writeLock().unlock(); }
+        }
+        try { System.out.println(count); } finally { both.readLock().unlock(); }
+    }
+}
