@@ -26,6 +26,11 @@ public class Guards {
     return first.length();
   }
 
+  // unchecked-next, offered: Guard with isEmpty()
+  static void printFirst(Set<String> names) {
+    System.out.println(names.iterator().next());
+  }
+
   // unchecked-next, refused: Guard with hasNext()
   static String sometimes(List<String> names, boolean wanted) {
     Iterator<String> it = names.iterator();
@@ -34,6 +39,7 @@ public class Guards {
 
   public static void main(String[] arguments) {
     List<String> out = new ArrayList<>();
+    printFirst(Set.of());
     skipped(List.of(), out);
     skipped(List.of("a"), out);
     if (!out.equals(List.of("end", "A", "end"))) throw new AssertionError(out);

@@ -120,6 +120,26 @@ public class Loops {
         }
     }
 
+    // concurrent-modification, offered: Iterate over a copy
+    static void workQueue(java.util.Deque<Integer> work) {
+        for (int depth : work) if (depth > 0) work.add(depth - 1);
+    }
+
+    // concurrent-modification, offered: Remove through the iterator
+    static void entryReadLater(Map<String, Integer> ages) {
+        for (var entry : ages.entrySet()) {
+            ages.remove(entry.getKey());
+            System.out.println(entry.getValue());
+        }
+    }
+
+    private final List<String> guests = new LinkedList<>();
+
+    // concurrent-modification, safe: Use removeIf
+    void twoSpellings() {
+        for (String guest : this.guests) if (guest.isEmpty()) guests.remove(guest);
+    }
+
     interface Change {
         void apply(List<String> names) throws IOException;
     }

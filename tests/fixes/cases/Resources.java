@@ -18,8 +18,8 @@ public class Resources {
 
 		@Override
 		public void close() throws IOException {
+			if (getFD().valid()) open--;
 			super.close();
-			open--;
 		}
 	}
 
@@ -73,6 +73,53 @@ public class Resources {
 	// resource-leak, safe: Use try-with-resources
 	static int oneLine(File file) throws IOException { InputStream in = new Counted(file); return in.read(); }
 
+	// resource-leak, safe: Use try-with-resources
+	static void buffered(File file) throws IOException {
+		Writer plain = new FileWriter(file);
+		BufferedWriter out = new BufferedWriter(plain);
+		out.write("one\n\ntwo\n");
+	}
+
+	// resource-leak, offered: Use try-with-resources
+	static void neverFlushed(File file) throws IOException {
+		Writer plain = new FileWriter(file);
+		plain.write("head");
+		BufferedWriter out = new BufferedWriter(plain);
+		out.write("lost");
+	}
+
+	static class Lease implements AutoCloseable {
+		private final InputStream in;
+
+		Lease(File file) throws IOException {
+			in = new FileInputStream(file);
+		}
+
+		int read() throws IOException {
+			return in.read();
+		}
+
+		@Override
+		public void close() throws IOException {
+			in.close();
+		}
+	}
+
+	// resource-leak, offered: Use try-with-resources
+	static int closedTwice(File file) throws IOException {
+		Lease lease = new Lease(file);
+		int first = lease.read();
+		lease.close();
+		return first;
+	}
+
+	// resource-leak, refused: Use try-with-resources
+	static java.sql.ResultSet rowsHandedOn(java.sql.Connection connection) throws java.sql.SQLException {
+		java.sql.PreparedStatement query = connection.prepareStatement("select ?");
+		query.setInt(1, 1);
+		return query.executeQuery();
+	}
+
 	// resource-leak, refused: Use try-with-resources
 	static Reader handedOn(File file) throws IOException {
 		InputStream in = new FileInputStream(file);
@@ -110,7 +157,8 @@ public class Resources {
 	}
 
 	public static void main(String[] arguments) throws IOException {
-		File file = Files.writeString(Path.of(arguments[0], "data.txt"), "one\n\ntwo\n").toFile();
+		File file = new File(arguments[0], "data.txt");
+		buffered(file);
 		List<String> out = new java.util.ArrayList<>();
 		closedLast(file, out);
 		List<Object> got = List.of(neverClosed(file), out, localOutlivesIt(file), unnamed(file),

@@ -16,26 +16,37 @@ _CHECKS: Final = {"next": "hasNext", "nextElement": "hasMoreElements", "previous
 
 def guard_with_has_next(spot: Spot) -> Proposal | None:
     """Skips the code that needs the element. Where that would not compile, throws instead."""
-    call = spot.expression
-    iterator, name, arguments = tree.call_parts(call)
-    statement = tree.statement_of(call)
-    if name not in _CHECKS or arguments or statement is None or not tree.is_path(iterator):
-        return None
-    is_in_header = statement.parent is not None and statement == part(statement.parent, "init")
-    if is_in_header or not tree.runs_first(call, statement):
+    iterator, name, arguments = tree.call_parts(spot.expression)
+    statement = tree.statement_of(spot.expression)
+    if name not in _CHECKS or arguments or statement is None or iterator is None:
         return None
     editor = Editor(spot)
-    check = f"{editor.written(iterator)}.{_CHECKS[name]}()"
+    collection, start, _ = tree.call_parts(iterator)
+    if tree.is_path(iterator):
+        check, first = _CHECKS[name], spot.expression
+        lacks = f"!{editor.written(iterator)}.{check}()"
+    elif start == "iterator" and tree.is_path(collection) and _is_collection(spot, iterator):
+        check, first = "isEmpty", iterator
+        lacks = f"{editor.written(collection)}.{check}()"
+    else:
+        return None
+    if statement == part(statement.parent, "init") or not tree.runs_first(first, statement):
+        return None
     statements = tree.reach(statement)
     if tree.is_in_block(statement) and _can_be_skipped(statements):
-        editor.insert(statement.start_byte, f"if ({check}) {{{editor.gap(statement, 1)}")
+        has = f"!{lacks}".removeprefix("!!")
+        editor.insert(statement.start_byte, f"if ({has}) {{{editor.gap(statement, 1)}")
         editor.close_block(statement, statements[-1])
     else:
         failure = f"throw new {editor.class_name('java.util.NoSuchElementException')}();"
-        editor.put_before(
-            statement, f"if (!{check}) {{{editor.gap(statement, 1)}{failure}{editor.gap(statement)}}}"
-        )
-    return editor.proposal(f"Guard with {_CHECKS[name]}()")
+        guard = f"if ({lacks}) {{{editor.gap(statement, 1)}{failure}{editor.gap(statement)}}}"
+        editor.put_before(statement, guard)
+    return editor.proposal(f"Guard with {check}()")
+
+
+def _is_collection(spot: Spot, start: Node) -> bool:
+    call = spot.call_at(start)
+    return call is not None and spot.program.is_subtype(call.receiver_type, "java.util.Collection")
 
 
 def _can_be_skipped(statements: list[Node]) -> bool:

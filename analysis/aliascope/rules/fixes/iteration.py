@@ -67,11 +67,19 @@ def iterate_over_copy(spot: Spot) -> Proposal | None:
         return None
     editor = Editor(spot)
     editor.surround(collection, f"new {editor.class_name(copy)}<>(", ")")
-    change = spot.call_at(spot.expression)
-    # An index means something else once the loop runs on a copy, and a map may reuse a removed entry.
-    is_by_index = change is None or change.method.descriptor.startswith("(I")
-    is_safe = copy == "java.util.ArrayList" and not is_by_index and call_parts(collection)[1] != "entrySet"
+    is_safe = copy == "java.util.ArrayList" and _means_the_same_on_a_copy(
+        spot, collection, call.receiver_type
+    )
     return editor.proposal("Iterate over a copy", is_safe)
+
+
+def _means_the_same_on_a_copy(spot: Spot, collection: Node, erased: str) -> bool:
+    """Not so for a change by index, for entries that their map may reuse, or for a queue of work to do."""
+    change, is_subtype = spot.call_at(spot.expression), spot.program.is_subtype
+    if change is None or change.method.descriptor.startswith("(I") or call_parts(collection)[1] == "entrySet":
+        return False
+    is_queue = is_subtype(erased, "java.util.Queue") and not is_subtype(erased, "java.util.List")
+    return not is_queue or change.method.name == "remove"
 
 
 def _is_only_read(start: Node) -> bool:
@@ -99,7 +107,10 @@ def _removal(spot: Spot, iteration: _Iteration, element: str) -> Node | None:
         or "(Ljava/lang/Object;)" not in resolved.method.descriptor
     ):
         return None
-    owner, whole = code(receiver), code(iteration.collection)
+    iterated = call_parts(iteration.collection)[0] or iteration.collection
+    declarator = tree.declaration(receiver)
+    owner = code(iterated if declarator and declarator == tree.declaration(iterated) else receiver)
+    whole = code(iteration.collection)
     if spot.program.is_subtype(resolved.receiver_type, "java.util.Map"):
         forms = {f"{owner}.keySet()": element, f"{owner}.entrySet()": f"{element}.getKey()"}
     else:
@@ -202,8 +213,17 @@ def iterator_remove(spot: Spot) -> Proposal | None:
         editor.put_before(tree.children(body)[0], current)
     else:
         editor.put_before(body, current)
-    editor.replace(spot.expression, f"{it}.remove()")
-    return editor.proposal("Remove through the iterator", is_safe=True)
+    return _remove_through(spot, editor, it, name)
+
+
+def _remove_through(spot: Spot, editor: Editor, iterator: str, element: Node) -> Proposal:
+    """A map may reuse a removed entry, so a fix after which the entry is still read is not safe."""
+    call = spot.expression
+    loop = tree.enclosing(call, tree.LOOPS) or call
+    is_read_later = any(use.start_byte > call.end_byte for use in tree.uses(text_of(element), loop))
+    is_entry = call_parts(call_parts(call)[2][0])[1] == "getKey"
+    editor.replace(call, f"{iterator}.remove()")
+    return editor.proposal("Remove through the iterator", is_safe=not (is_entry and is_read_later))
 
 
 def _remove_through_own_iterator(spot: Spot) -> Proposal | None:
@@ -227,5 +247,4 @@ def _remove_through_own_iterator(spot: Spot) -> Proposal | None:
     if advances != [it] or tree.declaration(it) != iteration.start.parent:
         return None
     editor = Editor(spot)
-    editor.replace(spot.expression, f"{editor.written(it)}.remove()")
-    return editor.proposal("Remove through the iterator", is_safe=True)
+    return _remove_through(spot, editor, editor.written(it), element)

@@ -12,11 +12,11 @@ from tree_sitter import Node
 
 from aliascope.ir.instructions import Phi, method_of
 from aliascope.rules.fixes import tree
-from aliascope.rules.fixes.dependents import CLOSEABLE, dependents_of
+from aliascope.rules.fixes.dependents import CLOSEABLE, Dependents, dependents_of
 from aliascope.rules.fixes.editing import Editor, Proposal
 from aliascope.rules.fixes.spot import Spot
 from aliascope.rules.fixes.tree import call_parts, code, part
-from aliascope.symbols.model import PUBLIC, ClassSymbol
+from aliascope.symbols.model import CONSTRUCTOR, PUBLIC, ClassSymbol
 from aliascope.symbols.types import ClassType, Type, erased_name, simple_name
 from aliascope.syntax.modern import prologue_end
 from aliascope.syntax.nodes import class_body, text_of
@@ -27,7 +27,7 @@ _TITLE: Final = "Use try-with-resources"
 
 class _Extent(NamedTuple):
     statements: list[Node]
-    is_safe: bool
+    dependents: Dependents
 
 
 def try_with_resources(spot: Spot) -> Proposal | None:
@@ -41,12 +41,12 @@ def try_with_resources(spot: Spot) -> Proposal | None:
         return None
     holder = resource.parent
     if holder is not None and holder.type == "variable_declarator":
-        return _wrap_variable(spot, resource, holder, spot.type_of(value), extent)
+        return _wrap_variable(spot, resource, holder, extent)
     if holder is not None and holder.type == "assignment_expression":
         declarator = tree.declaration(tree.children(holder)[0])
         if declarator is None or holder.parent != statement:
             return None
-        return _wrap_variable(spot, resource, declarator, spot.type_of(value), extent)
+        return _wrap_variable(spot, resource, declarator, extent)
     return _wrap_expression(spot, resource, spot.type_of(value), extent)
 
 
@@ -71,12 +71,10 @@ def _extent(spot: Spot, statement: Node, value: int) -> _Extent | None:
                 return None
             until = max(until, origin.end)
     statements = tree.reach(statement, until)
-    return _Extent(statements, dependents.are_all_seen) if until <= statements[-1].end_byte else None
+    return _Extent(statements, dependents) if until <= statements[-1].end_byte else None
 
 
-def _wrap_variable(
-    spot: Spot, resource: Node, declarator: Node, erased: str, extent: _Extent
-) -> Proposal | None:
+def _wrap_variable(spot: Spot, resource: Node, declarator: Node, extent: _Extent) -> Proposal | None:
     """The resource is a local's first value, or the only one that it is assigned."""
     declaration, name = tree.declaring(declarator), text_of(part(declarator, "name"))
     first = extent.statements[0]
@@ -89,26 +87,82 @@ def _wrap_variable(
     is_separate = declaration != first
     if tree.is_assigned(name, *statements[1:]) or (is_separate and not _can_merge(declarator)):
         return None
-    written = code(part(declaration, "type")).partition("<")[0].rpartition(".")[2]
-    symbols = spot.supertypes(erased)
-    declared = [s for s in symbols if written in ("var", simple_name(s.name).rpartition(".")[2])]
-    if not declared or not _can_close(spot, declared[0], resource, statements):
+    if not _can_close_variable(spot, declaration, resource, statements):
         return None
+    heads = [first, *_wrappers(spot, name, statements)]
     editor = Editor(spot)
     prefix = ""
     if is_separate:
         prefix = editor.between(declaration.start_byte, declarator.start_byte)
         editor.delete(declaration)
     editor.insert(first.start_byte, f"try ({prefix}")
-    editor.edit(first.end_byte - 1, first.end_byte, ") {")
+    editor.edit(heads[-1].end_byte - 1, heads[-1].end_byte, ") {")
+    for head in heads[1:]:
+        editor.insert(head.start_byte, editor.unit if editor.starts_line(head) else "")
     last = statements[-1]
-    if code(last) == f"{name}.close();" and editor.end_of(last) == last.end_byte:
+    closes = [f"{each}.close();" for each in {name}.union(*map(tree.introduced, heads))]
+    is_final_close = code(last) in closes and editor.end_of(last) == last.end_byte
+    if is_final_close:
         editor.replace(last, "}")
         if editor.starts_line(first):
             editor.deepen(first.start_byte, editor.line_start(last.start_byte) - editor.starts_line(last))
     else:
         editor.close_block(first, last)
-    return editor.proposal(_TITLE, extent.is_safe)
+    is_safe = _is_safe(spot, extent, heads[-1].end_byte) and _may_close_twice(
+        spot, extent, last if is_final_close else None
+    )
+    return editor.proposal(_TITLE, is_safe)
+
+
+def _may_close_twice(spot: Spot, extent: _Extent, removed: Node | None) -> bool:
+    """`Closeable` and the JDK promise that a second `close` does nothing. Other classes do not."""
+    end = removed.start_byte if removed else extent.statements[-1].end_byte
+    return all(
+        call.receiver_type.startswith("java.")
+        or spot.program.is_subtype(call.receiver_type, "java.io.Closeable")
+        for call in spot.calls_in(extent.statements[0].start_byte, end)
+        if call.method.name == "close" and not extent.dependents.values.isdisjoint(call.operands[:1])
+    )
+
+
+def _can_close_variable(spot: Spot, declaration: Node, resource: Node, statements: list[Node]) -> bool:
+    """By the type that the variable is declared with, which may be wider than the resource's."""
+    value = spot.value_at(resource)
+    written = code(part(declaration, "type")).partition("<")[0].rpartition(".")[2]
+    symbols = [] if value is None else spot.supertypes(spot.type_of(value))
+    declared = [s for s in symbols if written in ("var", simple_name(s.name).rpartition(".")[2])]
+    return bool(declared) and _can_close(spot, declared[0], resource, statements)
+
+
+def _wrappers(spot: Spot, name: str, statements: list[Node]) -> list[Node]:
+    """The declarations straight after a resource's that wrap it, each around the one before."""
+    found: list[Node] = []
+    for statement in statements[1:]:
+        names, value = tree.introduced(statement), part(part(statement, "declarator"), "value")
+        if len(names) != 1 or value is None or value.type != "object_creation_expression":
+            break
+        if name not in tree.names_in(value) or not _can_close_variable(spot, statement, value, statements):
+            break
+        [name] = names
+        if tree.is_assigned(name, *statements):
+            break
+        found.append(statement)
+    return found
+
+
+def _is_safe(spot: Spot, extent: _Extent, header_end: int) -> bool:
+    """Not if the block makes a buffer that nothing flushes: the finding would go, and the data stay lost."""
+    if not extent.dependents.are_all_seen:
+        return False
+    calls = spot.calls_in(header_end, extent.statements[-1].end_byte)
+    buffers = {
+        call.operands[0]
+        for call in calls
+        if call.method.name == CONSTRUCTOR and call.operands[0] in extent.dependents.values
+        if spot.program.is_subtype(call.method.owner, "java.io.Flushable")
+    }
+    flushed = {value for call in calls if call.method.name in ("flush", "close") for value in call.operands}
+    return not buffers or max(buffers) in flushed
 
 
 def _can_merge(declarator: Node) -> bool:
@@ -134,7 +188,7 @@ def _wrap_expression(spot: Spot, resource: Node, erased: str, extent: _Extent) -
     editor.insert(first.start_byte, header + editor.gap(first, 1))
     editor.replace(resource, name)
     editor.close_block(first, extent.statements[-1])
-    return editor.proposal(_TITLE, extent.is_safe)
+    return editor.proposal(_TITLE, _is_safe(spot, extent, resource.end_byte))
 
 
 def _type_text(spot: Spot, editor: Editor, resource: Node, symbol: ClassSymbol) -> str | None:

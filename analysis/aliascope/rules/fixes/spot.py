@@ -39,8 +39,8 @@ class Spot:
         self._bodies: list[tuple[Body, list[Origin]]] = []
         member = file.member_at(span[0])
         around = method_id.partition("#")[0]
-        lambdas = takewhile(context.source_map, (f"{around}#{number}" for number in count(1)))
-        for each in dict.fromkeys([method_id, around, f"{around}#0", *lambdas]):
+        lambdas = takewhile(context.source_map, (f"{around}#{number}" for number in count()))
+        for each in dict.fromkeys([method_id, around, *lambdas]):
             body, source_map = self.program.body(each), context.source_map(each)
             if member and body and source_map:
                 self._bodies.append((body, [_moved(origin, member.start) for origin in source_map.origins]))
