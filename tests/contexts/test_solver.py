@@ -12,7 +12,7 @@ MODULUS = 8
 
 
 class Numbers(Domain):
-    """Ignores control flow. A call's model is the values of its last argument; an exit's, those of the result."""
+    """Ignores control flow. A model is the values of a last argument, or of a result."""
 
     def __init__(self, program):
         self.program = program

@@ -80,12 +80,12 @@ class Domain(ABC, Generic[M, F]):
         """The part of the model that the callees can reach, as an entry model, and the rest."""
 
     @abstractmethod
-    def assume_target(self, site: CallSite, callee: str, entry: M) -> M:
-        """The entry model, less the receivers on which the call would run another method."""
-
-    @abstractmethod
     def extend(self, site: CallSite, frame: F, exit_: M) -> M:
         """The caller's model after the call."""
+
+    def assume_target(self, site: CallSite, callee: str, entry: M) -> M:
+        """The entry model, less the receivers on which the call would run another method."""
+        return entry
 
     def join_all(self, state: list[M]) -> list[M]:
         """The state as at most one model."""

@@ -64,7 +64,7 @@ class Solver(Generic[M, F]):
         self._domain = domain
         self._program = program
         self._heuristics = heuristics
-        self._graph = CallGraph(program)
+        self.graph = CallGraph(program)
         self._stack: list[_Activation[M]] = []
         self._path: CallPath = ()
 
@@ -99,11 +99,11 @@ class Solver(Generic[M, F]):
             if domain.is_builtin(site, callee):
                 for number in reached[callee]:
                     after += domain.apply_builtin(site, callee, state[number], self)
-            elif self._graph.is_leaf(callee):
+            elif self.graph.is_leaf(callee):
                 for number in reached[callee]:
                     after += self._analyse_leaf(site, callee, state[number])
             else:
-                (recursive if self._graph.cycle_of(callee) else non_recursive).append(callee)
+                (recursive if self.graph.cycle_of(callee) else non_recursive).append(callee)
         groups = [group for group in (non_recursive, recursive) if group]
         if not self._heuristics.merges_targets:
             groups = [[callee] for group in groups for callee in group]
@@ -137,7 +137,7 @@ class Solver(Generic[M, F]):
             return self._invoke_within_cycle(stack[-1], callee, entry)
         for depth, activation in enumerate(stack):
             if callee == activation.method or callee in activation.cycle:
-                for method in self._graph.add_cycle([inner.method for inner in stack[depth:]]):
+                for method in self.graph.add_cycle([inner.method for inner in stack[depth:]]):
                     self.tables.pop(method, None)
                 raise _NewCycleError(depth)
         depth, path = len(stack), self._path
@@ -154,7 +154,7 @@ class Solver(Generic[M, F]):
     def _activate(self, callee: str, entry: M) -> list[M]:
         context, must_compute = self._check(callee, entry, self._path)
         if must_compute:
-            activation = _Activation(callee, self._graph.cycle_of(callee), context)
+            activation = _Activation(callee, self.graph.cycle_of(callee), context)
             self._stack.append(activation)
             if activation.cycle:
                 self._path = (*self._path, WITHIN_CYCLE)

@@ -2,23 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from functools import partial
 from typing import Final
 
 from aliascope.ir.body import Body
+from aliascope.rules.listeners import listener_findings
 from aliascope.rules.protocol_phrases import Wording
 from aliascope.rules.rule import Context, Finding, Rule, Severity
-from aliascope.typestate.facts import Violation
-
-
-def violations_of(body: Body, context: Context) -> Iterable[Violation]:
-    return context.checker.violations(body.id, context.program)
 
 
 def _check(rule: str, body: Body, context: Context) -> list[Finding]:
-    violations = [each for each in violations_of(body, context) if each.error.rule == rule]
-    return [Wording(body, violation, context).finding() for violation in violations]
+    violations = [v for v in context.checker.violations(body.id, context.program) if v.error.rule == rule]
+    findings = [Wording(body, violation, context).finding() for violation in violations]
+    return findings + listener_findings(rule, body, context)
 
 
 def _rule(name: str, severity: Severity, page: str) -> Rule:

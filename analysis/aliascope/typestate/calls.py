@@ -147,13 +147,13 @@ class Transfer:
     def _enter(self, path: Path, index: int, call: Call, action: Action) -> list[Path]:
         fact, automaton = path.fact, self._automaton
         entry = self._project(path, call)
-        result = self._calls.enter(action.callee, self._protocol, entry)
+        here = (Point(self._frame.body.id, index),)
+        result = self._calls.enter(action.callee, self._protocol, entry, here[0])
         kept = [path] if fact.subject == NO_ROLE else []
         self.thrown += [(each, "") for each in kept]
         if result is None:
             automaton.released.update(fact.mark[:1])
             return kept
-        here = (Point(self._frame.body.id, index),)
         passed = [
             (role, value)
             for role in range(len(fact.names))

@@ -48,25 +48,28 @@ class Tabulation:
         self._work += steps
         return self._work <= self._program.limits.method_work
 
-    def enter(self, callee: str, protocol: Protocol, entry: Entry) -> Result | None:
+    def enter(self, callee: str, protocol: Protocol, entry: Entry, site: Point) -> Result | None:
         key = (callee, protocol, entry)
         if key not in self._results and self._depth < _DEEPEST_CALL and (frame := self.frame(callee)):
             self._results[key] = None
             self._depth += 1
-            result = run_callee(frame, protocol, entry, self)
-            if result is not None and result.violations:
-                own = self._own_errors(frame, protocol)
-                fresh = [each for each in result.violations if _identity(each) not in own]
-                result = result._replace(violations=tuple(fresh))
+            result = self.run(frame, protocol, entry)
+            self._results[key] = None if result is None else self.without_own_errors(frame, protocol, result)
             self._depth -= 1
-            self._results[key] = result
         return self._results.get(key)
+
+    def run(self, frame: Frame, protocol: Protocol, entry: Entry) -> Result | None:
+        return run_callee(frame, protocol, entry, self)
+
+    def without_own_errors(self, frame: Frame, protocol: Protocol, result: Result) -> Result:
+        own = self._own_errors(frame, protocol) if result.violations else set()
+        return result._replace(violations=tuple([v for v in result.violations if identity(v) not in own]))
 
     def _own_errors(self, frame: Frame, protocol: Protocol) -> set[tuple[str, Point]]:
         key = (frame.body.id, protocol)
         if key not in self._own:
             self._own[key] = set()
-            self._own[key] = {_identity(each) for each in check(frame, protocol, self) if each.exit is None}
+            self._own[key] = {identity(each) for each in check(frame, protocol, self) if each.exit is None}
         return self._own[key]
 
 
@@ -100,7 +103,7 @@ def check(frame: Frame, protocol: Protocol, calls: Calls) -> list[Violation]:
     return violations
 
 
-def _identity(violation: Violation) -> tuple[str, Point]:
+def identity(violation: Violation) -> tuple[str, Point]:
     return violation.error.rule, (violation.mark or violation.trail[-1].chain)[-1]
 
 
@@ -134,8 +137,11 @@ class Checker(Analysis[None, tuple[Violation, ...]]):
         is_suspect = bool(program.facts(self.traffic, method_id))
         return (program.facts(self, method_id) or ()) if is_suspect else ()
 
+    def tabulation(self, program: Program) -> Tabulation:
+        return Tabulation(program, self.traffic)
+
     def analyse(self, body: Body, program: Program) -> tuple[None, tuple[Violation, ...]]:
-        calls = Tabulation(program, self.traffic)
+        calls = self.tabulation(program)
         frame = calls.frame(body.id)
         found: dict[tuple[str, tuple[Point, ...]], Violation] = {}
         for protocol in program.facts(self.traffic, body.id) or ():

@@ -97,7 +97,7 @@ class Result(NamedTuple):
 class Calls(Interface):
     """How a run sees its callees."""
 
-    def enter(self, callee: str, protocol: Protocol, entry: Entry) -> Result | None:
+    def enter(self, callee: str, protocol: Protocol, entry: Entry, site: Point) -> Result | None:
         """None gives up, and the objects are followed no further."""
 
     def spend(self, steps: int) -> bool:

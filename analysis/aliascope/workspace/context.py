@@ -7,6 +7,7 @@ from itertools import product
 from pathlib import Path
 from typing import Final, NamedTuple
 
+from aliascope.contexts.protocols.callers import ContextChecker
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.program import Program
 from aliascope.ir.source_map import NOWHERE, Origin, SourceMap
@@ -53,7 +54,7 @@ class RuleContext:
     @property
     def checker(self) -> Checker:
         if self._checker is None:
-            self._checker = Checker(load_protocols(self.engine.settings.protocols))
+            self._checker = ContextChecker(load_protocols(self.engine.settings.protocols))
         return self._checker
 
     def source_map(self, method_id: str) -> SourceMap | None:

@@ -7,6 +7,7 @@ from pathlib import Path
 from aliascope.ir.instructions import Probe
 from aliascope.lowering import lower_member
 from aliascope.typestate.hover import Probed, describe
+from aliascope.workspace.arguments import passed_to
 from aliascope.workspace.context import RuleContext, location_of
 from aliascope.workspace.results import AliasReport, Note, Position
 
@@ -30,7 +31,8 @@ def aliases_at(context: RuleContext, path: Path, position: Position) -> AliasRep
     source_map = lowered.source_maps[body.id]
     origins = source_map.origins
     probed = Probed(body, source_map, lambda at: file.position(start + origins[at].focus_start)[0])
-    found = describe(probed, context.program, context.checker)
+    passed = passed_to(body.id, body.instructions[index].uses()[0], context)
+    found = describe(probed, context.program, context.checker, passed.entry)
     assert found is not None
     kinds = dict.fromkeys(found.may, "may") | dict.fromkeys((found.variable, *found.must), "must")
     occurrences = [
@@ -39,6 +41,5 @@ def aliases_at(context: RuleContext, path: Path, position: Position) -> AliasRep
         for first, last in lowered.occurrences.get(name, ())
     ]
     location = location_of(path, file, start + origins[index].start, start + origins[index].end)
-    return AliasReport(
-        found.variable, location, found.must, found.may, found.remarks, tuple(sorted(occurrences))
-    )
+    remarks = (*found.remarks[:1], *passed.remarks, *found.remarks[1:])
+    return AliasReport(found.variable, location, found.must, found.may, remarks, tuple(sorted(occurrences)))
