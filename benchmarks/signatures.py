@@ -2,6 +2,8 @@
 
     python -m benchmarks.signatures tables JDK_HOME [--grid]   the paper's tables 2 and 3, for java.base
     python -m benchmarks.signatures agreement [NAME JAR]       source against class files; 1 on a clash
+    python -m benchmarks.signatures running [--methods N]      class files against a JVM; 1 if it refutes one
+    python -m benchmarks.signatures damage [--seeds N]         mutated class files; fails on a crash
     python -m benchmarks.signatures unknown [NAME ...]         unknown methods without and with signatures
 
 Times are CPU seconds. As in the paper, they leave out reading class files and making the IR.
@@ -10,6 +12,7 @@ Times are CPU seconds. As in the paper, they leave out reading class files and m
 import argparse
 import gc
 import sys
+import tempfile
 import time
 from collections import Counter
 from contextlib import ExitStack
@@ -29,7 +32,12 @@ from aliascope.symbols.model import ABSTRACT, NATIVE, STATIC
 from aliascope.symbols.types import erased_name
 from aliascope.workspace import Options, Workspace
 from benchmarks import corpus
+from tests.library.compiling import compile_java
+from tests.library.conftest import SAMPLE
+from tests.library.test_damage import outcomes_of_mutated_classes
+from tests.oracle.generator import METHODS_PER_PROGRAM, generate
 from tests.signatures.agreement import compare
+from tests.signatures.test_running import refuted_signatures
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "scripts"))
 from build_jdk_signatures import jdk_libraries, jdk_program
@@ -119,6 +127,22 @@ def agreement(arguments):
     return 1 if clashes else 0
 
 
+def running(arguments):
+    programs = [generate(seed) for seed in range(-(-arguments.methods // METHODS_PER_PROGRAM))]
+    with tempfile.TemporaryDirectory() as folder:
+        faults, pure = refuted_signatures(programs, Path(folder))
+    total = len(programs) * METHODS_PER_PROGRAM
+    print(f"{len(faults)} answers refuted in {total} methods, of which {pure} are pure", *faults, sep="\n")
+    return 1 if faults else 0
+
+
+def damage(arguments):
+    with tempfile.TemporaryDirectory() as folder:
+        classes = compile_java(Path(folder), {"p/Sample": SAMPLE})
+        print(dict(outcomes_of_mutated_classes(classes, Path(folder), range(arguments.seeds))))
+    return 0
+
+
 def unknown(arguments):
     print("| Project | Methods | Unknown without signatures | With them |\n|---|---|---|---|")
     for name in arguments.names:
@@ -144,6 +168,12 @@ def main():
     command.add_argument("name", nargs="?", default="lang3")
     command.add_argument("jar", nargs="?", type=Path, default=Path("/usr/share/java/commons-lang3.jar"))
     command.set_defaults(run=agreement)
+    command = commands.add_parser("running")
+    command.add_argument("--methods", type=int, default=5000)
+    command.set_defaults(run=running)
+    command = commands.add_parser("damage")
+    command.add_argument("--seeds", type=int, default=3000)
+    command.set_defaults(run=damage)
     command = commands.add_parser("unknown")
     command.add_argument("names", nargs="*", default=[name for name in corpus.NAMES if name != "java.base"])
     command.set_defaults(run=unknown)

@@ -25,8 +25,8 @@ class SignatureAnalysis(Analysis[Signature, None]):
 
     def analyse(self, body: Body, program: Program) -> tuple[Signature, None]:
         if body.kind is BodyKind.DISPATCH:
-            overriders = [self._of(choice, program) for choice in program.choices(body.id)]
-            return virtual_signature(overriders, program.limits), None
+            overriders = {choice: self._of(choice, program) for choice in program.choices(body.id)}
+            return virtual_signature(overriders, program), None
         return infer(body, program, lambda callee: self._of(callee, program)), None
 
     def _of(self, callee: str, program: Program) -> Signature:

@@ -6,6 +6,7 @@ the method too is recorded in the caller's signature, as a hook.
 
 from __future__ import annotations
 
+from enum import Enum
 from functools import cached_property
 from pathlib import Path
 from typing import Final
@@ -20,6 +21,7 @@ from aliascope.library.jdk import jdk_index
 from aliascope.library.models import Models
 from aliascope.library.models.files import SUBCLASSES
 from aliascope.library.models.hierarchy import is_platform
+from aliascope.library.models.language import Trait
 from aliascope.signatures.text import VIRTUAL, owner_of
 from aliascope.symbols.model import (
     ABSTRACT,
@@ -47,6 +49,12 @@ _MAX_OVERRIDERS: Final = 150
 _STATELESS_CONTRACTS: Final = frozenset(["equals", "hashCode", "toString", "compareTo", "clone", "finalize"])
 
 
+class _Modelling(Enum):
+    NONE = 0
+    CONTRACT = 1
+    REPLACED = 2
+
+
 class CompiledProgram:
     def __init__(self, classpath: Classpath, models: Models, limits: Limits) -> None:
         self.classpath = classpath
@@ -57,7 +65,7 @@ class CompiledProgram:
         self._overriders: dict[tuple[str, Path | None], tuple[str, ...]] = {}
         self._callbacks: dict[str, tuple[str, ...]] = {}
         self._constants: dict[str, dict[str, Instruction]] = {}
-        self._has_model: dict[str, bool] = {}
+        self._modelled: dict[str, _Modelling] = {}
 
     @cached_property
     def is_platform(self) -> bool:
@@ -78,9 +86,22 @@ class CompiledProgram:
         )
 
     def has_model(self, method_id: str) -> bool:
-        if method_id not in self._has_model:
-            self._has_model[method_id] = self.models.find(method_id, self.table) is not None
-        return self._has_model[method_id]
+        """Whether a model takes the place of the method's code."""
+        return self._modelling(method_id) is _Modelling.REPLACED
+
+    def has_contract(self, method_id: str) -> bool:
+        """Whether it is a jar's `toString` or the like, whose contract holds unless its code refutes it."""
+        return self._modelling(method_id) is _Modelling.CONTRACT
+
+    def _modelling(self, method_id: str) -> _Modelling:
+        if method_id not in self._modelled:
+            match, owner = self.models.find(method_id, self.table), owner_of(method_id)
+            found = _Modelling.NONE if match is None else _Modelling.REPLACED
+            if match and match.section.file.is_shipped and Trait.CONTRACT in match.entry.traits:
+                has_code = not match.matcher.method.flags & ABSTRACT and not is_platform(owner)
+                found = _Modelling.CONTRACT if has_code else found
+            self._modelled[method_id] = found
+        return self._modelled[method_id]
 
     def body(self, method_id: str) -> Body | None:
         if self.has_model(method_id):
@@ -194,14 +215,30 @@ class CompiledProgram:
     def is_modelled(self, class_name: str) -> bool:
         """Whether models keep the state of the class's objects in ghost fields, and not in its own."""
         if class_name not in self.modelled_classes:
-            symbol = self.table.find_class(class_name) if self.may_have_models(class_name) else None
-            self.modelled_classes[class_name] = symbol is not None and any(
-                not method.flags & (STATIC | ABSTRACT) and self.has_model(method.id)
-                for name, overloads in symbol.methods.items()
-                if name not in _STATELESS_CONTRACTS and class_name != OBJECT.name
-                for method in overloads
+            family = [class_name] if is_platform(class_name) else self.table.ancestors(class_name)
+            self.modelled_classes[class_name] = any(
+                self._has_modelled_state(name)
+                for name in family
+                if name == class_name or not is_platform(name)
             )
         return self.modelled_classes[class_name]
+
+    def _has_modelled_state(self, class_name: str) -> bool:
+        """A modelled factory counts, since what it makes has no real fields."""
+        symbol = self.table.find_class(class_name) if self.may_have_models(class_name) else None
+        if symbol is None or class_name == OBJECT.name:
+            return False
+        return any(
+            (
+                erased_name(method.result) == class_name
+                if method.flags & STATIC
+                else not method.flags & ABSTRACT
+            )
+            and self.has_model(method.id)
+            for name, overloads in symbol.methods.items()
+            if name not in _STATELESS_CONTRACTS
+            for method in overloads
+        )
 
     def is_extensible(self, class_name: str) -> bool:
         """Whether code outside the class's library could have a subclass of it."""
@@ -301,6 +338,11 @@ class CompiledProgram:
                     continue
                 if self._is_function(method, symbol.name) or (is_contract and self.has_model(method.id)):
                     runs = table.implementation(class_name, method)
-                    if runs and not runs.flags & ABSTRACT and self.home(runs.owner):
+                    if (
+                        runs
+                        and not runs.flags & ABSTRACT
+                        and self.home(runs.owner)
+                        and not self.has_model(runs.id)
+                    ):
                         found.add(runs.id)
         return tuple(sorted(found))

@@ -225,7 +225,25 @@ class _Export:
         self._spread_flags(list(cells))
         if constraints.origins & LOADED and constraints.result.find().flags & FOREIGN:
             constraints.origins |= UNSEEN
+        if EffectKind.UNKNOWN in constraints.effects:
+            self._leave_to_unseen_code(list(kept))
         return cut
+
+    def _leave_to_unseen_code(self, cells: list[Cell]) -> None:
+        """Unseen code may link and call what escaped in any way, so saying how would only prove too much."""
+        called = [cell for cell in cells if cell.flags & CALLED and cell.flags & FOREIGN]
+        for cell in called:
+            cell.flags |= ESCAPED
+        if called:
+            self._spread_flags(cells)
+        for cell in called:
+            cell.flags &= ~CALLED
+        for cell in [cell for cell in cells if cell.flags & ESCAPED]:
+            for field, _, uses in cell.targets():
+                if not is_call_field(field) and uses & LOADS:
+                    cell.uses[field] = LOADS
+                elif not is_call_field(field) or not cell.flags & CALLED:
+                    cell.remove(field)
 
 
 def _passed_on(flags: int, field: Field, uses: int, is_top_written: bool) -> int:

@@ -13,7 +13,7 @@ from typing import Final
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.caches import cache_fills
 from aliascope.ir.constants import is_empty_array
-from aliascope.ir.fields import BACKING, CACHE, DEFINITE, STATE
+from aliascope.ir.fields import BACKING, CACHE, DEFINITE, Field
 from aliascope.ir.instructions import (
     NO_VALUE,
     Call,
@@ -52,6 +52,7 @@ from aliascope.signatures.signature import (
     Made,
     Signature,
 )
+from aliascope.symbols.model import PROTECTED, PUBLIC
 from aliascope.symbols.types import is_reference
 
 _ANY_EXCEPTION: Final = Made("java.lang.Throwable")
@@ -178,8 +179,11 @@ class _Inference:
                 constraints.receive(constraints.caught, exception)
         return None if constraints.caught is None else (constraints.caught, ANY_STORED)
 
-    def _is_hidden(self, owner: str) -> bool:
-        return owner == "?" or (bool(owner) and self._is_modelled is not None and self._is_modelled(owner))
+    def _is_hidden(self, field: Field) -> bool:
+        """Whether the field may hold what this analysis has not seen stored there."""
+        if field.is_ghost or field.flags & (PUBLIC | PROTECTED) or self._body.kind is BodyKind.MODEL:
+            return False
+        return field.owner == "?" or (self._is_modelled is not None and self._is_modelled(field.owner))
 
     def _load(self, load: Load) -> Value | None:
         constraints = self._constraints
@@ -193,7 +197,7 @@ class _Inference:
         base[0].find().flags |= READ
         if not self._tracked[load.dest]:
             return None
-        if not self._is_hidden(load.field.owner):
+        if not self._is_hidden(load.field):
             return constraints.load(base, load.field)
         constraints.escape(base)
         return constraints.of_top(UNSEEN)
@@ -206,8 +210,8 @@ class _Inference:
         elif base is None:
             if value is not None and not self._tracked[store.base]:
                 constraints.escape(value)
-        elif store.base != NO_VALUE and self._is_hidden(field.owner):
-            constraints.write(base, STATE, DEFINITE)
+        elif store.base != NO_VALUE and self._is_hidden(field):
+            constraints.write(base, field, DEFINITE)
             if value is not None and (value[1] != NEW or is_reference(field.type.rstrip("[]"))):
                 constraints.escape(value)
                 constraints.store(base, BACKING, constraints.of_top(UNSEEN))

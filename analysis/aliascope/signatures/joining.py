@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Final
 
+from aliascope.ir.body import Body
 from aliascope.ir.fields import DOUBTFUL
-from aliascope.ir.instructions import EffectKind
+from aliascope.ir.instructions import EffectKind, Return
 from aliascope.ir.program import Limits
 from aliascope.signatures.constraints import Constraints
 from aliascope.signatures.embedding import embed
+from aliascope.signatures.evidence import Surroundings
 from aliascope.signatures.export import export
 from aliascope.signatures.signature import NO_REGION, UNKNOWN_SIGNATURE, Signature, Writes
 
@@ -36,13 +38,20 @@ def join(signatures: Sequence[Signature], limits: Limits, models_cycles: bool = 
 
 
 def virtual_signature(
-    overriders: Sequence[Signature], limits: Limits, models_cycles: bool = True
+    overriders: Mapping[str, Signature], program: Surroundings, models_cycles: bool = True
 ) -> Signature:
-    """Their join. What fewer than half of them do is no proof of what a call does, so it is doubtful."""
-    writers = [signature for signature in overriders if has_proven_write(signature)]
-    if 2 * len(writers) < len(overriders):
-        overriders = [doubting(signature) if signature in writers else signature for signature in overriders]
-    return join(list(dict.fromkeys(overriders)), limits, models_cycles)
+    """Their join. Where more of them do without a write than make one, it proves nothing of a call."""
+    signatures = list(overriders.values())
+    writers = [signature for signature in signatures if has_proven_write(signature)]
+    harmless = [each for each, own in overriders.items() if not own.effects and not has_proven_write(own)]
+    is_outvoted = 0 < len(writers) < len(harmless)
+    if is_outvoted and len(writers) < sum([_may_return(program.body(each)) for each in harmless]):
+        signatures = [_doubting(signature) for signature in signatures]
+    return join(list(dict.fromkeys(signatures)), program.limits, models_cycles)
+
+
+def _may_return(body: Body | None) -> bool:
+    return body is None or any(isinstance(instruction, Return) for instruction in body.instructions)
 
 
 def has_proven_write(signature: Signature) -> bool:
@@ -52,7 +61,7 @@ def has_proven_write(signature: Signature) -> bool:
     return is_written or bool(signature.effects - {EffectKind.UNKNOWN})
 
 
-def doubting(signature: Signature) -> Signature:
+def _doubting(signature: Signature) -> Signature:
     """The same signature with every write and effect doubtful."""
     return replace(
         signature,

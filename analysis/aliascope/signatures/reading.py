@@ -259,6 +259,8 @@ class _MethodReader:
         if not details and _GHOST.fullmatch(name):
             return ghost(name)
         if owner and simple and not details:
+            if self._fields.is_misspelled(owner, simple):
+                raise _LineError(f"`{owner}` has no field `{simple}`")
             return self._fields.field(owner, simple)
         if owner and len(details) == 2 and re.fullmatch(r"[0-9]{1,9}", details[1]):
             return Field(owner, simple, details[0], int(details[1]))

@@ -18,7 +18,7 @@ from aliascope.ir.body import Body
 from aliascope.signatures.compiled_program import HOOKED, CompiledProgram
 from aliascope.signatures.evidence import callees_of
 from aliascope.signatures.inference import infer
-from aliascope.signatures.joining import next_revision, virtual_signature
+from aliascope.signatures.joining import has_proven_write, next_revision, virtual_signature
 from aliascope.signatures.signature import (
     NO_EFFECT_SIGNATURE,
     READ,
@@ -147,20 +147,26 @@ class CompiledSolver:
 
         try:
             if task.body is not None:
-                return infer(task.body, program, seen_from_here, program.is_modelled, self._models_cycles)
-            return self._virtual(method_id, task.callees, [seen_from_here(each) for each in task.callees])
+                found = infer(task.body, program, seen_from_here, program.is_modelled, self._models_cycles)
+            else:
+                found = self._virtual(method_id, {each: seen_from_here(each) for each in task.callees})
+            plain = method_id.removesuffix(VIRTUAL)
+            if "#" not in plain and program.has_contract(plain) and not has_proven_write(found):
+                contract = program.models.body(plain, program.table)
+                return found if contract is None else infer(contract, program, seen_from_here)
+            return found
         except Exception as error:
             self._fail(method_id, error)
             return UNKNOWN_SIGNATURE
 
-    def _virtual(self, method_id: str, ids: tuple[str, ...], overriders: list[Signature]) -> Signature:
+    def _virtual(self, method_id: str, overriders: dict[str, Signature]) -> Signature:
         if not overriders:
             return UNKNOWN_SIGNATURE
         program = self._program
-        joined = overriders[0]
+        joined = next(iter(overriders.values()))
         if len(overriders) > 1:
-            joined = virtual_signature(overriders, program.limits, self._models_cycles)
-        is_abstract = method_id.removesuffix(VIRTUAL) not in ids
+            joined = virtual_signature(overriders, program, self._models_cycles)
+        is_abstract = method_id.removesuffix(VIRTUAL) not in overriders
         if is_abstract and program.is_extensible(owner_of(method_id)) and _ignores_receiver(joined):
             return with_unseen_code(joined)  # an interface whose real implementations live elsewhere
         return joined

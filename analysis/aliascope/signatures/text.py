@@ -8,6 +8,7 @@ from typing import Final
 from urllib.parse import quote
 
 from aliascope.ir.fields import ANY_FIELD, CACHE, DEFINITE, DOUBTFUL, Field
+from aliascope.library.jdk import jdk_index
 from aliascope.signatures.signature import (
     CALLED,
     ESCAPED,
@@ -68,11 +69,16 @@ class FieldNames:
             return Field(owner, name, OBJECT.name)
         return Field(owner, name, erased_name(declared.type), declared.flags)
 
+    def is_misspelled(self, owner: str, name: str) -> bool:
+        """The JDK's index has no private fields, so those cannot be checked."""
+        symbol = self._find_class(owner)
+        return symbol is not None and name not in symbol.fields and jdk_index().find_class(owner) is None
+
     def text(self, field: Field) -> str:
         if field == ANY_FIELD or field.is_ghost:
             return escaped(field.name)
         short = escaped(f"{field.owner}.{field.name}")
-        is_enough = field == self.field(field.owner, field.name)
+        is_enough = field == self.field(*field[:2]) and not self.is_misspelled(*field[:2])
         return short if is_enough else f"{short}:{escaped(field.type)}:{field.flags}"
 
 

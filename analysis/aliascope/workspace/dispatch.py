@@ -31,7 +31,6 @@ class Dispatcher:
         self._sources = sources
         self._table = sources.table
         self._compiled = compiled
-        self._models = compiled.models
         self._subclasses: dict[str, tuple[str, ...]] = {}
 
     def declarations_changed(self, change: Change) -> None:
@@ -96,7 +95,7 @@ class Dispatcher:
         if symbol.flags & (FINAL | PRIVATE | STATIC) or (table.class_flags(symbol.owner) or 0) & FINAL:
             return Target(TargetKind.DIRECT, symbol.id)
         is_source = table.is_source(symbol.owner)
-        if not is_source and self._models.find(symbol.id, table) is not None:
+        if not is_source and self._compiled.has_model(symbol.id):
             return Target(TargetKind.CONTRACT, symbol.id)
         if not table.is_subtype(receiver, symbol.owner):
             receiver = symbol.owner
@@ -208,5 +207,5 @@ class Dispatcher:
             for name in (names & symbol.methods.keys() if symbol else ())
             for method in self._table.declared_methods(library_class, name)
             if not method.flags & (STATIC | PRIVATE)
-            and (self._is_functional(method) or self._models.find(method.id, self._table) is not None)
+            and (self._is_functional(method) or self._compiled.has_model(method.id))
         ]

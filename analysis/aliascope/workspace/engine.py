@@ -182,7 +182,8 @@ class Engine:
         if method_id in self._dispatcher.choices:
             return self._dispatcher.body(method_id, method)
         if not self.is_source(method.owner):
-            return self.models.body(method_id, self.table) if method_id else None
+            has_model = method_id and self.libraries.program.has_model(method_id)
+            return self.models.body(method_id, self.table) if has_model else None
         body = self.sources.body(method_id)
         # What the source cannot show, such as a native method, a model may say.
         has_no_code = body is None and self.declarations(method)
