@@ -39,6 +39,7 @@ _CALLS = (
     "explicit_constructor_invocation",
     "method_reference",
 )
+_QUICK_JVM = ("-J-XX:TieredStopAtLevel=1", "-J-XX:+UseSerialGC")
 _ANONYMOUS = re.compile(r"\$\d+$")
 _REFERENCE = r'(?:"?([^ ":]+?)"?\.)?"?([^ ".:]+)"?:(\S+)'
 _INVOKE = re.compile(
@@ -73,14 +74,14 @@ def compiled_calls(sources: list[Path], jars: list[Path], flags: list[str]) -> d
         )
         options = ["-g", "-nowarn", "-proc:none", "-encoding", _encoding(sources), "-d", work, *flags]
         options += ["-cp", ":".join(map(str, jars))] if jars else []
-        compiler = subprocess.run(["javac", *options, f"@{listing}"], capture_output=True, text=True)
+        compiler = subprocess.run(["javac", *_QUICK_JVM, *options, f"@{listing}"], capture_output=True, text=True)
         if compiler.returncode:
             errors = [line for line in compiler.stderr.splitlines() if "error" in line]
             raise SystemExit("\n".join(["javac failed:", *errors[:20]]))
         classes = sorted(str(path.relative_to(work)) for path in Path(work).rglob("*.class"))
         text = "".join(
             subprocess.check_output(
-                ["javap", "-v", "-p", *classes[at : at + 4000]], cwd=work, errors="replace"
+                ["javap", *_QUICK_JVM, "-v", "-p", *classes[at : at + 4000]], cwd=work, errors="replace"
             )
             for at in range(0, len(classes), 4000)
         )
