@@ -167,10 +167,9 @@ class Wording:
         while pending:
             index = definitions[pending.pop()]
             made = body.instructions[index] if index >= 0 else None
-            if isinstance(made, Copy) and names.get(made.dest, "") != names.get(made.value, "") != "":
-                if made.dest in names:
-                    text = f"`{names[made.dest]}` is now the same object as `{names[made.value]}`"
-                    steps.append(Step(Site(method, index), text))
+            pair = [names.get(made.dest), names.get(made.value)] if isinstance(made, Copy) else [None]
+            if all(pair) and pair[0] != pair[1]:
+                steps.append(Step(Site(method, index), f"`{pair[0]}` is now the same object as `{pair[1]}`"))
             if isinstance(made, Copy | Phi):
                 pending += [operand for operand in made.uses() if operand not in seen]
                 seen.update(made.uses())

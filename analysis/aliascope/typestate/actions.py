@@ -84,11 +84,17 @@ def callee_of(call: Call, program: Program) -> str:
     return callee if len(program.choices(callee)) <= MOST_TARGETS else ""
 
 
+def product_of(body: Body) -> Place:
+    """What the method returns or constructs."""
+    is_builder = method_of(body.id).name in (CONSTRUCTOR, INSTANCE_INITIALIZER) and "#" not in body.id
+    return _THIS if is_builder else Place(RESULT)
+
+
 def closers_of(body: Body, protocols: Protocols, program: Program) -> list[tuple[Protocol, str]]:
     """If the body builds an object: the method by which its class releases each protocol's objects."""
-    owner, name, _ = method_of(body.id)
-    if name not in (CONSTRUCTOR, INSTANCE_INITIALIZER) or "#" in body.id or body.kind is BodyKind.MODEL:
+    if product_of(body) != _THIS or body.kind is BodyKind.MODEL:
         return []
+    owner = method_of(body.id).owner
     found: list[tuple[Protocol, str]] = []
     for protocol in protocols.all:
         patterns = protocols.for_method(program.ancestors(owner), protocol.closer) if protocol.closer else []

@@ -6,6 +6,8 @@ Entering *projects* the group's names onto the callee's parameters, and each of 
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 from aliascope.ir.instructions import NO_VALUE, Call, Instruction
 from aliascope.symbols.types import BOOLEAN, is_reference
 from aliascope.typestate.actions import Action, bind
@@ -14,16 +16,21 @@ from aliascope.typestate.events import Automaton
 from aliascope.typestate.facts import NO_DOUBT, Calls, Chain, Entry, Fact, Outcome, Path, Point, Step
 from aliascope.typestate.places import DEEPEST, RESULT, STATIC, Place
 from aliascope.typestate.protocol import ASSIGNED, INITIAL, INVOKED, NO_ROLE, Meaning
+from aliascope.typestate.reach import visible_touches
 
 
 class Transfer:
-    def __init__(self, automaton: Automaton, calls: Calls, functions: dict[Place, str]) -> None:
+    def __init__(
+        self, automaton: Automaton, calls: Calls, functions: dict[Place, str], wanted: Collection[Place]
+    ) -> None:
+        """A callee is asked for the objects that it makes only if its result is at a `wanted` place."""
         self.thrown: list[tuple[Path, str]] = []
         """After `apply`: the paths on which the call throws, each with the exception, or "" for any."""
         self._automaton = automaton
         self._frame = automaton.frame
         self._protocol = automaton.protocol
         self._calls = calls
+        self._wanted = wanted
         self._functions = {
             Place(value): body for value, body in self._frame.actions.closures.items()
         } | functions
@@ -59,7 +66,7 @@ class Transfer:
 
     def escape(self, path: Path, index: int, touches: list[tuple[Place, int]]) -> list[Path]:
         protocol, fact = self._protocol, path.fact
-        if protocol.reacts(fact.state, protocol.escape.bit) and fact.subject in protocol.escaping_roles:
+        if protocol.moves[fact.state] & protocol.escape.bit and fact.subject in protocol.escaping_roles:
             for place, mask in touches:
                 if mask & protocol.escape.bit and self._frame.suffixes(fact.names[fact.subject], place):
                     return self._automaton.fire(path, protocol.escape, (), index)
@@ -78,38 +85,45 @@ class Transfer:
         return self._functions.get(self._frame.actions.spot(place), "")
 
     def _must_enter(self, fact: Fact, action: Action, is_described: bool) -> bool:
+        actions = self._frame.actions
         if not action.callee:
             return False
         if fact.subject == NO_ROLE:
-            return bool(action.made & self._protocol.mask) and action.result != NO_VALUE
-        if not is_described and self._is_affected(fact, action.touches):
+            return (
+                bool(action.made & self._protocol.mask) and actions.spot(Place(action.result)) in self._wanted
+            )
+        if not is_described and self._is_affected(fact, action):
             return True
-        for place, mask in action.touches:
-            if mask & INVOKED and not place.path and (closure := self._function_at(place)):
-                if self._is_affected(
-                    fact, self._frame.actions.applied(closure, (place.root,), NO_VALUE).touches
-                ):
-                    return True
-        return False
-
-    def _is_affected(self, fact: Fact, touches: list[tuple[Place, int]]) -> bool:
-        protocol, frame = self._protocol, self._frame
-        events = 0
-        for place, mask in touches:
-            if mask & protocol.mask and any(frame.actions.name(place) in names for names in fact.names):
-                events |= mask
-            if mask & ASSIGNED and fact.state != INITIAL:
-                if any(frame.suffixes(names, place) for names in fact.names):
-                    return True
-        events &= protocol.mask & ~protocol.escape.bit
-        is_extended = any(
-            each.bit & events and each.creates > fact.subject for each in protocol.events.values()
+        invoked = [place for place, mask in action.touches if mask & INVOKED and not place.path]
+        return any(
+            self._is_affected(fact, actions.applied(closure, (place.root,), NO_VALUE))
+            for place in invoked
+            if (closure := self._function_at(place))
         )
-        return is_extended or protocol.reacts(fact.state, events)
+
+    def _is_affected(self, fact: Fact, action: Action) -> bool:
+        protocol, actions = self._protocol, self._frame.actions
+        hits = [
+            (place, mask)
+            for place, mask in action.touches
+            if any(actions.name(place) in each for each in fact.names)
+        ]
+        if len(hits) < 2:
+            visible = dict(visible_touches(action, protocol, actions)) if hits else {}
+            hits = [(place, visible.get(place, 0) | mask & ASSIGNED) for place, mask in hits]
+        events = 0
+        for place, mask in hits:
+            events |= mask
+            if mask & ASSIGNED and actions.spots.get(action.result) == actions.spot(place):
+                return True  # a getter that fills its field leaves a full one alone
+        return bool(events & ~protocol.escape.bit & protocol.moves[fact.state]) or any(
+            each.bit & events & protocol.creations and each.creates > fact.subject
+            for each in protocol.events.values()
+        )
 
     def _linked(self, path: Path, index: int, action: Action) -> Path:
         """Drop the names that are assigned to, and add those that links give."""
-        frame, fact, trail = self._frame, path.fact, path.trail
+        frame, fact, trail, same = self._frame, path.fact, path.trail, self._protocol.same
         if fact.subject == NO_ROLE:
             return path
         assigned = [frame.actions.spot(place) for place, mask in action.touches if mask & ASSIGNED]
@@ -117,13 +131,12 @@ class Transfer:
         for role, names in enumerate(fact.names):
             gained: list[Place] = []
             for target, source, mask in action.links if names else ():
-                if mask < 0 and mask & self._protocol.same:
+                if mask < 0 and mask & same:
                     gained += frame.copied(names, target, source)
-                elif mask & self._protocol.same and frame.actions.name(source) in names:
-                    if self._is_for(role, action):
-                        gained.append(frame.actions.name(target))
-                        if not target.path and (path.fact.state != INITIAL or role == fact.subject):
-                            trail = self._noted(trail, index, ((role, target.root),), fact.state)
+                elif mask & same and frame.actions.name(source) in names and self._is_for(role, action):
+                    gained.append(frame.actions.name(target))
+                    if not target.path and (fact.state != INITIAL or role == fact.subject):
+                        trail = self._noted(trail, index, ((role, target.root),), fact.state)
             if assigned:
                 names = frozenset([name for name in names if not any(at.holds(name) for at in assigned)])
             updated.append(names.union(gained) if gained else names)

@@ -9,10 +9,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Final
 
-from aliascope.ir.body import INSTANCE_INITIALIZER, Body
-from aliascope.ir.instructions import method_of
+from aliascope.ir.body import Body
 from aliascope.ir.program import Analysis, Program
-from aliascope.symbols.model import CONSTRUCTOR
+from aliascope.typestate.actions import product_of
 from aliascope.typestate.conditions import FALSE
 from aliascope.typestate.facts import NO_DOUBT, Calls, Entry, Outcome, Point, Result, Violation
 from aliascope.typestate.flow import Flow, no_objects
@@ -75,19 +74,23 @@ class Tabulation:
 
 def run_callee(frame: Frame, protocol: Protocol, entry: Entry, calls: Calls) -> Result | None:
     """With no object in the entry, it finds those that the callee makes."""
-    seeds = []
+    wanted: list[Place] = []
     if entry.fact.subject == NO_ROLE:
-        found = frame.reach.seeds(protocol, frame.reach.events) or ()
-        seeds = [seed for seed in found if seed.place.root >= frame.body.parameter_count]
-    return Flow(frame, protocol, calls, seeds).run(entry)
+        origins = frame.reach.origins(product_of(frame.body), protocol.mask)
+        wanted = [
+            place
+            for place in origins
+            if place.root >= frame.body.parameter_count or place in frame.reach.made
+        ]
+    return Flow(frame, protocol, calls, wanted).run(entry)
 
 
 def check(frame: Frame, protocol: Protocol, calls: Calls) -> list[Violation]:
     """The violations that a method has whoever calls it."""
-    seeds = frame.reach.seeds(protocol)
-    if seeds is None:
+    suspects = frame.reach.suspects(protocol)
+    if not suspects:
         return []
-    flow = Flow(frame, protocol, calls, seeds, is_root=True)
+    flow = Flow(frame, protocol, calls, suspects, is_root=True)
     result = flow.run(Entry(no_objects(protocol)))
     if result is None:
         return []
@@ -111,10 +114,7 @@ def _is_owed(outcome: Outcome, error: Error, outcomes: list[Outcome], body: Body
     fact = outcome.fact
     if fact.state not in error.states or outcome.thrown in error.excuses:
         return False
-    if (
-        method_of(body.id).name in (CONSTRUCTOR, INSTANCE_INITIALIZER)
-        and Place(0) in fact.names[fact.subject]
-    ):
+    if product_of(body) in fact.names[fact.subject]:
         return False  # the new object has taken it on
     if not error.needs_release:
         return True

@@ -33,12 +33,13 @@ from aliascope.typestate.facts import (
 from aliascope.typestate.frame import Frame
 from aliascope.typestate.places import RESULT, Place
 from aliascope.typestate.protocol import ASSIGNED, NO_ROLE, Protocol
-from aliascope.typestate.traffic import Seed
+from aliascope.typestate.reach import Seed
 
 ANOTHER_ROUND: Final = "<loop>"
 """In place of an exception: the last name of the object is lost as a loop goes round."""
 
 _MOST_PATHS: Final = 4
+_STEP_COST: Final = 3
 _RUNTIME: Final = "java.lang.RuntimeException"
 
 
@@ -47,14 +48,14 @@ def no_objects(protocol: Protocol) -> Fact:
 
 
 class Flow:
-    """`seeds` are followed besides the entry's fact. With `is_root`, no caller waits for the result."""
+    """Follows the objects at `wanted` too. With `is_root`, no caller waits for the result."""
 
     def __init__(
         self,
         frame: Frame,
         protocol: Protocol,
         calls: Calls,
-        seeds: Sequence[Seed] = (),
+        wanted: Sequence[Place] = (),
         is_root: bool = False,
     ) -> None:
         self.automaton = Automaton(frame, protocol)
@@ -64,20 +65,20 @@ class Flow:
         self._body = frame.body
         self._protocol = protocol
         self._calls = calls
-        self._seeds = seeds
+        self._wanted = set(wanted)
         self._is_root = is_root
         self._outcomes: dict[tuple[object, ...], Outcome] = {}
         self._seen: list[dict[Fact, list[Known]]] = [{} for _ in frame.body.blocks]
         self._waiting: dict[int, list[Path]] = {}
         self._order: list[int] = []
         self._born: dict[int, list[Seed]] = {}
-        for seed in seeds:
+        for seed in frame.reach.seeds(protocol, wanted):
             for index in self._births(seed):
                 self._born.setdefault(index, []).append(seed)
 
     def run(self, entry: Entry) -> Result | None:
         """None if the budget ran out."""
-        self._transfer = Transfer(self.automaton, self._calls, dict(entry.functions))
+        self._transfer = Transfer(self.automaton, self._calls, dict(entry.functions), self._wanted)
         start = Path(entry.fact, dict(entry.known))
         paths = [start, *self._seeded(start, -1)]
         for match in self._frame.entry if self._is_root else ():
@@ -88,7 +89,7 @@ class Flow:
         while self._order:
             number = heappop(self._order)
             block, paths = self._body.blocks[number], self._waiting.pop(number)
-            if not self._calls.spend(len(paths) * (block.end - block.start + 1)):
+            if not self._calls.spend(_STEP_COST * len(paths) * (block.end - block.start + 1)):
                 return None
             self._run_block(number, block, paths)
         return Result(tuple(self._outcomes.values()), tuple(self.automaton.violations))

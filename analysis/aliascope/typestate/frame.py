@@ -10,7 +10,8 @@ from aliascope.typestate.conditions import Conditions, Range
 from aliascope.typestate.facts import Fact, Path
 from aliascope.typestate.matching import entry_matches
 from aliascope.typestate.places import DEEPEST, Place
-from aliascope.typestate.traffic import Reach, TrafficAnalysis
+from aliascope.typestate.reach import Reach
+from aliascope.typestate.traffic import TrafficAnalysis
 
 
 class Frame:

@@ -179,10 +179,11 @@ def _states(body: Body, values: list[int], program: Program, checker: Checker) -
     ]
     remarks: list[str] = []
     for protocol in checker.protocols.all:
-        seeds = frame.reach.seeds(protocol, wanted)
-        if seeds is None:
+        if not any(
+            frame.reach.events.get(place, 0) & protocol.mask & ~protocol.escape.bit for place in wanted
+        ):
             continue
-        flow = Flow(frame, protocol, Tabulation(program, checker.traffic), seeds, is_root=True)
+        flow = Flow(frame, protocol, Tabulation(program, checker.traffic), wanted, is_root=True)
         if flow.run(Entry(no_objects(protocol))) is None:
             continue
         facts = [path.fact for path in flow.probed if path.fact.subject != NO_ROLE]

@@ -150,8 +150,14 @@ class Protocol:
     """The states in which it is an error to leave the method."""
     releases: int = 0
     """The events that lead out of those."""
+    acquires: int = 0
+    """The events that lead into them, other than creations."""
     blamed: int = 0
     creations: int = 0
+    later: int = 0
+    """The events that bind or need a role after the first."""
+    moves: list[int] = field(default_factory=list)
+    """For each state, the events that change it or are errors in it."""
     _fallible: dict[int, bool] = field(default_factory=dict)
 
     def finish(self) -> None:
@@ -159,21 +165,19 @@ class Protocol:
         self.mask = self.same | sum([event.bit for event in self.events.values()])
         self.owing = frozenset([state for error in self.errors if not error.events for state in error.states])
         self.definite |= self.owing
+        for event in self.events.values():
+            self.creations |= event.bit if event.creates not in (NO_ROLE, self.latest) else 0
+            self.later |= event.bit if max(event.creates, event.first_role) > 0 else 0
+        self.moves = [0] * len(self.states)
         for (state, bit), target in self.transitions.items():
-            if state in self.owing and target not in self.owing:
-                self.releases |= bit
+            self.moves[state] |= bit if target != state else 0
+            self.releases |= bit if state in self.owing and target not in self.owing else 0
+            self.acquires |= bit & ~self.creations if target in self.owing and state not in self.owing else 0
+        self.releases &= ~self.acquires
         for error in self.errors:
             self.blamed |= error.blamed
-        for event in self.events.values():
-            if event.creates not in (NO_ROLE, self.latest):
-                self.creations |= event.bit
-
-    def reacts(self, state: int, events: int) -> bool:
-        """Whether any of these events changes the state or is an error in it."""
-        moves = [bit for (source, bit), target in self.transitions.items() if source == state != target]
-        return bool(events & sum(moves)) or any(
-            each.events & events and state in each.states for each in self.errors
-        )
+            for state in error.states:
+                self.moves[state] |= error.events
 
     def can_fail(self, events: int) -> bool:
         """Whether these events, in some order, lead from the initial state to an error."""

@@ -1,125 +1,34 @@
 """A cheap, flow-insensitive account of which events reach which objects.
 
 It picks the few methods that are worth a flow-sensitive look, and the few calls in them that are worth
-entering (Naeem and Lhoták, "Faster Alias Set Analysis Using Summaries", CC 2011, sections 3 and 4). Events
-are carried backwards along links, from where they happen to the places that their objects came from.
+entering (Naeem and Lhoták, "Faster Alias Set Analysis Using Summaries", CC 2011, sections 3 and 4).
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Final, NamedTuple
+from typing import Final
 
-from aliascope.ir.body import INSTANCE_INITIALIZER, Body
-from aliascope.ir.instructions import NO_VALUE, Call, New, Return, method_of
+from aliascope.ir.body import Body
+from aliascope.ir.instructions import NO_VALUE, Call, New, Return
 from aliascope.ir.program import Analysis, Program
-from aliascope.symbols.model import CONSTRUCTOR
-from aliascope.typestate.actions import UNKNOWN_TRAFFIC, Actions, Traffic, callee_of, closers_of, is_followed
-from aliascope.typestate.matching import Match, entry_matches
-from aliascope.typestate.places import DEEPEST, RESULT, STATIC, Link, Place
-from aliascope.typestate.protocol import ASSIGNED, NO_ROLE, Meaning, Protocol, Protocols
+from aliascope.typestate.actions import (
+    UNKNOWN_TRAFFIC,
+    Actions,
+    Traffic,
+    callee_of,
+    closers_of,
+    is_followed,
+    product_of,
+)
+from aliascope.typestate.matching import entry_matches
+from aliascope.typestate.places import RESULT, STATIC, Link, Place
+from aliascope.typestate.protocol import ASSIGNED, Protocol, Protocols
+from aliascope.typestate.reach import Reach
 
 _MOST_TOUCHES: Final = 24
 _MOST_STATIC_TOUCHES: Final = 6
 _MOST_LINKS: Final = 12
-_MOST_REACHED: Final = 5000
-
-
-class Seed(NamedTuple):
-    """An object that is followed from where the method first has it, in the initial state."""
-
-    place: Place
-    role: int
-
-
-class Reach:
-    """The events that may happen to the object at each place of one body."""
-
-    def __init__(self, actions: Actions, entry: list[Match]) -> None:
-        self.events: dict[Place, int] = {}
-        self.made: dict[Place, int] = {}
-        self.sources: dict[Place, list[tuple[Place, int]]] = {}
-        self._actions = actions
-        touches: list[tuple[Place, int]] = []
-        for phi in actions.phis:
-            if actions.is_object(phi.dest):
-                self._link([Link(Place(phi.dest), Place(operand), -1) for operand in phi.operands])
-        for action in actions.at.values():
-            self._link(action.links)
-            touches += action.touches
-            if action.matches:
-                touches += self._matched(action.matches)
-            if action.made and action.result != NO_VALUE:
-                touches.append(self._make(action.result, action.made))
-        for value, closure in actions.closures.items():
-            touches += actions.applied(closure, (value,), NO_VALUE).touches
-        touches += self._matched(entry)
-        for place, mask in touches:
-            self._spread(actions.spot(place), mask, self.events)
-
-    def origins(self, place: Place, mask: int) -> dict[Place, int]:
-        found: dict[Place, int] = {}
-        self._spread(place, mask, found)
-        return found
-
-    def seeds(self, protocol: Protocol, wanted: Iterable[Place] = ()) -> list[Seed] | None:
-        """None if no error is possible, and no object is `wanted` for its own sake."""
-        places = [
-            place
-            for place, mask in self.events.items()
-            if mask & protocol.mask and protocol.can_fail(mask & protocol.mask)
-        ]
-        places += [place for place in wanted if self.events.get(place, 0) & protocol.mask]
-        seeds: list[Seed] = []
-        for place in dict.fromkeys(places):
-            root = Place(place.root)
-            is_derived = any(
-                mask & protocol.mask & ~protocol.escape.bit for _, mask in self.sources.get(root, ())
-            )
-            if not (is_derived and place.root >= self._actions.body.parameter_count):
-                roles = {
-                    event.first_role for event in protocol.events.values() if event.bit & self.events[place]
-                }
-                role = min(roles - {NO_ROLE, protocol.latest}, default=NO_ROLE)
-                if role != NO_ROLE and not self.made.get(place, 0) & protocol.mask:
-                    seeds.append(Seed(place, role))
-        return seeds if places else None
-
-    def _link(self, links: list[Link]) -> None:
-        for link in links:
-            target, source = self._actions.spot(link.target), self._actions.spot(link.source)
-            if target != source and link.mask:
-                self.sources.setdefault(target, []).append((source, link.mask))
-
-    def _matched(self, matches: list[Match]) -> list[tuple[Place, int]]:
-        touches: list[tuple[Place, int]] = []
-        for pattern, operands, result in matches:
-            if pattern.meaning is Meaning.EVENT:
-                touches += [(Place(value), pattern.event.bit) for _, value in operands]
-                if any(bit == pattern.event.bit for _, bit in pattern.protocol.transitions):
-                    if pattern.result not in (NO_ROLE, pattern.protocol.latest):
-                        touches.append(self._make(result, pattern.event.bit))
-        return touches
-
-    def _make(self, value: int, mask: int) -> tuple[Place, int]:
-        spot = self._actions.spot(Place(value))
-        self.made[spot] = self.made.get(spot, 0) | mask
-        return spot, mask
-
-    def _spread(self, place: Place, mask: int, found: dict[Place, int]) -> None:
-        pending = [(place, mask)]
-        while pending and len(found) < _MOST_REACHED:
-            place, mask = pending.pop()
-            known = found.get(place, 0)
-            if not mask & ~known or len(place.path) > DEEPEST:
-                continue
-            found[place] = known | mask
-            for source, passed in self.sources.get(place, ()):
-                pending.append((source, mask & passed & ~ASSIGNED))
-            for cut in range(len(place.path)):
-                for source, passed in self.sources.get(Place(place.root, place.path[:cut]), ()):
-                    if passed < 0:  # a true copy, which has the same fields
-                        pending.append((source.then(place.path[cut:]), mask & passed))
 
 
 class TrafficAnalysis(Analysis[Traffic, tuple[Protocol, ...]]):
@@ -150,7 +59,7 @@ class TrafficAnalysis(Analysis[Traffic, tuple[Protocol, ...]]):
         suspects = [
             protocol
             for protocol in self.protocols.all
-            if protocol.can_fail(seen & protocol.mask) and reach.seeds(protocol) is not None
+            if protocol.can_fail(seen & protocol.mask) and reach.suspects(protocol)
         ]
         return self._exported(traffic, reach, body), tuple(suspects)
 
@@ -186,9 +95,12 @@ class TrafficAnalysis(Analysis[Traffic, tuple[Protocol, ...]]):
 
     def _exported(self, traffic: Traffic, reach: Reach, body: Body) -> Traffic:
         touches = {place: mask for place, mask in reach.events.items() if _is_outer(place, body)}
+        for protocol in [each for each in self.protocols.all if each.acquires]:
+            for place, mask in touches.items():
+                if mask & protocol.acquires and mask & protocol.releases:
+                    touches[place] = mask & ~protocol.mask  # it is balanced, or the method's own fault
         links: dict[tuple[Place, Place], int] = {}
-        is_builder = method_of(body.id).name in (CONSTRUCTOR, INSTANCE_INITIALIZER) and "#" not in body.id
-        product = Place(0 if is_builder else RESULT)
+        product = product_of(body)
         made = reach.made.get(product, 0)
         for target in [place for place in reach.sources if _is_outer(place, body)]:
             for source, mask in reach.origins(target, -1).items():
@@ -205,7 +117,7 @@ class TrafficAnalysis(Analysis[Traffic, tuple[Protocol, ...]]):
         escapes = self.protocols.escapes
         ordered = sorted(touches, key=lambda place: (len(place.path), place))
         statics = [place for place in ordered if place.root == STATIC and touches[place] & ~escapes]
-        others = [place for place in ordered if place.root >= 0]
+        others = [place for place in ordered if place.root >= 0 and touches[place]]
         kept = {place: touches[place] for place in (*others[:_MOST_TOUCHES], *statics[:_MOST_STATIC_TOUCHES])}
         pairs = sorted(
             links, key=lambda pair: (pair[0].root != RESULT, len(pair[0].path + pair[1].path), pair)
