@@ -1,11 +1,14 @@
 """Solves one SCC. The result depends on its members alone, never on what was solved before.
 
 An SCC *ascends*: its members start at bottom and are widened until nothing changes. Those of one over
-`Limits.scc_size` see coarsened summaries of one another.
+`Limits.scc_size` see coarsened summaries of one another. After an edit it starts from bottom again, so that
+facts can go away.
 
 An SCC over `Limits.cycle_size` *descends*, if its analysis allows. Its members start as unknown, and in each
-round see the round before. Every round is sound, so there may be few, and an edit reaches only as many
-calls up as there are rounds. After the second, only members whose summary tells nothing yet go on.
+round see the round before. Every round is sound, so there may be few. After the second, only members whose
+summary tells nothing yet go on. After an edit, only the members that see a difference go through the rounds.
+
+Either way, a member's earlier run stands for a new one wherever it would see the same summaries.
 """
 
 from __future__ import annotations
@@ -26,17 +29,8 @@ def same(first: Hashable, second: Hashable) -> bool:
     return first is second or first == second
 
 
-def widened(
-    analysis: Analysis[Any, Any], program: Program, run: Run, old: Hashable, manner: Manner
-) -> Hashable:
-    """What the SCC sees of a member after this run: `old` itself if that is no different."""
-    known = run.widening
-    if known is None or known.manner is not manner or not same(known.before, old):
-        new = run.summary if manner is Manner.EXACT else analysis.coarsen(run.summary, program)
-        if manner is not Manner.DESCENDING:
-            new = analysis.widen(old, new, program)
-        known = run.widening = Widening(old, manner, old if new == old else new)
-    return old if known.after is known.before else known.after
+def descends(component: Component, analysis: Analysis[Any, Any], program: Program) -> bool:
+    return analysis.may_descend and len(component.members) > program.limits.cycle_size
 
 
 class Iteration:
@@ -52,21 +46,21 @@ class Iteration:
         self._program = program
         self._component = component
         self._analyse = analyse
-        self._made: dict[Outcome, list[Run]] = {member: [] for member in component.members}
-        self._watchers: dict[Outcome, set[Outcome]] = {}
 
     def solve(self) -> None:
-        members = self._component.members
-        if len(members) > self._program.limits.cycle_size and self._analysis.may_descend:
-            self._descend(members)
+        """Leaves as suspects all the members whose runs may have changed."""
+        if descends(self._component, self._analysis, self._program):
+            self._descend()
         else:
-            self._ascend(members)
-        for member in members:
-            member.runs = self._made[member]
+            self._ascend()
+        for member in self._component.suspects:
+            member.runs = list(dict.fromkeys([run for run in reversed(member.history) if run]))[::-1]
 
-    def _ascend(self, members: list[Outcome]) -> None:
+    def _ascend(self) -> None:
+        component, members = self._component, self._component.members
+        component.suspects, component.watchers, component.round = dict.fromkeys(members), {}, 0
         for member in members:
-            member.inner = self._analysis.bottom
+            member.levels, member.history = [self._analysis.bottom], []
         pending = set(members)
         while pending:
             for member in members:
@@ -74,58 +68,67 @@ class Iteration:
                     continue
                 pending.remove(member)
                 run = self._step(member)
-                if run is not None and (len(members) > 1 or member in self._watchers):
-                    inner = self._raised(member, run)
-                    if inner is not member.inner:
-                        member.inner = inner
-                        pending.update(self._watchers.get(member, ()))
+                member.history.append(run)
+                if run is not None and (len(members) > 1 or member in component.watchers):
+                    level = self._raised(member, run)
+                    if level is not member.levels[0]:
+                        member.levels[0] = level
+                        pending.update(component.watchers.get(member, ()))
 
     def _raised(self, member: Outcome, run: Run) -> Hashable:
-        runs, unknown = len(self._made[member]), self._analysis.unknown
+        runs, old, unknown = len(member.history), member.levels[0], self._analysis.unknown
         if runs > _RUNS_BEFORE_GIVING_UP:
-            run.widening = None
-            return member.inner if member.inner == unknown else unknown
-        is_coarse = len(self._made) > self._program.limits.scc_size or runs > _RUNS_BEFORE_COARSENING
-        return widened(
-            self._analysis, self._program, run, member.inner, Manner.COARSE if is_coarse else Manner.EXACT
+            return old if old == unknown else unknown
+        is_coarse = (
+            len(self._component.members) > self._program.limits.scc_size or runs > _RUNS_BEFORE_COARSENING
         )
+        return self._widened(run, old, Manner.COARSE if is_coarse else Manner.EXACT)
 
-    def _descend(self, members: list[Outcome]) -> None:
-        analysis = self._analysis
-        for member in members:
-            member.inner = analysis.unknown
-        pending = set(members)
+    def _descend(self) -> None:
+        analysis, component = self._analysis, self._component
+        if not component.watchers:
+            for member in component.members:
+                member.levels, member.history = [analysis.unknown] * (_ROUNDS + 1), [None] * _ROUNDS
+            component.suspects = dict.fromkeys(component.members)
         for number in range(_ROUNDS):
-            lowered: list[tuple[Outcome, Hashable]] = []
-            for member in members:
-                if member in pending and (number < _FULL_ROUNDS or not analysis.is_telling(member.inner)):
-                    run = self._step(member)
-                    if run is not None:
-                        inner = widened(analysis, self._program, run, analysis.unknown, Manner.DESCENDING)
-                        lowered += [] if same(inner, member.inner) else [(member, inner)]
-            pending = set()
-            for member, inner in lowered:
-                member.inner = inner
-                pending.update(self._watchers.get(member, ()))
+            component.round = number
+            for member in list(component.suspects):
+                level = member.levels[number]
+                run = self._step(member) if number < _FULL_ROUNDS or not analysis.is_telling(level) else None
+                if run is not None:
+                    level = self._widened(run, analysis.unknown, Manner.DESCENDING)
+                member.history[number] = run
+                if not same(level, member.levels[number + 1]):
+                    member.levels[number + 1] = level
+                    component.suspects.update(component.watchers.get(member, {}))
+
+    def _widened(self, run: Run, old: Hashable, manner: Manner) -> Hashable:
+        """What the SCC sees of a member after this run: `old` itself if that is no different."""
+        analysis, known = self._analysis, run.widening
+        if known is None or known.manner is not manner or not same(known.before, old):
+            new = run.summary if manner is Manner.EXACT else analysis.coarsen(run.summary, self._program)
+            if manner is not Manner.DESCENDING:
+                new = analysis.widen(old, new, self._program)
+            known = run.widening = Widening(old, manner, old if new == old else new)
+        return old if known.after is known.before else known.after
 
     def _step(self, member: Outcome) -> Run | None:
-        """An earlier run stands for a new one where it would see the same summaries."""
         run = next((run for run in member.runs if self._fits(run)), None)
         if run is None:
             run = self._analyse(member)
             if run is None:
                 return None
             member.runs.append(run)
-        self._made[member].append(run)
         for key in run.inputs:
             if key.component is self._component:
-                self._watchers.setdefault(key, set()).add(member)
+                self._component.watchers.setdefault(key, {})[member] = None
         return run
 
     def _fits(self, run: Run) -> bool:
+        component = self._component
         for key, seen in run.inputs.items():
-            if key.component is self._component:
-                if not same(key.inner, seen):
+            if key.component is component:
+                if not same(key.levels[component.round], seen):
                     return False
             elif not key.is_clean or not same(key.summary, seen):
                 return False

@@ -52,14 +52,16 @@ class Run:
 class Component:
     """Methods that reach one another, in the order in which they are analysed."""
 
-    __slots__ = ("is_solved", "members", "suspects")
+    __slots__ = ("members", "round", "suspects", "watchers")
 
     def __init__(self, members: list[Outcome]) -> None:
         self.members = members
         self.suspects: dict[Outcome, None] = dict.fromkeys(members)
         """The members that read something that may have changed."""
-        self.is_solved = False
-        """Whether the members' runs make up a whole iteration, from bottom to a fixed point."""
+        self.watchers: dict[Outcome, dict[Outcome, None]] = {}
+        """For each member, those that have read its summary."""
+        self.round = 0
+        """Which of their `levels` the members now see of one another."""
         for member in members:
             member.component = self
 
@@ -67,19 +69,32 @@ class Component:
 class Outcome(Cell):
     """One analysis's result for one method. As a cell, it changes when the summary does."""
 
-    __slots__ = ("callees", "component", "facts", "id", "inner", "runs", "solve", "sources", "summary")
+    __slots__ = (
+        "callees",
+        "component",
+        "facts",
+        "history",
+        "id",
+        "levels",
+        "runs",
+        "solve",
+        "sources",
+        "summary",
+    )
 
     def __init__(self, method_id: str, solve: Callable[[Outcome], None]) -> None:
         super().__init__()
         self.id = method_id
         self.solve = solve
         self.summary: Hashable = None
-        self.inner: Hashable = None
-        """What the members of its SCC see of it while they are iterated."""
+        self.levels: list[Hashable] = []
+        """What the members of its SCC see of it, in each round if the SCC descends."""
+        self.history: list[Run | None] = []
+        """Its run at each step of the iteration."""
         self.facts: Facts | None = None
         self.callees: tuple[str, ...] = ()
         self.runs: list[Run] = []
-        """In the order in which they were made, so the last gave the result."""
+        """Those that may serve again. While it is clean, the last is the one that gave the result."""
         self.sources: tuple[Cell, ...] = ()
         """The cells that list it among their readers."""
         self.component: Component | None = None

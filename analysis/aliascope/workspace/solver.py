@@ -2,11 +2,7 @@
 
 A request walks down from one method through all that is not clean. A method whose callees are all
 solved is solved on the way back up. What is left reaches a cycle, and networkx splits it into SCCs. An SCC
-whose members call what they did before stays one vertex, so an edit does not take it apart.
-
-An SCC is always iterated from the start, in an order that depends on its members alone. So facts can go
-away, and the result is that of a fresh engine. That is skipped where the members in doubt, analysed again
-on what they saw before, give their SCC what they gave it before.
+that still holds together stays one vertex, so an edit does not take it apart.
 """
 
 from __future__ import annotations
@@ -17,7 +13,7 @@ from typing import Final, Generic, TypeVar, cast
 
 from aliascope.ir.program import Analysis, Program
 from aliascope.workspace.cells import Cell, Memo, Tracker, is_unchanged, subscribe
-from aliascope.workspace.iteration import Iteration, same, widened
+from aliascope.workspace.iteration import Iteration, descends, same
 from aliascope.workspace.outcomes import Component, Facts, Outcome, Run, Task
 
 S = TypeVar("S", bound=Hashable)
@@ -42,7 +38,7 @@ class Solver(Generic[S, F]):
         self._tasks: Memo[str, Task] = Memo(tracker, self._task)
         self._solve_method = self._solve
         self._open: set[Component | None] = set()
-        self._running: tuple[Run, Component, dict[Outcome, Hashable] | None] | None = None
+        self._running: tuple[Run, Component] | None = None
 
     def summary(self, method_id: str) -> S:
         outcome = self._outcome(method_id)
@@ -51,12 +47,8 @@ class Solver(Generic[S, F]):
             self._ensure(outcome)
             self._tracker.reads[outcome] = None
             return cast(S, outcome.summary)
-        run, component, recorded = running
-        if recorded is not None and outcome.component is component:
-            seen = recorded.get(outcome, self.analysis.unknown)
-        else:
-            seen = self._seen(outcome, component)
-        run.inputs[outcome] = seen
+        run, component = running
+        seen = run.inputs[outcome] = self._seen(outcome, component)
         return cast(S, seen)
 
     def facts(self, method_id: str) -> F | None:
@@ -100,7 +92,7 @@ class Solver(Generic[S, F]):
 
     def _seen(self, outcome: Outcome, component: Component) -> Hashable:
         if outcome.component is component:
-            return outcome.inner
+            return outcome.levels[component.round]
         self._ensure(outcome)
         return outcome.summary if outcome.is_clean else self.analysis.unknown
 
@@ -161,16 +153,40 @@ class Solver(Generic[S, F]):
         return leftover
 
     def _vertex(self, outcome: Outcome) -> Component:
-        """The method's SCC if none of its calls changed, or else the method alone."""
+        """The method's SCC if that still holds together, or else the method alone."""
         self._poll()
         component = outcome.component
         if component is not None:
-            if all(self._tasks.get(each.id).callees == each.callees for each in component.suspects):
+            if self._holds_together(component):
                 return component
             for member in component.members:
                 member.component = None
         outcome.callees = self._tasks.get(outcome.id).callees
         return Component([outcome])
+
+    def _holds_together(self, component: Component) -> bool:
+        """An SCC that ascends does so in an order that any call may change."""
+        now = {member: self._tasks.get(member.id).callees for member in component.suspects}
+        changed = [(member, member.callees) for member, callees in now.items() if callees != member.callees]
+        if not changed or not descends(component, self.analysis, self._program):
+            return not changed
+        for member, _ in changed:
+            member.callees = now[member]
+        return all(self._reaches(member, set(old), component) for member, old in changed)
+
+    def _reaches(self, start: Outcome, wanted: set[str], component: Component) -> bool:
+        """Whether calls inside the SCC lead from `start` to those of these methods that are in it."""
+        wanted = {id_ for id_ in wanted if self._outcome(id_).component is component} - {start.id}
+        seen, pending = {start.id}, [start]
+        for member in pending:  # grows while it is walked
+            wanted.difference_update(member.callees)
+            if not wanted:
+                return True
+            for id_ in member.callees:
+                if id_ not in seen and self._outcome(id_).component is component:
+                    seen.add(id_)
+                    pending.append(self._outcomes[id_])
+        return False
 
     def _below(self, component: Component) -> Iterator[Outcome]:
         return iter([self._outcome(callee) for member in component.suspects for callee in member.callees])
@@ -192,43 +208,22 @@ class Solver(Generic[S, F]):
     def _settle(self, component: Component) -> None:
         if component.members[0].is_clean:
             return
+
+        def analyse(member: Outcome) -> Run | None:
+            return self._run(member, component)
+
         self._open.add(component)
         try:
-            if component.is_solved and all(self._repeats(each, component) for each in component.suspects):
-                touched = list(component.suspects)
-            else:
-                touched = component.members
-                self._iterate(component)
+            for member in component.suspects:
+                member.runs = [run for run in member.runs if self._is_current(run)]
+            Iteration(self.analysis, self._program, component, analyse).solve()
         finally:
             self._open.discard(component)
-        for member in touched:
+        for member in component.suspects:
             self._publish(member, component)
         for member in component.members:
             member.is_clean = True
         component.suspects = {}
-
-    def _repeats(self, member: Outcome, component: Component) -> bool:
-        """Bring a member's runs up to date. Returns whether each still gives its SCC what it gave."""
-        task = self._tasks.get(member.id)
-        if task.body is None or not member.runs:
-            return False
-        for number, old in enumerate(member.runs):
-            inside = {key: seen for key, seen in old.inputs.items() if key.component is component}
-            outside = [key for key in old.inputs if key not in inside]
-            if self._is_current(old) and all(
-                key.is_clean and same(key.summary, old.inputs[key]) for key in outside
-            ):
-                continue
-            if old.widening is None:
-                return False
-            new = self._run(member, component, inside)
-            before, manner, after = old.widening
-            if inside.keys() != {key for key in new.inputs if key.component is component}:
-                return False
-            if not same(widened(self.analysis, self._program, new, before, manner), after):
-                return False
-            member.runs[number] = new
-        return True
 
     def _is_current(self, run: Run) -> bool:
         if run.verified_at != self._tracker.now:
@@ -237,26 +232,16 @@ class Solver(Generic[S, F]):
             run.verified_at = self._tracker.now
         return True
 
-    def _iterate(self, component: Component) -> None:
-        def analyse(member: Outcome) -> Run | None:
-            return None if self._tasks.get(member.id).body is None else self._run(member, component, None)
-
-        component.is_solved = False
-        for member in component.suspects:
-            member.runs = [run for run in member.runs if self._is_current(run)]
-        component.suspects = dict.fromkeys(component.members)
-        Iteration(self.analysis, self._program, component, analyse).solve()
-        component.is_solved = True
-
-    def _run(self, member: Outcome, component: Component, recorded: dict[Outcome, Hashable] | None) -> Run:
+    def _run(self, member: Outcome, component: Component) -> Run | None:
         self._poll()
+        self._tracker.reads = {}
+        body = self._tasks.get(member.id).body
+        if body is None:
+            return None
         if self.on_run is not None:
             self.on_run(member.id)
         run = Run(self._tracker.now)
-        self._tracker.reads = {}
-        body = self._tasks.get(member.id).body
-        assert body is not None
-        self._running = (run, component, recorded)
+        self._running = (run, component)
         try:
             run.summary, run.facts = self.analysis.analyse(body, self._program)
         except Exception as error:
@@ -297,7 +282,9 @@ def _sccs(graph: dict[Component, list[Component]]) -> list[list[Component]]:
 
     digraph: networkx.DiGraph[Component] = networkx.DiGraph()
     digraph.add_nodes_from(graph)
-    digraph.add_edges_from([(source, to) for source, targets in graph.items() for to in targets if to in graph])
+    digraph.add_edges_from(
+        [(source, to) for source, targets in graph.items() for to in targets if to in graph]
+    )
     # A depth-first search finishes an SCC's first vertex after all that the SCC reaches.
     finished = {component: number for number, component in enumerate(graph)}
     groups = [
