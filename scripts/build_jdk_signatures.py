@@ -36,6 +36,8 @@ from aliascope.symbols.model import INTERFACE, PROTECTED, PUBLIC, SEALED
 from aliascope.symbols.types import OBJECT
 
 NATIVES = Path(__file__).with_name("jdk_natives.signatures")
+INSTRUMENTED = ("jdk.jfr.", "jdk.internal.event.")
+"""The JVM replaces the empty bodies of these classes as it runs."""
 
 
 def jdk_program(folder: Path) -> CompiledProgram:
@@ -94,7 +96,7 @@ class ShortNames(FieldNames):
 def class_record(name: str, libraries: Libraries) -> str:
     flags = jdk_index().find_class(name).flags
     is_base = name.rpartition(".")[0] in jdk_index().module_packages("java.base")
-    if flags & INTERFACE and not flags & SEALED and not is_base:
+    if name.startswith(INSTRUMENTED) or (flags & INTERFACE and not flags & SEALED and not is_base):
         return ""
     signatures = {
         method_id: shipped(signature)

@@ -150,7 +150,7 @@ class Main {
     void ownList(Node n) { List<Node> l = new Logged(n); l.add(null); } // purity: impure
     void ownListPassed(Node n) { Lib.addTo(Lib.logged(n)); } // purity: not-pure
     void ownListInside(Node n) { Lib.addLogged(n); } // purity: not-pure
-    void ownListRead(Node n) { Lib.logged(n).iterator().next().value++; } // purity: not-pure
+    void ownListRead(Node n) { for (Node each : Lib.logged(n)) each.value++; } // purity: not-pure
     void harmlessFunction(List<Node> l) { Lib.each(l, n -> {}); } // purity: pure
     void writingFunction(List<Node> l) { Lib.each(l, Node::bump); } // purity: impure
     void givenFunction(List<Node> l, Consumer<Node> c) { Lib.each(l, c); } // purity: conditional

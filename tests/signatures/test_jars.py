@@ -81,7 +81,9 @@ def test_a_source_class_keeps_the_code_that_it_inherits_from_a_jar(jar):
 
 
 def test_a_model_wins_over_a_signature(jar, tmp_path):
-    (tmp_path / "lib.models").write_text("aliascope-models 1\npackage lib\nclass Lib\n  bumpAll: pure\n")
+    (tmp_path / "lib.models").write_text(
+        "aliascope-models 1\npackage lib\nclass Lib\n  bumpAll(Lib.Node): pure\n"
+    )
     source = IMPORTS + "class Main { void f(Node n) { Lib.bumpAll(n); } }"
     assert analyse(source, [jar], {"models": [str(tmp_path / "lib.models")]}).method("f").purity == "pure"
 
@@ -95,7 +97,7 @@ def test_an_object_that_a_model_made_is_not_trusted_to_have_its_fields(jar, tmp_
 
 def test_only_what_is_called_is_inferred(jar):
     libraries, solved = libraries_of(jar), []
-    libraries.solver.on_solved = lambda signatures, _: solved.extend(signatures)
+    libraries.solver.on_solved = lambda signatures, *_: solved.extend(signatures)
     libraries.signature("lib.Lib.bumpViaBox(Llib/Lib$Node;)V")
     names = {method_id.partition("(")[0] for method_id in solved}
     assert names == {

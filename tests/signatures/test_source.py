@@ -2,6 +2,7 @@
 
 import pytest
 
+from aliascope.workspace import Severity
 from tests.support import analyse
 
 SOURCE = """
@@ -57,16 +58,17 @@ def test_a_signature_follows_an_edit():
 
 
 def test_callers_of_a_method_over_budget_get_an_answer():
-    steps = "made.add(new int[1]); made.add(new ArrayList<>(made)); " * 10
+    steps = "head.next = new Node(); head.next.next = head.next; " * 40
     source = f"""
-        class Main {{
-            static void fill(List<Object> made) {{ {steps} }}
-            static Object ofNew() {{ List<Object> list = new ArrayList<>(); fill(list); return list; }}
-            static void ofOld(List<Object> list) {{ fill(list); }}
+        class Node {{
+            Node next;
+            static void fill(Node head) {{ {steps} }}
+            static Node ofNew() {{ Node head = new Node(); fill(head); return head; }}
+            static void ofOld(Node head) {{ fill(head); }}
         }}
     """
-    analysed = analyse(source, settings={"budgets": {"method_work": 150}})
-    assert analysed.workspace.check([analysed.path()]).stats.methods_over_budget == 1
+    analysed = analyse(source, settings={"budgets": {"method_work": 1000}})
+    assert analysed.workspace.check([analysed.path()], Severity.HINT).stats.methods_over_budget == 1
     assert [analysed.method(name).purity for name in ("ofNew", "ofOld")] == ["pure", "impure"]
 
 

@@ -51,6 +51,10 @@ class Classpath:
         self._open()
         return [self._problems[entry] for entry in self.entries if entry in self._problems]
 
+    def is_sound(self, entry: Path) -> bool:
+        """Whether no fault has been met in an entry."""
+        return entry not in self._problems
+
     def find_class(self, name: str) -> ClassSymbol | None:
         if name not in self._symbols:
             outline = self.outline(name)

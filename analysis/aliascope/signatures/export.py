@@ -201,7 +201,7 @@ class _Export:
             ]
             if len(idle) == len(loads):
                 break
-            used.update([load[0] for load in loads if load not in idle])
+            used.update([load[0] for load in set(loads).difference(idle)])
             loads = idle
         for cell, field, _, _ in loads:
             if is_call_field(field):

@@ -63,10 +63,16 @@ class JarCache:
             self._far_reaching.add(method_id)
         return found
 
-    def add(self, signatures: dict[str, Signature], callees: set[str]) -> None:
-        """The members of one SCC, with all that they call."""
+    def add(self, signatures: dict[str, Signature], callees: set[str], field_owners: set[str]) -> None:
+        """The members of one SCC. An empty callee is a call that another classpath might resolve."""
         homes = {self._program.home(owner_of(member)) for member in signatures}
-        reaches_far = len(homes) > 1 or any(self._is_far(callee, homes) for callee in callees)
+        classes = {owner_of(callee) for callee in callees} | field_owners
+        reaches_far = (
+            len(homes) > 1
+            or "" in callees
+            or not callees.isdisjoint(self._far_reaching)
+            or not all(self._is_near(name, homes) for name in classes - {""} if "#" not in name)
+        )
         for member, signature in signatures.items():
             if (home := self._program.home(owner_of(member))) is not None:
                 self._shelf(home, reaches_far).added.setdefault(owner_of(member), {})[member] = signature
@@ -74,22 +80,17 @@ class JarCache:
             self._far_reaching.update(signatures)
 
     def save(self) -> None:
-        for shelf in self._shelves.values():
-            shelf.save()
+        """A faulty jar is not cached, so that its fault is met and reported every time."""
+        for (entry, _), shelf in self._shelves.items():
+            if self._program.classpath.is_sound(entry):
+                shelf.save()
 
-    def _is_far(self, callee: str, homes: set[Path | None]) -> bool:
-        """An empty id is a call that did not resolve, which another classpath might mend."""
-        owner = owner_of(callee)
-        home = self._program.home(owner)
-        if home is None:
-            return not owner or jdk_index().find_class(owner) is None
-        return home not in homes or callee in self._far_reaching or not self._has_near_ancestors(owner, home)
-
-    def _has_near_ancestors(self, class_name: str, home: Path) -> bool:
+    def _is_near(self, class_name: str, homes: set[Path | None]) -> bool:
+        """Whether the class and its supertypes are all in the jar or the JDK."""
         program = self._program
         return all(
-            program.home(name) == home or jdk_index().find_class(name) is not None
-            for name in program.table.ancestors(class_name)
+            jdk_index().find_class(name) is not None or program.home(name) in homes - {None}
+            for name in (class_name, *program.table.ancestors(class_name))
         )
 
     @cached_property

@@ -43,7 +43,7 @@ class Libraries:
         return self.solver.signature(method_id)
 
     def save(self) -> None:
-        if self._cache is not None:
+        if self._cache is not None and not self.solver.failures:
             self._cache.save()
 
     def _read(self, path: Path, text: str) -> SignatureFile:

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Final, NamedTuple
 
 from aliascope.ir.body import Body
+from aliascope.ir.instructions import Load, Store
 from aliascope.signatures.compiled_program import HOOKED, CompiledProgram
 from aliascope.signatures.evidence import callees_of
 from aliascope.signatures.inference import infer
@@ -43,8 +44,8 @@ class CompiledSolver:
     ) -> None:
         """`given` has the signatures that need not be inferred."""
         self.poll: Callable[[], None] = lambda: None
-        self.on_solved: Callable[[dict[str, Signature], set[str]], None] = lambda *_: None
-        """Is told the signatures of each SCC that was inferred, and the ids that it calls."""
+        self.on_solved: Callable[[dict[str, Signature], set[str], set[str]], None] = lambda *_: None
+        """Is told the signatures of each SCC that was inferred, what it calls, and whose fields it uses."""
         self.failures: dict[str, str] = {}
         """The methods on which inference failed. They count as unknown."""
         self._program = program
@@ -135,7 +136,9 @@ class CompiledSolver:
         finally:
             self._open.difference_update(order)
         self._solved.update(current)
-        self.on_solved(current, {callee for task in tasks.values() for callee in task.callees})
+        code = [each for task in tasks.values() if task.body is not None for each in task.body.instructions]
+        owners = {each.field.owner for each in code if isinstance(each, Load | Store)}
+        self.on_solved(current, {callee for task in tasks.values() for callee in task.callees}, owners)
 
     def _infer(self, method_id: str, task: _Task, signature_of: Callable[[str], Signature]) -> Signature:
         self.poll()
