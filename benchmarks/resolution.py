@@ -74,7 +74,9 @@ def compiled_calls(sources: list[Path], jars: list[Path], flags: list[str]) -> d
         )
         options = ["-g", "-nowarn", "-proc:none", "-encoding", _encoding(sources), "-d", work, *flags]
         options += ["-cp", ":".join(map(str, jars))] if jars else []
-        compiler = subprocess.run(["javac", *_QUICK_JVM, *options, f"@{listing}"], capture_output=True, text=True)
+        compiler = subprocess.run(
+            ["javac", *_QUICK_JVM, *options, f"@{listing}"], capture_output=True, text=True
+        )
         if compiler.returncode:
             errors = [line for line in compiler.stderr.splitlines() if "error" in line]
             raise SystemExit("\n".join(["javac failed:", *errors[:20]]))

@@ -9,6 +9,8 @@ Nothing here recurses, so the size of a method is no danger.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from sys import intern
+from typing import Final
 
 from aliascope.ir.body import Block, Body, BodyKind, Handler
 from aliascope.ir.instructions import (
@@ -21,8 +23,12 @@ from aliascope.ir.instructions import (
     Switch,
     Throw,
 )
-from aliascope.ir.source_map import IN_ASSERT, NOWHERE, Origin
+from aliascope.ir.source_map import Span, implied
 from aliascope.symbols.types import NULL
+
+_NOWHERE: Final[Span] = (0, 0, 0, 0, 0)
+_SINGLES: Final[list[tuple[int, ...]]] = [(number,) for number in range(256)]
+"""Most blocks have one successor and one predecessor. They share these."""
 
 
 class _Draft:
@@ -42,7 +48,7 @@ class _Draft:
 
     def __init__(self) -> None:
         self.code: list[Instruction] = []
-        self.origins: list[Origin] = []
+        self.origins: list[Span] = []
         self.successors: tuple[int, ...] = ()
         self.handlers: tuple[Handler, ...] = ()
         self.predecessors: list[int] = []
@@ -74,7 +80,7 @@ class Builder:
 
     def __init__(self, parameter_types: Sequence[str]) -> None:
         self.types: list[str] = list(parameter_types)
-        self.origin: Origin = NOWHERE
+        self.origin: Span = _NOWHERE
         """Given to each instruction as it is emitted."""
         self.handlers: tuple[Handler, ...] = ()
         """Where an exception goes from here, innermost first."""
@@ -128,10 +134,10 @@ class Builder:
         while code[index - 1] is not mark.after:
             index -= 1
         code.insert(index, instruction)
-        mark.draft.origins.insert(index, mark.origin._replace(flags=mark.origin.flags & IN_ASSERT))
+        mark.draft.origins.insert(index, implied(mark.origin))
         mark.after = instruction
 
-    def emit_at_entry(self, instruction: Instruction, origin: Origin) -> int:
+    def emit_at_entry(self, instruction: Instruction, origin: Span) -> int:
         """Emit before all else, but after what was emitted here earlier."""
         self._drafts[0].code.insert(self._prologue, instruction)
         self._drafts[0].origins.insert(self._prologue, origin)
@@ -190,7 +196,7 @@ class Builder:
         self._current.handlers = self.handlers
         self._end(())
 
-    def finish(self, id_: str, kind: BodyKind, has_receiver: bool) -> tuple[Body, tuple[Origin, ...]]:
+    def finish(self, id_: str, kind: BodyKind, has_receiver: bool) -> tuple[Body, list[Span]]:
         """The body, and the origin of each of its instructions."""
         drafts = self._drafts
         order = self._reverse_postorder() if len(drafts) > 1 else [0]
@@ -201,28 +207,28 @@ class Builder:
                 drafts[target].predecessors.append(block)
         values = self._place_phis() if self._placeholders else []
         instructions: list[Instruction] = []
-        origins: list[Origin] = []
+        origins: list[Span] = []
         blocks: list[Block] = []
-        renumber = numbers.__getitem__
         for block in order:
             draft, start = drafts[block], len(instructions)
             if draft.phis:
                 phis = [phi for phi in draft.phis if values[phi.dest] == phi.dest]
                 instructions += phis
-                origins += [draft.origins[0] if draft.origins else NOWHERE] * len(phis)
+                origins += [draft.origins[0] if draft.origins else _NOWHERE] * len(phis)
             instructions += draft.code
             origins += draft.origins
             handlers = draft.handlers
             if handlers:
                 handlers = tuple([Handler(handler.types, numbers[handler.block]) for handler in handlers])
-            successors, predecessors = map(renumber, draft.successors), map(renumber, draft.predecessors)
-            blocks.append(Block(start, len(instructions), tuple(successors), handlers, tuple(predecessors)))
+            successors = _renumbered(draft.successors, numbers)
+            predecessors = _renumbered(draft.predecessors, numbers)
+            blocks.append(Block(start, len(instructions), successors, handlers, predecessors))
         if self._placeholders:
             for instruction in instructions:
                 instruction.rename(values)
-        types = tuple(self.types)
+        types = tuple(map(intern, self.types))
         body = Body(id_, kind, has_receiver, self.parameter_count, types, tuple(instructions), tuple(blocks))
-        return body, tuple(origins)
+        return body, origins
 
     def _end(self, successors: tuple[int, ...]) -> None:
         ended = self._current
@@ -310,8 +316,14 @@ class Builder:
         if self._undefined == NO_VALUE:
             self._undefined = self.value(NULL.name)
             self._drafts[0].code.insert(0, Constant(self._undefined, None))
-            self._drafts[0].origins.insert(0, NOWHERE)
+            self._drafts[0].origins.insert(0, _NOWHERE)
         return self._undefined
+
+
+def _renumbered(blocks: Sequence[int], numbers: list[int]) -> tuple[int, ...]:
+    if len(blocks) == 1 and numbers[blocks[0]] < len(_SINGLES):
+        return _SINGLES[numbers[blocks[0]]]
+    return tuple([numbers[block] for block in blocks]) if blocks else ()
 
 
 def _follow(replaced: dict[int, int], value: int) -> int:

@@ -6,8 +6,11 @@ source map stays true while edits elsewhere move that member.
 
 from __future__ import annotations
 
+from array import array
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Final, NamedTuple
+from itertools import chain
+from typing import Final, NamedTuple, TypeAlias
 
 # Flags of an `Origin`.
 WRITTEN: Final = 1
@@ -32,13 +35,46 @@ class Origin(NamedTuple):
 
 
 NOWHERE: Final = Origin(0, 0, 0, 0)
+Span: TypeAlias = tuple[int, int, int, int, int]
+"""The numbers of an `Origin` as a plain tuple, which is several times cheaper to make."""
+
+
+def implied(span: Span) -> Span:
+    """For an instruction that the language adds to what is written at `span`."""
+    return span[0], span[1], span[2], span[3], span[4] & IN_ASSERT
+
+
+class Origins:
+    """A sequence of origins, packed. As tuples they would outweigh the instructions that they locate."""
+
+    __slots__ = ("_numbers",)
+
+    def __init__(self, spans: Iterable[Span] = ()) -> None:
+        self._numbers = array("i", list(chain.from_iterable(spans)))
+
+    def __len__(self) -> int:
+        return len(self._numbers) // 5
+
+    def __getitem__(self, index: int) -> Origin:
+        numbers, at = self._numbers, 5 * index
+        return Origin(numbers[at], numbers[at + 1], numbers[at + 2], numbers[at + 3], numbers[at + 4])
+
+    def __iter__(self) -> Iterator[Origin]:
+        return iter([self[index] for index in range(len(self))])
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Origins) and self._numbers == other._numbers
+
+    def flagged(self, flag: int) -> list[int]:
+        """The indexes of those that have this flag."""
+        return [index for index, flags in enumerate(self._numbers[4::5]) if flags & flag]
 
 
 @dataclass(slots=True)
 class SourceMap:
     declaration: Origin
     """The method, with its name as the focus; for a lambda, its arrow."""
-    origins: tuple[Origin, ...]
+    origins: Origins
     """One for each instruction."""
     names: dict[int, str]
     """The local or parameter, `this` included, that each value was first assigned to."""

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from tree_sitter import Node
 
-from aliascope.ir.source_map import Origin
+from aliascope.ir.source_map import Span
 from aliascope.lowering.conditions import NEVER, branch, match
 from aliascope.lowering.exits import Target, Yields
 from aliascope.lowering.frame import Frame, Result
@@ -41,7 +41,7 @@ def conditional(frame: Frame, node: Node) -> Expression:
     return _join(frame, results)
 
 
-def _result(frame: Frame, node: Node, origin: Origin) -> Result:
+def _result(frame: Frame, node: Node, origin: Span) -> Result:
     expression = frame.operand(node)
     return Result(frame.builder.suspend(), expression, origin)
 

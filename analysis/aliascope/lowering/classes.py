@@ -80,8 +80,8 @@ def lower_initializers(context: Context, nodes: Sequence[Node], is_static: bool)
     first = nodes[0]
     method = Method(context.name, STATIC_INITIALIZER if is_static else INSTANCE_INITIALIZER, "()V")
     declarator = first.child_by_field_name("declarator") or first
-    origin = context.unit.origin(first, declarator.child_by_field_name("name") or first.children[0])
-    origin = origin._replace(end=nodes[-1].end_byte - context.unit.start)
+    span = context.unit.origin(first, declarator.child_by_field_name("name") or first.children[0])
+    origin = (span[0], nodes[-1].end_byte - context.unit.start, span[2], span[3], 0)
     frame = method_frame(context, method, BodyKind.INITIALIZER, (), origin, is_static)
     frame.result_type = VOID
     for node in nodes:

@@ -6,8 +6,10 @@ from typing import Final
 
 from aliascope.ir.body import INSTANCE_INITIALIZER
 from aliascope.ir.instructions import NO_VALUE, Call, Dispatch, Method
+from aliascope.ir.source_map import implied
 from aliascope.lowering.frame import Frame
 from aliascope.lowering.invocations import Arguments, Passing, call_unresolved
+from aliascope.lowering.sharing import shared_method
 from aliascope.lowering.unit import Context
 from aliascope.symbols.inference import Candidate, Expression
 from aliascope.symbols.inference_members import find_constructors, select
@@ -70,7 +72,9 @@ def construct(
     passing = Passing(frame, chosen, arguments)
     operands = (instance, *passing.operands, *unseen)
     passing.emit(
-        Call(NO_VALUE, operands, Dispatch.SPECIAL, Method(method.owner, CONSTRUCTOR, method.descriptor))
+        Call(
+            NO_VALUE, operands, Dispatch.SPECIAL, shared_method(method.owner, CONSTRUCTOR, method.descriptor)
+        )
     )
     result = passing.result if chosen.candidate.diamond else Expression(type_, instance)
     result.value = instance
@@ -93,6 +97,6 @@ def run_initializers(frame: Frame) -> None:
     context, builder = frame.context, frame.builder
     declaration = frame.unit.table.declaration(context.name)
     if declaration is not None and declaration.has_instance_initializer:
-        builder.origin = frame.implied(builder.origin)
+        builder.origin = implied(builder.origin)
         method = Method(context.name, INSTANCE_INITIALIZER, "()V")
         builder.emit_throwing(Call(NO_VALUE, (frame.instance(context),), Dispatch.SPECIAL, method))

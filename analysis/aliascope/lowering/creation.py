@@ -7,7 +7,7 @@ from tree_sitter import Node
 from aliascope.ir.body import BodyKind
 from aliascope.ir.fields import ELEMENTS
 from aliascope.ir.instructions import NO_VALUE, Call, Dispatch, Method, New, Store
-from aliascope.ir.source_map import WRITTEN, Origin
+from aliascope.ir.source_map import WRITTEN, Span, implied
 from aliascope.lowering.constructors import (
     EMPTY_SUPERCLASSES,
     choose_constructor,
@@ -56,9 +56,7 @@ def creation(frame: Frame, node: Node, flags: int = 0) -> Expression:
         type_ = _member_type(frame, enclosing.type, type_node, written)
     if is_diamond and isinstance(type_, ClassType):
         type_ = ClassType(type_.name, (), type_.outer)
-    start = frame.unit.start
-    origin = frame.unit.origin(node, type_node, WRITTEN | flags | frame.flags)
-    origin = origin._replace(focus_start=keyword.start_byte - start)
+    origin = frame.unit.origin_from(node, keyword, type_node, WRITTEN | flags | frame.flags)
     arguments = read_arguments(frame, child(node, "arguments"), node.child_by_field_name("type_arguments"))
     body = children[-1] if children[-1].type == "class_body" else None
     frame.builder.origin = origin
@@ -122,7 +120,7 @@ def _instantiate_anonymous(
         called = Method(superclass.name, CONSTRUCTOR, descriptor)
     own = Method(context.name, CONSTRUCTOR, descriptor)
     _anonymous_constructor(
-        context, own, called, [builder.types[value] for value in inherited], frame.implied(origin)
+        context, own, called, [builder.types[value] for value in inherited], implied(origin)
     )
     unseen = unseen_operands(frame, context.name, NO_VALUE, frame.context)
     instance = builder.emit(New(builder.value(context.name), context.name))
@@ -138,7 +136,7 @@ def _instantiate_anonymous(
 
 
 def _anonymous_constructor(
-    context: Context, own: Method, called: Method | None, inherited: list[str], origin: Origin
+    context: Context, own: Method, called: Method | None, inherited: list[str], origin: Span
 ) -> None:
     """An anonymous class keeps its enclosing instance only if its code uses that."""
     context.has_outer = context.has_outer and context.uses_outer
@@ -163,8 +161,7 @@ def array_creation(frame: Frame, node: Node) -> Expression:
         sizes += parts(dimension)[-1:] if is_sized else []
         for _ in range(1 if is_sized else count_dimensions(dimension)):
             type_ = ArrayType(type_)
-    origin = frame.unit.origin(node, type_node, WRITTEN | frame.flags)
-    origin = origin._replace(focus_start=origin.start)
+    origin = frame.unit.origin_from(node, node, type_node, WRITTEN | frame.flags)
     initializer = node.child_by_field_name("value")
     if initializer is not None:
         return Expression(type_, array_initializer(frame, initializer, type_, origin))
@@ -179,7 +176,7 @@ def new_array(frame: Frame, erased: str, sized: int, is_empty: bool = False) -> 
     """One allocation stands for all the rows of each of the `sized` dimensions."""
     builder = frame.builder
     array = row = builder.emit_throwing(New(builder.value(erased), erased, is_empty=is_empty))
-    builder.origin = frame.implied(builder.origin)
+    builder.origin = implied(builder.origin)
     for _ in range(sized - 1):
         erased, table = erased.removesuffix("[]"), row
         row = builder.emit(New(builder.value(erased), erased))
@@ -187,7 +184,7 @@ def new_array(frame: Frame, erased: str, sized: int, is_empty: bool = False) -> 
     return array
 
 
-def array_initializer(frame: Frame, node: Node, type_: Type, origin: Origin | None = None) -> int:
+def array_initializer(frame: Frame, node: Node, type_: Type, origin: Span | None = None) -> int:
     """Cells that hold mere literals share one store, which keeps tables of constants small."""
     builder = frame.builder
     frame.unit.descend()

@@ -13,7 +13,7 @@ from tree_sitter import Node
 
 from aliascope.ir.body import Handler
 from aliascope.ir.instructions import NO_VALUE, Catch
-from aliascope.ir.source_map import CLEAN_UP, Origin
+from aliascope.ir.source_map import CLEAN_UP, Span
 from aliascope.lowering.frame import Exit, Frame, Result
 from aliascope.lowering.invocations import call_implied
 from aliascope.lowering.nodes import child, parts, tokens
@@ -125,7 +125,7 @@ def throw(frame: Frame, node: Node) -> None:
     frame.builder.throw(frame.convert(thrown, thrown.type))
 
 
-def _at_keyword(frame: Frame, node: Node) -> Origin:
+def _at_keyword(frame: Frame, node: Node) -> Span:
     return frame.unit.origin(node, node.children[0], frame.flags)
 
 
@@ -193,7 +193,7 @@ def _try_block(frame: Frame, node: Node) -> None:
     frame.forget(count)
 
 
-def close_on_exit(frame: Frame, resource: Expression, method: str, origin: Origin) -> None:
+def close_on_exit(frame: Frame, resource: Expression, method: str, origin: Span) -> None:
     def close() -> None:
         frame.builder.origin = origin
         call_implied(frame, resource, method)

@@ -16,7 +16,7 @@ from aliascope.ir.body import Body, BodyKind, Handler
 from aliascope.ir.builder import Builder, Mark
 from aliascope.ir.fields import CAPTURE_PREFIX, Field
 from aliascope.ir.instructions import NO_VALUE, Compute, Constant, Copy, Load, Probe, Store
-from aliascope.ir.source_map import DISCARDED, IN_ASSERT, WRITTEN, Origin, SourceMap
+from aliascope.ir.source_map import DISCARDED, WRITTEN, Origin, Origins, SourceMap, Span
 from aliascope.lowering.unit import Context, Local
 from aliascope.symbols.inference import Expression, Poly, settle
 from aliascope.symbols.model import FINAL, MethodSymbol
@@ -42,7 +42,7 @@ class Result(NamedTuple):
 
     block: int
     expression: Expression
-    origin: Origin
+    origin: Span
     is_written: bool = True
     """False for the end of a lambda's block."""
 
@@ -58,7 +58,7 @@ class Closure(NamedTuple):
 class Frame:
     """One body being lowered."""
 
-    def __init__(self, context: Context, id_: str, kind: BodyKind, types: Sequence[str], at: Origin) -> None:
+    def __init__(self, context: Context, id_: str, kind: BodyKind, types: Sequence[str], at: Span) -> None:
         self.unit = context.unit
         self.solver = self.unit.solver
         self.context = context
@@ -81,7 +81,7 @@ class Frame:
         self.loop = 0
         """Identifies the innermost loop."""
         self.flags = 0
-        self.discarded: Origin | None = None
+        self.discarded: Span | None = None
         """The call that is the whole body of a lambda with no result."""
         self.unit.frames.append(self)
 
@@ -166,17 +166,9 @@ class Frame:
         at = self.unit.start
         start, end = whole.start_byte - at, whole.end_byte - at
         if focus is whole:
-            self.builder.origin = Origin(start, end, start, end, flags | self.flags)
+            self.builder.origin = (start, end, start, end, flags | self.flags)
         else:
-            self.builder.origin = Origin(
-                start, end, focus.start_byte - at, focus.end_byte - at, flags | self.flags
-            )
-
-    def implied(self, origin: Origin) -> Origin:
-        """For an instruction that the language adds to what is written at `origin`."""
-        if not origin[4]:
-            return origin
-        return Origin(origin[0], origin[1], origin[2], origin[3], origin[4] & IN_ASSERT)
+            self.builder.origin = (start, end, focus.start_byte - at, focus.end_byte - at, flags | self.flags)
 
     def compute(self, type_: Type, operator: str, operands: tuple[int, ...]) -> Expression:
         builder = self.builder
@@ -357,15 +349,10 @@ class Frame:
         return True
 
     def finish(self) -> tuple[Body, SourceMap]:
-        body, origins = self.builder.finish(self.id, self.kind, self.has_receiver)
+        body, spans = self.builder.finish(self.id, self.kind, self.has_receiver)
         if self.discarded is not None:
-            call = (self.discarded.start, self.discarded.end, WRITTEN)
-            origins = tuple(
-                [
-                    each._replace(flags=WRITTEN | DISCARDED)
-                    if (each.start, each.end, each.flags) == call
-                    else each
-                    for each in origins
-                ]
-            )
-        return body, SourceMap(self.declaration, origins, self.builder.names)
+            call = (self.discarded[0], self.discarded[1], WRITTEN)
+            for index, (start, end, focus_start, focus_end, flags) in enumerate(spans):
+                if (start, end, flags) == call:
+                    spans[index] = (start, end, focus_start, focus_end, WRITTEN | DISCARDED)
+        return body, SourceMap(Origin(*self.declaration), Origins(spans), self.builder.names)

@@ -8,7 +8,7 @@ from typing import Final, TypeAlias
 from aliascope.ir.body import BodyKind
 from aliascope.ir.fields import ELEMENTS
 from aliascope.ir.instructions import NO_VALUE, Copy, Load, Method, New, Store
-from aliascope.ir.source_map import Origin
+from aliascope.ir.source_map import Span
 from aliascope.lowering import names
 from aliascope.lowering.constructors import call_other_constructor
 from aliascope.lowering.creation import instantiate
@@ -25,7 +25,7 @@ from aliascope.syntax.declarations import GeneratedKind
 _Fields: TypeAlias = tuple[str, ...]
 
 
-def lower_generated(context: Context, origin: Origin) -> None:
+def lower_generated(context: Context, origin: Span) -> None:
     table = context.unit.table
     declaration = table.declaration(context.name)
     for index, method in enumerate(declaration.methods if declaration else ()):

@@ -7,8 +7,10 @@ from typing import Final, NamedTuple
 
 from aliascope.ir.fields import ELEMENTS
 from aliascope.ir.instructions import NO_VALUE, Call, Dispatch, Load, Method, New, Store
+from aliascope.ir.source_map import implied
 from aliascope.lowering.frame import Frame
-from aliascope.symbols.generics import erasure
+from aliascope.lowering.sharing import shared_method
+from aliascope.symbols.generics import Bindings, erasure, substitute
 from aliascope.symbols.inference import Expression, Invocation, Poly, Signature, infer, settle
 from aliascope.symbols.inference_members import find_methods, select
 from aliascope.symbols.model import CONSTRUCTOR, PRIVATE, STATIC
@@ -74,26 +76,53 @@ def call_chosen(
     frame: Frame, chosen: Chosen, receiver: Expression | None, arguments: Arguments, is_super: bool = False
 ) -> Expression:
     """The receiver may be None for a static method."""
-    method, builder = chosen.candidate.method, frame.builder
-    passing = Passing(frame, chosen, arguments)
-    result, operands = passing.result, passing.operands
+    (method, bindings, _), is_spread = chosen
+    builder, passing = frame.builder, None
+    if is_spread or bindings is None or method.type_parameters or method.throws:
+        passing = Passing(frame, chosen, arguments)
+        result, operands = passing.result, passing.operands
+    else:
+        result = Expression(substitute(method.result, bindings), NO_VALUE)
+        operands = (
+            _pass_plainly(frame, arguments.values, method.parameters, bindings) if arguments.values else []
+        )
     receiver_type = ""
     if receiver is None or method.flags & STATIC:
         dispatch = Dispatch.STATIC
     else:
         operands.insert(0, receiver.value)
-        dispatch = Dispatch.SPECIAL if is_super or method.flags & PRIVATE else Dispatch.VIRTUAL
-        if dispatch is Dispatch.VIRTUAL:
-            receiver_type = _receiver_class(frame, receiver.type, method.owner)
+        if is_super or method.flags & PRIVATE:
+            dispatch = Dispatch.SPECIAL
+        else:
+            dispatch, receiver_type = Dispatch.VIRTUAL, _receiver_class(frame, receiver.type, method.owner)
         if method.name == "getClass" and not method.parameters:  # JLS 4.3.2
             result.type = ClassType("java.lang.Class", (Wildcard(erasure(receiver.type)),))
-    if method.result == VOID:
-        result.value = NO_VALUE
+    erased = erased_name(result.type)
+    result.value = NO_VALUE if erased == VOID.name else builder.value(erased)
+    target = shared_method(method.owner, method.name, method.descriptor)
+    call = Call(result.value, tuple(operands), dispatch, target, receiver_type)
+    if passing is None:
+        builder.emit_throwing(call)
     else:
-        result.value = builder.value(erased_name(result.type))
-    target = Method(method.owner, method.name, method.descriptor)
-    passing.emit(Call(result.value, tuple(operands), dispatch, target, receiver_type))
+        passing.emit(call)
     return result
+
+
+def _pass_plainly(
+    frame: Frame, values: Sequence[Expression], parameters: tuple[Type, ...], bindings: Bindings
+) -> list[int]:
+    """What `Passing` comes to where there is nothing to infer, pack or throw."""
+    builder = frame.builder
+    origin = builder.origin
+    builder.origin = implied(origin)
+    operands: list[int] = []
+    for index, value in enumerate(values):
+        parameter = substitute(parameters[index], bindings) if bindings else parameters[index]
+        if isinstance(value, Poly):
+            settle(frame.solver, value, parameter)
+        operands.append(frame.convert(value, parameter))
+    builder.origin = origin
+    return operands
 
 
 def _receiver_class(frame: Frame, type_: Type, owner: str) -> str:
@@ -122,7 +151,7 @@ class Passing:
         parameters = signature.parameters(len(values), chosen.is_spread)
         origin = frame.builder.origin
         self.result = infer(frame.solver, signature, values, parameters)
-        frame.builder.origin = frame.implied(origin) if values or chosen.is_spread else origin
+        frame.builder.origin = implied(origin) if values or chosen.is_spread else origin
         self.operands = [frame.convert(value, parameters[index]) for index, value in enumerate(values)]
         if chosen.is_spread:
             self._pack(len(chosen.candidate.method.parameters) - 1)
@@ -181,7 +210,7 @@ def _copy_of_array(frame: Frame, array: int, type_: ArrayType) -> Expression:
     builder, erased = frame.builder, erased_name(type_)
     cell = builder.emit_throwing(Load(builder.value(erased_name(type_.element)), array, ELEMENTS))
     copy = builder.emit(New(builder.value(erased), erased))
-    builder.origin = frame.implied(builder.origin)
+    builder.origin = implied(builder.origin)
     builder.emit(Store(NO_VALUE, copy, ELEMENTS, cell))
     return Expression(type_, copy)
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Final
 
 from aliascope.ir.body import Body
-from aliascope.ir.source_map import Origin, SourceMap
+from aliascope.ir.source_map import SourceMap
 from aliascope.lowering import (
     calls,
     choices,
@@ -140,7 +140,7 @@ def _walk(unit: Unit, member: Member) -> None:
         classes.lower_method(context, unit.file.nodes(member)[0])
     elif member.kind is MemberKind.GENERATED:
         length = member.ranges[0][1] - member.start
-        lower_generated(context, Origin(0, length, 0, length))
+        lower_generated(context, (0, length, 0, length, 0))
     else:
         classes.lower_initializers(
             context, unit.file.nodes(member), member.kind is MemberKind.STATIC_INITIALIZER

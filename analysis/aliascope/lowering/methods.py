@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from aliascope.ir.body import BodyKind
 from aliascope.ir.instructions import NO_VALUE, Method, Store
-from aliascope.ir.source_map import Origin
+from aliascope.ir.source_map import Span
 from aliascope.lowering.frame import Frame
 from aliascope.lowering.unit import Context, Local
 from aliascope.symbols.model import CONSTRUCTOR
@@ -17,7 +17,7 @@ def method_frame(
     method: Method,
     kind: BodyKind,
     declared: Sequence[str],
-    origin: Origin,
+    origin: Span,
     is_static: bool = False,
     extra: Sequence[str] = (),
 ) -> Frame:

@@ -9,6 +9,7 @@ from tree_sitter import Node
 from aliascope.ir.fields import Field
 from aliascope.ir.instructions import NO_VALUE, Compute, Load, Store
 from aliascope.lowering.frame import Frame
+from aliascope.lowering.sharing import shared_field
 from aliascope.lowering.unit import Context, Local
 from aliascope.symbols.inference import Expression
 from aliascope.symbols.inference_members import find_field, imported_field, may_hide
@@ -71,7 +72,9 @@ def variable(frame: Frame, name: str) -> Local | Cell | None:
 
 
 def _cell(frame: Frame, base: int, field: FieldSymbol, type_: Type, may_throw: bool) -> Cell:
-    return Cell(base, Field(field.owner, field.name, erased_name(field.type), field.flags), type_, may_throw)
+    return Cell(
+        base, shared_field(field.owner, field.name, erased_name(field.type), field.flags), type_, may_throw
+    )
 
 
 def own_field(frame: Frame, name: str) -> Cell:

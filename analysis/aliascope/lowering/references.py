@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from tree_sitter import Node
 
 from aliascope.ir.body import BodyKind
-from aliascope.ir.source_map import WRITTEN
+from aliascope.ir.source_map import WRITTEN, implied
 from aliascope.lowering import names
 from aliascope.lowering.calls import call_through, qualifier
 from aliascope.lowering.creation import instantiate, new_array
@@ -118,7 +118,7 @@ class MethodReference(WrittenFunction):
             result = call_unresolved(body, self._name, bound, Arguments())
         else:
             result = self._call(body, Arguments(values, self._type_arguments))
-        body.results.append(Result(body.builder.suspend(), result, body.implied(self._call_origin)))
+        body.results.append(Result(body.builder.suspend(), result, implied(self._call_origin)))
         return [result]
 
     def _call(self, body: Frame, arguments: Arguments) -> Expression:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 from tree_sitter import Node
 
 from aliascope.ir.fields import CAPTURE_PREFIX, OUTER_INSTANCE, Field
 from aliascope.ir.instructions import NO_VALUE
-from aliascope.ir.source_map import Origin
+from aliascope.ir.source_map import Span
 from aliascope.lowering.limits import MAX_COPIED_BYTES, MAX_NESTING
 from aliascope.symbols.inference import Expression
 from aliascope.symbols.inference_bounds import Solver
@@ -22,9 +23,16 @@ from aliascope.symbols.types import (
 )
 from aliascope.syntax import SourceFile
 from aliascope.syntax.limits import LimitError
+from aliascope.syntax.modern import restore_name
 
 if TYPE_CHECKING:
     from aliascope.lowering.frame import Frame
+
+
+@lru_cache(maxsize=8192)
+def _word(spelling: bytes) -> str:
+    """As `SourceFile.text_of`, but equal words share one string."""
+    return restore_name(spelling.decode("utf-8", "replace"))
 
 
 class Walkers(NamedTuple):
@@ -61,7 +69,7 @@ class Unit:
         self._copied = 0
 
     def text(self, node: Node) -> str:
-        return self.file.text_of(node)
+        return _word(self.file.data[node.start_byte : node.end_byte])
 
     def method(self, owner: str, index: int) -> MethodSymbol:
         """A method of a source class, by its place in the declaration."""
@@ -69,11 +77,14 @@ class Unit:
         self.table.declared_methods(owner, method.name, self.names)
         return method
 
-    def origin(self, whole: Node, focus: Node, flags: int = 0) -> Origin:
+    def origin(self, whole: Node, focus: Node, flags: int = 0) -> Span:
         at = self.start
-        return Origin(
-            whole.start_byte - at, whole.end_byte - at, focus.start_byte - at, focus.end_byte - at, flags
-        )
+        return whole.start_byte - at, whole.end_byte - at, focus.start_byte - at, focus.end_byte - at, flags
+
+    def origin_from(self, whole: Node, first: Node, last: Node, flags: int) -> Span:
+        """With a focus that runs over several nodes."""
+        at = self.start
+        return whole.start_byte - at, whole.end_byte - at, first.start_byte - at, last.end_byte - at, flags
 
     def lambda_id(self, method_id: str, arrow: Node) -> str:
         """Every copy of a lambda gets the same id."""

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from typing import Final
 
 from aliascope.heap.mutations import Mutation, mutations, traced_solution
+from aliascope.heap.near import NEAR_HEAP
 from aliascope.heap.solution import Solution
 from aliascope.heap.summary import INSIDE, PARAMETER, STATIC
-from aliascope.heap.near import NEAR_HEAP
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.instructions import Call, EffectKind, New, Store
 from aliascope.ir.source_map import IN_ASSERT
@@ -20,7 +20,7 @@ def _check(body: Body, context: Context) -> Iterator[Finding]:
     source_map = context.source_map(body.id)
     if source_map is None:
         return
-    inside = {index for index, origin in enumerate(source_map.origins) if origin.flags & IN_ASSERT}
+    inside = set(source_map.origins.flagged(IN_ASSERT))
     if not any(isinstance(body.instructions[index], Call | Store) for index in inside):
         return
     if body.kind is BodyKind.LAMBDA and source_map.declaration.flags & IN_ASSERT:

@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from typing import Final
 
-from aliascope.heap.purity import has_no_effect
 from aliascope.heap.near import NEAR_HEAP
+from aliascope.heap.purity import has_no_effect
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.instructions import (
     NO_VALUE,
@@ -36,8 +36,8 @@ def _check(body: Body, context: Context) -> Iterator[Finding]:
     source_map = context.source_map(body.id)
     if source_map is None or (body.kind is BodyKind.LAMBDA and body.parameter_count == 1):
         return  # `() -> parse(text)` is how a test asks for an exception
-    for index, origin in enumerate(source_map.origins):
-        call = body.instructions[index] if origin.flags & DISCARDED else None
+    for index in source_map.origins.flagged(DISCARDED):
+        call = body.instructions[index]
         if isinstance(call, Call) and _is_pointless(call, context) and not _has_other_use(body, index, call):
             message = f"`{call.method.name}()` changes nothing, and its result is dropped"
             yield Finding(Site(body.id, index), message)

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from typing import Final
 
 from aliascope.heap.analysis import HEAP
-from aliascope.heap.purity import is_constructing
 from aliascope.heap.near import NEAR_HEAP
+from aliascope.heap.purity import is_constructing
 from aliascope.ir.body import INSTANCE_INITIALIZER, Body
 from aliascope.ir.instructions import Call, Instruction, Load, New, Route, Store
 from aliascope.ir.source_map import WRITTEN, SourceMap
@@ -20,9 +20,10 @@ from aliascope.symbols.types import simple_name
 def written_allocations(body: Body, source_map: SourceMap) -> list[list[int]]:
     """The instructions of each `new` or array initializer: a `finally` block's have several copies."""
     found: dict[tuple[int, int], list[int]] = {}
-    for index, origin in enumerate(source_map.origins):
+    for index in source_map.origins.flagged(WRITTEN):
         instruction = body.instructions[index]
-        if origin.flags & WRITTEN and isinstance(instruction, New) and not instruction.closure:
+        if isinstance(instruction, New) and not instruction.closure:
+            origin = source_map.origins[index]
             found.setdefault((origin.start, origin.end), []).append(index)
     return [found[place] for place in sorted(found)]
 

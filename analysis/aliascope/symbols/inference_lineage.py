@@ -35,6 +35,7 @@ class Lineage:
         "_fields",
         "_methods",
         "flags",
+        "importing",
         "is_complete",
         "is_found",
         "lost_names",
@@ -77,6 +78,8 @@ class Lineage:
         """In terms of the class's own type parameters: itself, its superclasses, then its interfaces."""
         self.written_types: dict[str, tuple[Type, set[str]]] = {}
         """For lowering to keep what each spelling of a type means in the class's body, with its names."""
+        self.importing: dict[str, tuple[list[list[ClassType]], set[str]]] = {}
+        """Likewise, the classes that each name in its body is imported from."""
         self._methods: dict[str, tuple[tuple[Overload, ...], set[str]]] = {}
         self._fields: dict[str, tuple[FieldSymbol | None, set[str]]] = {}
 

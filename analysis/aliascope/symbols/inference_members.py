@@ -116,20 +116,27 @@ def find_constructors(solver: Solver, site: str, type_: Type, count: int, is_sup
     return find_methods(solver, site, type_, CONSTRUCTOR, count, is_super)
 
 
-def _importing(solver: Solver, scope: Scope, name: str) -> list[list[ClassType]]:
+def _importing(solver: Solver, site: str, scope: Scope, name: str) -> list[list[ClassType]]:
     """The classes that a name is imported from statically: by itself, and on demand (JLS 7.5.3, 7.5.4)."""
-    imports, suffix = scope.imports, f".{name}"
-    single = [each.removesuffix(suffix) for each in imports.static_single if each.endswith(suffix)]
-    return [
-        [ClassType(solver.table.qualified_class(each, solver.names) or each) for each in written]
-        for written in (single, imports.static_on_demand)
-    ]
+    known = solver.lineage(site).importing
+    entry = known.get(name)
+    if entry is None:
+        imports, suffix = scope.imports, f".{name}"
+        single = [each.removesuffix(suffix) for each in imports.static_single if each.endswith(suffix)]
+        read: set[str] = set()
+        classes = [
+            [ClassType(solver.table.qualified_class(each, read) or each) for each in written]
+            for written in (single, imports.static_on_demand)
+        ]
+        entry = known[name] = (classes, read)
+    solver.names.update(entry[1])
+    return entry[0]
 
 
 def imported_field(solver: Solver, site: str, scope: Scope, name: str) -> FieldSymbol | None:
     if not (scope.imports.static_single or scope.imports.static_on_demand):
         return None
-    for classes in _importing(solver, scope, name):
+    for classes in _importing(solver, site, scope, name):
         for type_ in classes:
             if (found := find_field(solver, site, type_, name)) and found[0].flags & STATIC:
                 return found[0]
@@ -141,7 +148,7 @@ def imported_field(solver: Solver, site: str, scope: Scope, name: str) -> FieldS
 def imported_methods(solver: Solver, site: str, scope: Scope, name: str, count: int) -> list[Candidate]:
     """One that is imported by name shadows one of its signature that is imported on demand."""
     found: dict[str, Candidate] = {}
-    for index, classes in enumerate(_importing(solver, scope, name)):
+    for index, classes in enumerate(_importing(solver, site, scope, name)):
         if index == 0 and not all(solver.is_known(type_) for type_ in classes):
             return []
         for type_ in classes:

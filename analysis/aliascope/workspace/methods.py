@@ -37,8 +37,9 @@ _PARAMETER_CLASSES: Final = {
 def written_calls(body: Body, source_map: SourceMap) -> dict[int, Call]:
     """By instruction, and once each, although a `finally` block's have several copies."""
     found: dict[tuple[int, int], tuple[int, Call]] = {}
-    for index, origin in enumerate(source_map.origins):
-        if origin.flags & WRITTEN and isinstance(call := body.instructions[index], Call):
+    for index in source_map.origins.flagged(WRITTEN):
+        if isinstance(call := body.instructions[index], Call):
+            origin = source_map.origins[index]
             found.setdefault((origin.focus_start, origin.end), (index, call))
     return dict([found[place] for place in sorted(found)])
 
