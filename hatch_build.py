@@ -16,7 +16,6 @@ COMPILED = (
     "symbols/*.py",
     "ir/*.py",
     "lowering/*.py",
-    "signatures/*.py",
     "heap/*.py",
     "aliases/*.py",
     "typestate/*.py",

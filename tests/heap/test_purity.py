@@ -76,6 +76,21 @@ def test_callers_of_a_higher_order_method_get_a_definite_answer():
     """)
 
 
+def test_a_constant_function_that_is_composed_of_lambdas_is_followed():
+    check("""
+        class A {
+            int n;
+            static final Comparator<A> BY_N = Comparator.comparingInt(a -> a.n), DOWN = BY_N.reversed();
+            static final Comparator<A> COUNTING = Comparator.<A>comparingInt(a -> a.n++).thenComparing(BY_N);
+            static final IntSupplier COUNTER = counter(() -> 1);
+            static IntSupplier counter(IntSupplier step) { int[] n = {0}; return () -> n[0] += step.getAsInt(); }
+            static A least(List<A> all) { return Collections.max(all, DOWN); } // purity: pure
+            static A counted(List<A> all) { return Collections.max(all, COUNTING); } // purity: impure
+            static int next() { return COUNTER.getAsInt(); } // purity: not-pure
+        }
+    """)
+
+
 def test_annotations_are_trusted_where_there_is_no_body():
     check("""
         class A {

@@ -54,6 +54,7 @@ def test_exposed_state():
             public static int[] none() { return NONE; } // quiet: exposed-state
             public int[] cells() { return inner(); } // expect: exposed-state
             private int[] inner() { return cells; } // quiet: exposed-state
+            public List<String> some() { return names.subList(0, 1); } // expect: exposed-state
             public int[] copy() { return cells.clone(); } // quiet: exposed-state
             public void names(List<String> given) { names = new ArrayList<>(given); } // quiet: exposed-state
             public void fix(List<String> given) { fixed = List.copyOf(given); } // quiet: exposed-state

@@ -138,6 +138,9 @@ def test_dropped_results():
                 day.plusDays(1); // expect: unused-pure-result
                 m.plus(1); // expect: unused-pure-result
                 all.forEach(each -> each.strip()); // expect: unused-pure-result
+                all.stream().map(String::trim); // expect: unused-pure-result
+                Optional.of(s).map(String::trim); // expect: unused-pure-result
+                Optional.of(s).map(all::add); Optional.of(s).map(A::checkNotNull);
                 checkNotNull(s); Objects.requireNonNull(s); positive(1); hook(s); b.name(s); all.add(s);
                 try { s.substring(3); } catch (IndexOutOfBoundsException e) { }
                 Runnable mustThrow = () -> s.substring(9);

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Final
 
 from aliascope.heap.annotations import promised_summary, purity_promise
-from aliascope.heap.constants import constant_function, static_node
+from aliascope.heap.constants import constant_function, maker_of, static_node
 from aliascope.heap.contracts import contract_of
 from aliascope.heap.export import export
 from aliascope.heap.facts import HeapFacts, facts_of
@@ -90,7 +90,8 @@ class HeapAnalysis(Analysis[Summary, HeapFacts]):
                 found += callbacks
                 found += [contract_of(callback, program) for callback in callbacks]
             elif isinstance(instruction, Load) and _is_constant(instruction, program):
-                found.append(constant_function(static_node(instruction.field), program))
+                constant = static_node(instruction.field)
+                found += (constant_function(constant, program), maker_of(constant, program))
         return found
 
 

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final
 
-from aliascope.heap.constants import constant_function
+from aliascope.heap.constants import constant_function, maker_of
 from aliascope.heap.contracts import Yield, implementation_of, readers_of
 from aliascope.heap.graph import Cause, PointsToGraph, members, union
 from aliascope.heap.plan import Plan, plan_of
@@ -146,6 +146,8 @@ class CallSite:
                 callee = graph.program.exact_callee(node.type, method) if node.is_exact else ""
                 is_planned = callee in graph.program.callbacks(node.type) if node.is_exact else False
                 result |= self.invoke(callee if is_planned else "", bound)
+            elif node.kind == STATIC and (composed := self._composed(node)):
+                result |= self._call_function(method, [composed, *arguments[1:]], cause)
             elif node.kind in (STATIC, UNSEEN):
                 result |= self.invoke(constant_function(node, graph.program), bound)
             else:
@@ -153,6 +155,17 @@ class CallSite:
                 self.thrown |= outcome
                 result |= outcome
         return result
+
+    def _composed(self, constant: Node) -> int:
+        """A copy of the function in a static field, if it is made of lambdas alone and so has no state."""
+        maker = maker_of(constant, self._graph.program)
+        summary = self._summary_of(maker) if maker else None
+        if summary is None or summary.writes or summary.effects or summary.escapes or summary.coarseness:
+            return 0
+        has_state = any(node.is_inside and not node.closure for node in summary.nodes())
+        return (
+            0 if has_state or not all(node.closure for node in summary.returned) else self.invoke(maker, [])
+        )
 
     def _call_unknown(self, arguments: list[int], cause: Cause) -> int:
         unseen = self._graph.call_unknown(union(arguments), cause)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from aliascope.heap.summary import STATIC, Node
 from aliascope.ir.fields import Field
-from aliascope.ir.instructions import Method, New
+from aliascope.ir.instructions import Call, Method, New
 from aliascope.ir.program import Program
 
 
@@ -19,3 +19,10 @@ def constant_function(node: Node, program: Program) -> str:
     if not isinstance(made, New):
         return ""
     return made.closure or program.exact_callee(made.type, Method("", "", ""))
+
+
+def maker_of(node: Node, program: Program) -> str:
+    """The body that composes the function in this static field. Empty if there is none."""
+    owner, _, name = node.root.rpartition(".")
+    made = None if node.path else program.constant(owner, name)
+    return made.method.id if isinstance(made, Call) else ""

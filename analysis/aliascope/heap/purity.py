@@ -65,11 +65,6 @@ def purity_of(facts: HeapFacts | None) -> Purity:
     return Purity.PURE if facts.deferral is None else Purity.CONDITIONAL
 
 
-def has_no_effect(summary: Summary) -> bool:
-    """Whether a call can do nothing but give a result or throw."""
-    return not (summary.writes or summary.effects or summary.deferred or summary.escapes)
-
-
 def changeable_parameters(summary: Summary, count: int) -> set[int]:
     """The parameters that are not read-only (5.2.3): something that they reach may be changed."""
     if summary.is_unknown:

@@ -83,7 +83,7 @@ class Program(Protocol):
         """From source, a model or bytecode. None if there is none, or if its text is broken."""
 
     def constant(self, class_name: str, field: str) -> Instruction | None:
-        """The `New` or the static `Load` that gives a source class's `static final` field its value."""
+        """What gives a source class's `static final` field its value: see `ir.constants`."""
 
     def is_source(self, class_name: str) -> bool: ...
 

@@ -6,9 +6,11 @@ import re
 from collections.abc import Iterator
 from typing import Final
 
+from aliascope.heap.graph import members, union
+from aliascope.heap.mutations import traced_solution
 from aliascope.heap.near import NEAR_HEAP
-from aliascope.heap.purity import has_no_effect
 from aliascope.ir.body import Body, BodyKind
+from aliascope.ir.fields import POSITION
 from aliascope.ir.instructions import (
     NO_VALUE,
     Call,
@@ -26,8 +28,10 @@ from aliascope.ir.program import Program, TargetKind
 from aliascope.ir.source_map import DISCARDED
 from aliascope.rules.rule import Context, Finding, Rule, Severity, Site
 from aliascope.symbols.model import CONSTRUCTOR, SYNCHRONIZED
+from aliascope.symbols.types import names_in_descriptor
 
 _CHECKING_NAME: Final = re.compile(r"(assert|check|ensure|fail|parse|require|validate|verify)(?![a-z])")
+_STREAM: Final = "java.util.stream.BaseStream"
 _DEPTH: Final = 3
 """How many calls deep a `throw` still shows that a method is there to check something."""
 
@@ -38,7 +42,9 @@ def _check(body: Body, context: Context) -> Iterator[Finding]:
         return  # `() -> parse(text)` is how a test asks for an exception
     for index in source_map.origins.flagged(DISCARDED):
         call = body.instructions[index]
-        if isinstance(call, Call) and _is_pointless(call, context) and not _has_other_use(body, index, call):
+        if not isinstance(call, Call) or not _is_for_its_result(call, context):
+            continue
+        if not _has_other_use(body, index, call) and _changes_nothing(body, index, call, context.program):
             message = f"`{call.method.name}()` changes nothing, and its result is dropped"
             yield Finding(Site(body.id, index), message)
 
@@ -52,7 +58,7 @@ def _has_other_use(body: Body, index: int, call: Call) -> bool:
     return is_on_static and not call.method.owner.startswith("java.")
 
 
-def _is_pointless(call: Call, context: Context) -> bool:
+def _is_for_its_result(call: Call, context: Context) -> bool:
     program, method = context.program, call.method
     if call.dispatch is Dispatch.UNRESOLVED or method.name == CONSTRUCTOR or method.descriptor.endswith("V"):
         return False
@@ -65,7 +71,26 @@ def _is_pointless(call: Call, context: Context) -> bool:
     for body in bodies:
         if body is None or (body.kind is not BodyKind.MODEL and not _computes(body, context)):
             return False
-    return has_no_effect(program.summary(NEAR_HEAP.analysis_of(callee, program), callee))
+    return True
+
+
+def _changes_nothing(body: Body, index: int, call: Call, program: Program) -> bool:
+    callee = program.target(call).callee
+    summary = program.summary(NEAR_HEAP.analysis_of(callee, program), callee)
+    # An intermediate operation of a stream only uses that stream up.
+    is_stream = program.is_subtype(names_in_descriptor(call.method.descriptor)[-1], _STREAM)
+    allowed = (POSITION,) if is_stream else ()
+    if summary.effects or summary.escapes or any(write.field not in allowed for write in summary.writes):
+        return False
+    if not summary.deferred:
+        return True
+    solution = traced_solution(body, program, NEAR_HEAP)
+    graph, passed = solution.graph, union([solution.values[value] for value in call.operands])
+    changes = [what for _, what, _, cause in graph.trace or () if cause.instruction == index]
+    lambdas = [program.body(graph.nodes[number].closure) for number in members(passed)]
+    if graph.deferred or any(_writes_or_checks(each, program, _DEPTH - 1) for each in lambdas if each):
+        return False
+    return all(what in allowed for what in changes)
 
 
 def _computes(body: Body, context: Context) -> bool:
@@ -77,7 +102,7 @@ def _computes(body: Body, context: Context) -> bool:
     results = [each.value for each in body.instructions if isinstance(each, Return)]
     if all(_is_trivial(body, definitions, value) for value in results):
         return False
-    return not _writes_or_checks(body, context, _DEPTH)
+    return not _writes_or_checks(body, context.program, _DEPTH)
 
 
 def _is_trivial(body: Body, definitions: list[int], value: int) -> bool:
@@ -90,8 +115,7 @@ def _is_trivial(body: Body, definitions: list[int], value: int) -> bool:
     return True
 
 
-def _writes_or_checks(body: Body, context: Context, depth: int) -> bool:
-    program = context.program
+def _writes_or_checks(body: Body, program: Program, depth: int) -> bool:
     is_new = body.kind is BodyKind.CONSTRUCTOR
     for instruction in body.instructions:
         if isinstance(instruction, Throw | Catch):
@@ -100,7 +124,7 @@ def _writes_or_checks(body: Body, context: Context, depth: int) -> bool:
             return not is_new
         if isinstance(instruction, Call) and instruction.method.name != CONSTRUCTOR and depth:
             if any(
-                _writes_or_checks(each, context, depth - 1) for each in _source_callees(instruction, program)
+                _writes_or_checks(each, program, depth - 1) for each in _source_callees(instruction, program)
             ):
                 return True
             if _CHECKING_NAME.match(instruction.method.name):

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from typing import Final
 
 from aliascope.heap.analysis import HEAP
-from aliascope.heap.graph import members
+from aliascope.heap.graph import members, union
 from aliascope.heap.solution import Solution
 from aliascope.heap.summary import PARAMETER, STATIC, Node, parameter
 from aliascope.ir.body import Body, BodyKind
-from aliascope.ir.fields import Field
+from aliascope.ir.fields import BACKING, ENTRIES_OF, KEYS_OF, Field
 from aliascope.ir.instructions import NO_VALUE, Call, Constant, Copy, Load, New, Phi, Return, Store, method_of
 from aliascope.ir.program import Program
 from aliascope.rules.phrases import short_name
@@ -19,6 +19,7 @@ from aliascope.symbols import model
 from aliascope.symbols.types import erased_name, simple_name
 
 _CONTAINERS: Final = ("java.util.Collection", "java.util.Map")
+_VIEWS: Final = (BACKING, KEYS_OF, ENTRIES_OF)
 _DEPTH: Final = 4
 
 
@@ -27,7 +28,13 @@ def _check(body: Body, context: Context) -> Iterator[Finding]:
     if body.kind not in (BodyKind.METHOD, BodyKind.CONSTRUCTOR) or not _is_reachable(body, program):
         return
     summary = program.summary(HEAP, body.id)
-    returned = {node: field for node in summary.returned if (field := _own_field(node, body, program))}
+    views = [
+        edge.target
+        for edge in summary.inside_edges
+        if edge.source in summary.returned and edge.field in _VIEWS
+    ]
+    nodes = [*summary.returned, *views]
+    returned = {node: field for node in nodes if (field := _own_field(node, body, program))}
     kept = {
         field: int(target.root)
         for source, field, target in sorted(summary.inside_edges)
@@ -48,11 +55,15 @@ def _returns(solution: Solution, returned: dict[Node, Field], context: Context) 
     body = solution.body
     for index, instruction in enumerate(body.instructions):
         if isinstance(instruction, Return) and instruction.value != NO_VALUE:
-            nodes = [solution.graph.nodes[number] for number in members(solution.values[instruction.value])]
+            given = solution.values[instruction.value]
+            edges = [solution.graph.inside_edges[number] for number in members(given)]
+            behind = union([each.get(link, 0) for each in edges for link in _VIEWS])
+            is_container = _is_container(body.types[instruction.value], context.program)
+            nodes = [solution.graph.nodes[number] for number in members(given | behind * is_container)]
             fields = [returned[node] for node in sorted(nodes) if node in returned]
             if field := next((each for each in fields if not _holds_immutables(each, context, _DEPTH)), None):
                 message = (
-                    f"`{short_name(body.id)}` returns the private `{field.name}`, so callers can change it"
+                    f"`{short_name(body.id)}` exposes the private `{field.name}`, so callers can change it"
                 )
                 yield Finding(Site(body.id, index), message, focus_only=True)
 

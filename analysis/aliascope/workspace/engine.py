@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, Final, TypeVar, cast
 
 from aliascope.ir.body import STATIC_INITIALIZER, Body
-from aliascope.ir.constants import constant_fields
+from aliascope.ir.constants import MAKER, constant_fields, maker_body
 from aliascope.ir.instructions import Call, Dispatch, Instruction, Method, method_of
 from aliascope.ir.program import Analysis, Limits, Target
 from aliascope.library.classpath import Classpath
@@ -184,6 +184,9 @@ class Engine:
         if not self.is_source(method.owner):
             has_model = method_id and self.libraries.program.has_model(method_id)
             return self.models.body(method_id, self.table) if has_model else None
+        if MAKER in method_id:
+            initializer = self.body(method.id)
+            return None if initializer is None else maker_body(initializer, method_id)
         body = self.sources.body(method_id)
         # What the source cannot show, such as a native method, a model may say.
         has_no_code = body is None and self.declarations(method)
