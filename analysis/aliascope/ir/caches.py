@@ -16,7 +16,6 @@ from aliascope.ir.fields import Field
 from aliascope.ir.instructions import Branch, Call, Compute, Constant, Copy, Load, Phi, Store
 from aliascope.symbols.model import FINAL, PRIVATE, PUBLIC, ClassSymbol
 
-
 _CACHE_NAME: Final = re.compile(r"(?:^|_)(?:cache|CACHE|memo(?!r)|MEMO(?!R))|Cache|Memo(?!r)")
 _LOOK_UPS: Final = ("get", "containsKey")
 _PUT: Final = "put"

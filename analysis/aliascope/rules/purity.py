@@ -8,9 +8,9 @@ from typing import Final
 from aliascope.heap.analysis import HEAP, HeapAnalysis
 from aliascope.heap.annotations import non_leaked_parameters, purity_promise
 from aliascope.heap.mutations import Mutation, mutations, traced_solution
+from aliascope.heap.near import NEAR_HEAP
 from aliascope.heap.purity import Purity, purity_of, visible_effects
 from aliascope.heap.summary import PARAMETER, STATIC
-from aliascope.heap.near import NEAR_HEAP
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.instructions import EffectKind, Route, method_of
 from aliascope.rules.phrases import (
