@@ -47,7 +47,8 @@ def measure(name: str) -> bool:
     resolving = seconds(lambda: [table.find_class(each) for each in classes])
     print(
         f"{name}: {len(texts):,} files, {errors:.0f} with syntax errors;",
-        f"reading {reading:.2f} s, {reading / bare:.1f} times tree-sitter's parse; filling the table {filling:.2f} s;",
+        f"reading {reading:.2f} s, {reading / bare:.1f} times tree-sitter's parse;",
+        f"filling the table {filling:.2f} s;",
         f"the first subclass query {below:.2f} s; resolving {len(classes):,} classes {resolving:.2f} s",
     )
     measure_edits(max(texts.values(), key=lambda text: text.count("\n")))

@@ -44,6 +44,15 @@ def test_a_missing_brace_in_a_nested_class_does_not_draw_in_what_follows():
     assert affected(damaged("at++);\n        }\n    }\n", "at++);\n        }\n")) == []
 
 
+def test_a_doubled_brace_does_not_end_the_class():
+    assert affected(damaged("return count;\n    }\n\n", "return count;\n    }}\n")) == []
+
+
+def test_a_method_that_is_not_indented_stays_in_its_class():
+    file = parse("class A {\n  void f() {\n    if (x) {\n  }\npublic void g() {\n}\n  void h() {}\n}")
+    assert [each.key for each in file.members.values() if not each.is_broken][1:] == ["A.g()", "A.h()"]
+
+
 def test_a_broken_initializer_keeps_its_field():
     file = damaged("new ArrayList<>();", "new ArrayList<>( ;")
     assert affected(file) == [".<fields>"]

@@ -86,7 +86,9 @@ class Layout:
 
     def closes(self, brace: int, start: int) -> bool:
         """Whether a `}` between members closes the class that starts at `start`."""
-        return self.is_balanced or not self._starts_line(brace) or self._indent(brace) <= self._indent(start)
+        if self.is_balanced or not self.is_deeper(brace, start):
+            return True
+        return not self._starts_line(brace) and not self.is_deeper(self.skip_space(brace + 1), start)
 
     def is_outdented(self, member: int, brace: int, class_start: int) -> bool:
         """Whether a declaration lines up with the class that it seems to be in, unlike that class's first."""

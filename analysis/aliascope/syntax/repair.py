@@ -111,7 +111,9 @@ class _Repair:
             and b"//" in self._source[self._source.rfind(b"\n", 0, member - 1) + 1 : member]
         ):
             return False  # the brace would be part of a comment
-        return self._layout.is_outdented(member, body.start, body.head_start)
+        if not self._layout.is_outdented(member, body.start, body.head_start):
+            return False
+        return body.depth > 1 or bool(_CLASS.search(self._code, member, self._layout.head_end(member)))
 
     def _member(self, start: int, body: _Body) -> int:
         layout = self._layout

@@ -10,7 +10,7 @@ from tree_sitter import Node, Tree
 
 from aliascope.syntax.declarations import FileDeclarations
 from aliascope.syntax.grammar import Damage, Parsed, run_parser
-from aliascope.syntax.lexical import check_size, unclosed_comment
+from aliascope.syntax.lexical import check_size, is_left_open, unclosed_comment
 from aliascope.syntax.limits import LimitError
 from aliascope.syntax.members import Member, MemberKind
 from aliascope.syntax.modern import restore_name
@@ -129,11 +129,14 @@ def _parse_or_repair(source: bytes, previous: SourceFile | None) -> tuple[Parsed
         parsed, damage = _parse_or_repair(source[:comment].ljust(len(source)), previous)
         return parsed, damage._replace(has_errors=True)
     earlier = previous._parsed if previous else None
-    parsed = run_parser(source, earlier)
-    if not parsed.tree.root_node.has_error:
-        return parsed, Damage(False, (), {})
+    # The parser would read all that follows an open brace or string again, to no purpose.
+    if earlier is None or not is_left_open(source, earlier.data):
+        parsed = run_parser(source, earlier)
+        if not parsed.tree.root_node.has_error:
+            return parsed, Damage(False, (), {})
+        earlier = earlier or parsed
     data, damage = repair(source, _sound_members(previous) if previous else ())
-    parsed = run_parser(data, earlier or parsed)
+    parsed = run_parser(data, earlier)
     if parsed.tree.root_node.has_error:  # what the parser recovers depends on the tree that it starts from
         return run_parser(data), damage._replace(has_errors=True)
     return parsed, damage
