@@ -13,16 +13,6 @@ from tests.lsp.samples import DOOR, MODIFICATION, ROSTER, find
 
 pytestmark = pytest.mark.editors
 
-MARKUP = """\
-class Markup {
-    static Object[] kept;
-
-    void keep() {
-        kept = new String[] {"<img src=x> **b** [a](b)"};
-    }
-}
-"""
-
 
 @pytest.fixture(scope="module")
 def vscode(vsix, tmp_path_factory):
@@ -75,8 +65,8 @@ def test_typing_in_a_callee_changes_the_findings_of_its_caller(window):
 def test_a_lens_leads_to_the_write(window):
     lenses = window.page.locator(".codelens-decoration")
     expect(lenses.filter(has_text=re.compile("^pure$")).first).to_be_visible()
-    window.open("Door.java")
     lenses.filter(has_text=spaced("mutates guests")).locator("a").click()
+    expect(window.page.locator(".tab.active")).to_contain_text("Door.java")
     expect(window.cursor).to_contain_text("Ln 5,")
 
 
@@ -106,6 +96,19 @@ def test_the_graph_panel(window):
     window.screenshot("graph-light")
     panel.get_by_role("button", name="Shapes").click()
     expect(panel.locator("#canvas .node.region").first).to_be_visible()
+
+
+def test_markup_in_the_code_stays_text(window):
+    markup = '"<img src=x> **b** [a](b)"'
+    window.go_to(find(ROSTER, "return names.size")["start"])
+    window.page.keyboard.insert_text(f"Absent.call({markup}); ")
+    expect(window.page.locator(".codelens-decoration", has_text=spaced(markup))).to_be_visible()
+    window.go_to(find(ROSTER, "count")["start"])
+    window.command("Show or Focus Hover")
+    expect(window.hover).to_contain_text(markup)
+    expect(window.hover.locator("img")).to_have_count(0)
+    window.page.keyboard.press("Escape")
+    window.command("File: Revert File")
 
 
 def test_settings_apply_at_once(window):

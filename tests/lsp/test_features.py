@@ -67,8 +67,7 @@ def test_hover_on_a_variable_gives_its_aliases(editor, roster):
 
 def test_hover_on_a_method_or_a_call_gives_its_effects(editor, roster):
     assert hover(editor, roster, "count()").startswith("**Aliascope:** `Roster.count` is pure")
-    assert hover(editor, roster, "dismiss(").startswith("**Aliascope:** `Door.dismiss` is impure")
-    assert "`guests" in hover(editor, roster, "dismiss(")
+    assert hover(editor, roster, "dismiss(").startswith("**Aliascope:** `Door.dismiss` mutates `guests")
     assert hover(editor, roster, "import") is None
 
 

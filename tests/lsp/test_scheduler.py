@@ -80,3 +80,17 @@ def test_a_failing_job_is_reported_once_and_the_rest_goes_on(busy):
     error, after = busy.next(2)
     assert isinstance(error, ZeroDivisionError)
     assert after == "started"
+
+
+def test_an_attempt_gives_up_without_ending_its_job(rig):
+    def endless():
+        while not rig.scheduler.should_stop():
+            pass
+        raise Cancelled
+
+    def job():
+        rig.events.put([rig.scheduler.attempt(endless, 0.01), rig.scheduler.attempt(lambda: "quick", 0.01)])
+
+    rig.scheduler.submit("job", Priority.EDITED_FILE, job)
+    rig.scheduler.start()
+    assert rig.next(1) == [[None, "quick"]]

@@ -9,7 +9,9 @@ POM = """\
 <project><modelVersion>4.0.0</modelVersion><groupId>g</groupId><artifactId>a</artifactId><version>1</version>
 <dependencies>{}</dependencies></project>
 """
-ABSENT = "<dependency><groupId>g</groupId><artifactId>absent</artifactId><version>1</version></dependency>"
+ABSENT = (
+    "<dependency><groupId>other</groupId><artifactId>absent</artifactId><version>1</version></dependency>"
+)
 
 
 def report(editor, *changes):
@@ -60,8 +62,10 @@ def test_closed_files_are_reported_on_request_and_follow_renames(start, roster, 
 
 
 def test_status_follows_the_build_file(start, project):
+    project /= "module"
     sources = project / "src" / "main" / "java"
     sources.mkdir(parents=True)
+    (sources / "Roster.java").write_text(ROSTER)
     (project / "pom.xml").write_text(POM.format(ABSENT))
     editor = start({**CAPABLE, "experimental": {"aliascopeStatus": True}})
     editor.open((sources / "Roster.java").as_uri(), ROSTER)

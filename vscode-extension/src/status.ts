@@ -22,17 +22,20 @@ export class StatusItem implements vscode.Disposable {
     const problems = status.problems ?? [];
     const tooltip = new vscode.MarkdownString();
     tooltip.isTrusted = { enabledCommands: ["aliascope.showLog", "aliascope.restart"] };
-    tooltip.appendText(
-      status.message ?? (problems.length ? "Aliascope works without these:" : "Aliascope is ready."),
-    );
+    const summary = status.message ?? (problems.length ? "Ready, but:" : "Ready.");
+    tooltip.appendMarkdown(escaped(summary));
     for (const problem of problems.slice(0, MOST_PROBLEMS))
-      tooltip.appendMarkdown("\n\n- ").appendText(problem);
+      tooltip.appendMarkdown(`\n\n- ${escaped(problem)}`);
     if (problems.length > MOST_PROBLEMS) tooltip.appendMarkdown("\n\nThe log lists more.");
     tooltip.appendMarkdown(
       "\n\n[Show log](command:aliascope.showLog) · [Restart](command:aliascope.restart)",
     );
     this.item.tooltip = tooltip;
     this.item.text = label(status);
+    this.item.accessibilityInformation = {
+      label: `Aliascope: ${summary} ${problems[0] ?? ""}`,
+      role: "button",
+    };
     this.item.backgroundColor =
       status.state === "failed" ? new vscode.ThemeColor("statusBarItem.errorBackground") : undefined;
   }
@@ -47,6 +50,14 @@ export class StatusItem implements vscode.Disposable {
       this.item.show();
     else this.item.hide();
   }
+}
+
+/** Unlike `appendText`, this keeps spaces at which a line can break. */
+function escaped(text: string): string {
+  return text
+    .replaceAll("`", "")
+    .replace(/\s+/g, " ")
+    .replace(/[!-/:-@[-^_{-~]/g, "\\$&");
 }
 
 function label(status: Status): string {

@@ -11,7 +11,7 @@ from typing import Final
 
 from lsprotocol import types
 
-from aliascope.workspace import Fix, Position
+from aliascope.workspace import Fix, Position, Severity
 from aliascope_server.lsp.diagnostics import to_protocol
 from aliascope_server.lsp.documents import is_scratch
 from aliascope_server.lsp.session import Session
@@ -25,9 +25,10 @@ def quick_fixes(
     session: Session, path: Path, start: Position, end: Position
 ) -> list[types.CodeAction | types.Command]:
     """For the findings that touch the range, or else for those on its lines. The gravest come first."""
+    least = Severity.HINT if path in session.has_hints else Severity.INFORMATION
     on_lines = [
         finding
-        for finding in session.workspace.diagnostics(path)
+        for finding in session.workspace.diagnostics(path, least)
         if finding.location.start.line <= end.line and start.line <= finding.location.end.line
     ]
     touched = [found for found in on_lines if found.location.start <= end and start <= found.location.end]

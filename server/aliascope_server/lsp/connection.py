@@ -75,6 +75,13 @@ class Connection(JsonRPCProtocol):
         """Returns at `exit` or the end of the input."""
         io_.run(self._stop, source, self, _log, self._unreadable)
 
+    def _serialize_message(self, data: Any) -> Any:
+        """pygls would give a request that has no parameters `"params": null`, which JSON-RPC forbids."""
+        fields = super()._serialize_message(data)
+        if isinstance(fields, dict) and fields.get("params", ()) is None:
+            del fields["params"]
+        return fields
+
     def structure_message(self, data: dict[str, Any]) -> dict[str, Any]:
         return data
 

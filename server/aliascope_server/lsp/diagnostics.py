@@ -4,6 +4,9 @@ After a change, the edited file is analysed at once, with no debounce: the next 
 The other open files follow when typing pauses, and then, if the user asked for it, a *sweep* goes over
 the closed files of the workspace folders. A result is sent only while no newer change waits.
 
+Hints need the summary of everything that a file calls, which in a large project takes far longer than its
+warnings. They get a short allowance. If that is not enough, the warnings go out alone and the hints follow.
+
 A client that pulls diagnostics gets those of its open files that way. Closed files are always pushed.
 """
 
@@ -29,6 +32,9 @@ SOURCE: Final = "aliascope"
 
 _PAUSE_SECONDS: Final = 0.15
 _SWEEP_PAUSE_SECONDS: Final = 0.5
+_HINT_SECONDS: Final = 0.2
+_HINT_SECONDS_WITH_NEWS: Final = 0.03
+"""Changed warnings should not wait. Where none changed, waiting keeps the hints from flickering."""
 _SEVERITIES: Final = {
     Severity.HINT: types.DiagnosticSeverity.Hint,
     Severity.INFORMATION: types.DiagnosticSeverity.Information,
@@ -63,6 +69,10 @@ class Publisher:
         self._shown: dict[Path, tuple[str, list[Diagnostic]]] = {}
         """The URI and findings last pushed, for each file that has any."""
         self._analysed: dict[Path, Document] = {}
+        self._warnings: dict[Path, list[str]] = {}
+        """The last messages above hint level, for each open file."""
+        self._lacks_hints: set[Path] = set()
+        """The files that the client last pulled without their hints."""
         self._sweep: deque[Path] | None = None
         self._sweep_size = 0
         self._swept: set[Path] = set()
@@ -70,14 +80,17 @@ class Publisher:
 
     def edited(self, document: Document) -> None:
         path = document.path
+        self._follow_up()
         if self._session.client.pulls_diagnostics:
             self._clear(path)
-        self._follow_up()
-        self._scheduler.submit(path, Priority.EDITED_FILE, partial(self._update, path))
+            return
+        self._scheduler.submit(path, Priority.EDITED_FILE, partial(self._update, path, Priority.EDITED_HINTS))
 
     def closed(self, path: Path) -> None:
         self._scheduler.withdraw(path)
         self._analysed.pop(path, None)
+        self._warnings.pop(path, None)
+        self._lacks_hints.discard(path)
         self._clear(path)
         self.invalidated()
 
@@ -87,7 +100,14 @@ class Publisher:
         self._follow_up()
 
     def pull(self, path: Path | None, previous: str | None) -> types.DocumentDiagnosticReport:
-        findings = [] if path is None else self._findings(path)
+        session = self._session
+        if path in session.documents and session.client.refreshes_diagnostics:
+            findings = self._prompt_findings(path)
+            if path not in session.has_hints:
+                self._lacks_hints.add(path)
+                self._scheduler.submit(path, Priority.EDITED_HINTS, partial(self._complete, path))
+        else:
+            findings = [] if path is None else self._findings(path, Severity.HINT)
         items = [to_protocol(self._session, finding) for finding in findings]
         result_id = hashlib.sha256(ascii(items).encode()).hexdigest()[:16]
         if result_id == previous:
@@ -97,15 +117,16 @@ class Publisher:
     def _follow_up(self) -> None:
         for path, document in self._session.documents.items():
             if self._analysed.get(path) is document:
-                self._scheduler.submit(path, Priority.OPEN_FILE, partial(self._update, path), _PAUSE_SECONDS)
-        self._scheduler.submit("settle", Priority.DECORATION, self._settle, _PAUSE_SECONDS)
+                update = partial(self._update, path, Priority.OTHER_HINTS)
+                self._scheduler.submit(path, Priority.OPEN_FILE, update, _PAUSE_SECONDS)
+        self._scheduler.submit("settle", Priority.OPEN_FILE, self._settle, _PAUSE_SECONDS)
         self._sweep = None
         self._scheduler.submit("sweep", Priority.WORKSPACE, self._continue_sweep, _SWEEP_PAUSE_SECONDS)
 
-    def _findings(self, path: Path) -> list[Diagnostic]:
+    def _findings(self, path: Path, least: Severity) -> list[Diagnostic]:
         """A file that fails has none, so that its old ones do not stay on the screen."""
         try:
-            findings = self._session.workspace.diagnostics(path)
+            findings = self._session.workspace.diagnostics(path, least)
         except Cancelled:
             raise
         except Exception as error:
@@ -120,16 +141,47 @@ class Publisher:
         skipped = [problem for path in session.documents for problem in session.workspace.skipped(path)]
         self._status.report(faults + skipped + session.workspace.problems())
 
-    def _update(self, path: Path) -> None:
-        document = self._session.documents[path]
-        if path not in self._analysed:
+    def _prompt_findings(self, path: Path) -> list[Diagnostic]:
+        """With the hints if they come within their allowance, which `has_hints` then says."""
+        warnings = self._findings(path, Severity.INFORMATION)
+        before, now = self._warnings.get(path), [warning.message for warning in warnings]
+        whole = None
+        if before is None or path in self._session.has_hints:
+            allowance = _HINT_SECONDS if before in (None, now) else _HINT_SECONDS_WITH_NEWS
+            whole = self._scheduler.attempt(partial(self._findings, path, Severity.HINT), allowance)
+        self._warnings[path] = now
+        if whole is None:
+            self._session.has_hints.discard(path)
+            return warnings
+        self._session.has_hints.add(path)
+        return whole
+
+    def _update(self, path: Path, hint_priority: Priority) -> None:
+        document, is_first = self._session.documents[path], path not in self._analysed
+        if is_first:
             self._status.busy(f"Analysing {path.name}")
-        findings = self._findings(path)
-        if not self._session.client.pulls_diagnostics:
-            self._push(path, findings, is_due=self._analysed.get(path) is not document)
-        if path not in self._analysed:
-            self._status.idle()
+        findings = self._prompt_findings(path)
+        is_whole, is_edited = path in self._session.has_hints, self._analysed.get(path) is not document
+        shown = [each for each in self._shown.get(path, ("", []))[1] if each.severity > Severity.HINT]
+        if is_whole or is_edited or findings != shown:
+            self._push(path, findings, is_due=is_edited)
         self._analysed[path] = document
+        if not is_whole:
+            self._scheduler.submit(path, hint_priority, partial(self._complete, path, is_first))
+        elif is_first:
+            self._status.idle()
+
+    def _complete(self, path: Path, is_first: bool = False) -> None:
+        if is_first:
+            self._status.busy(f"Analysing what {path.name} calls")
+        findings = self._findings(path, Severity.HINT)
+        self._session.has_hints.add(path)
+        if not self._session.client.pulls_diagnostics:
+            self._push(path, findings)
+        elif path in self._lacks_hints:
+            self._lacks_hints.discard(path)
+            self._connection.send_request(types.WORKSPACE_DIAGNOSTIC_REFRESH)
+        self._status.idle()
 
     def _push(self, path: Path, findings: list[Diagnostic], is_due: bool = False) -> None:
         if not is_due and findings == self._shown.get(path, ("", []))[1]:
@@ -152,7 +204,6 @@ class Publisher:
     def _settle(self) -> None:
         """Reports problems, and has the editor pull again, which it does unasked only for the edited file."""
         client, documents = self._session.client, self._session.documents
-        self._status.idle()
         self._report_problems()
         if documents and (self._is_all_stale or len(documents) > 1):
             for is_able, method in (
@@ -177,7 +228,7 @@ class Publisher:
             if path not in self._swept:
                 self._status.busy("Analysing the workspace", 100 - 100 * len(self._sweep) // self._sweep_size)
             # Editors show hints only inside an open file.
-            self._push(path, [found for found in self._findings(path) if found.severity > Severity.HINT])
+            self._push(path, self._findings(path, Severity.INFORMATION))
             self._swept.add(self._sweep.popleft())
         if self._sweep_size:
             self._report_problems()

@@ -20,12 +20,6 @@ _MOST_ITEMS: Final = 8
 _CODE: Final = re.compile(r"`([^`]+)`")
 _MARKUP: Final = re.compile(r"[\\`*_\[\]<>&#|~!$@]|:(?=//)|(?<=www)\.")
 _CONTROL: Final = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029]")
-_PURITY: Final = {
-    "pure": "is pure",
-    "conditional": "is conditionally pure",
-    "impure": "is impure",
-    "unknown": "has unknown purity",
-}
 
 
 def hover(session: Session, path: Path, position: Position) -> types.Hover | None:
@@ -68,9 +62,7 @@ def _alias_lines(report: AliasReport) -> list[str]:
 
 
 def _method_lines(report: MethodReport) -> list[str]:
-    lines = [f"`{report.name}` {_PURITY[report.purity]}"]
-    if report.description != report.purity:
-        lines.append(report.description[:1].upper() + report.description[1:])
+    lines = [f"`{report.name}` {report.description}"]
     if not all(f"`{written}`" in report.description for written in report.writes):
         lines.append(f"Writes {_listed(report.writes)}")
     read_only = [parameter.name for parameter in report.parameters if parameter.read_only]

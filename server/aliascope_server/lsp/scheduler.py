@@ -16,10 +16,12 @@ from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import IntEnum
-from time import monotonic
-from typing import Final
+from time import monotonic, thread_time
+from typing import Final, TypeVar
 
 from aliascope.workspace import Cancelled
+
+T = TypeVar("T")
 
 _STACK_BYTES: Final = 128 << 20
 """Deeply nested Java needs more than a thread's default, which is 512 KB on some systems."""
@@ -30,8 +32,10 @@ class Priority(IntEnum):
     EDITED_FILE = 1
     REQUEST = 2
     OPEN_FILE = 3
-    DECORATION = 4
-    WORKSPACE = 5
+    EDITED_HINTS = 4
+    DECORATION = 5
+    OTHER_HINTS = 6
+    WORKSPACE = 7
 
 
 @dataclass(eq=False, slots=True)
@@ -50,6 +54,7 @@ class Scheduler:
         self._jobs: dict[Hashable, _Job] = {}
         self._running: _Job | None = None
         self._stop_at = math.inf
+        self._give_up_at: float | None = None
 
     def start(self) -> None:
         usual = threading.stack_size(_STACK_BYTES)
@@ -57,7 +62,22 @@ class Scheduler:
         threading.stack_size(usual)
 
     def should_stop(self) -> bool:
-        return monotonic() >= self._stop_at
+        return monotonic() >= self._stop_at or self._is_out_of_time()
+
+    def attempt(self, work: Callable[[], T], seconds: float) -> T | None:
+        """Part of a job: the result of `work`, or None if it needs more processor time than this."""
+        self._give_up_at = thread_time() + seconds
+        try:
+            return work()
+        except Cancelled:
+            if self._is_out_of_time():
+                return None
+            raise
+        finally:
+            self._give_up_at = None
+
+    def _is_out_of_time(self) -> bool:
+        return self._give_up_at is not None and thread_time() >= self._give_up_at
 
     def change(self, key: Hashable, apply: Callable[[], None]) -> None:
         with self._condition:

@@ -22,6 +22,8 @@ class Session:
         self.settings = Settings()
         self.documents: dict[Path, Document] = {}
         self.folders: dict[Path, str] = {}
+        self.has_hints: set[Path] = set()
+        """The open files whose last findings were whole, so that asking for their hints is cheap."""
         self._closed_texts: LRUCache[Path, Text] = LRUCache(64)
 
     def set_document(self, document: Document) -> None:
@@ -30,6 +32,7 @@ class Session:
         self.workspace.set_text(document.path, str(document.text))
 
     def close(self, path: Path) -> None:
+        self.has_hints.discard(path)
         if self.documents.pop(path, None) is not None:
             self.workspace.close(path)
 

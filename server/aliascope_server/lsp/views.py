@@ -31,7 +31,8 @@ def lenses(session: Session, path: Path) -> list[types.CodeLens]:
     found = []
     for verdict in session.workspace.verdicts(path):
         # VS Code would draw `$(name)` as an icon.
-        title = verdict.description.replace("`", "").replace("$(", "$\u200b(")
+        title = verdict.description.removeprefix("is ").removeprefix("has ").replace("`", "")
+        title = title.replace("$(", "$\u200b(")
         if len(title) > _LONGEST_LENS:
             title = title[: _LONGEST_LENS - 1] + "…"
         command = types.Command(title=title, command="")

@@ -1,0 +1,94 @@
+"""Warnings do not wait for hints. The engine is real, but is held back whenever it is asked for hints."""
+
+import queue
+import threading
+from functools import partial
+
+import pytest
+
+from aliascope.workspace import Cancelled, Options, Severity, Workspace
+from aliascope_server.lsp.client import Client
+from aliascope_server.lsp.diagnostics import Publisher
+from aliascope_server.lsp.documents import Document
+from aliascope_server.lsp.scheduler import Priority, Scheduler
+from aliascope_server.lsp.session import Session
+from aliascope_server.lsp.status import Status
+from aliascope_server.lsp.text import Text
+from tests.lsp.client import PATIENCE
+from tests.lsp.samples import MODIFICATION, ROSTER
+
+PULLS = {"textDocument": {"diagnostic": {}}, "workspace": {"diagnostics": {"refreshSupport": True}}}
+
+
+class SlowHints(Workspace):
+    def __init__(self):
+        super().__init__(Options(use_cache=False))
+        self.release = threading.Event()
+
+    def diagnostics(self, path, min_severity=Severity.HINT):
+        while min_severity is Severity.HINT and not self.release.is_set():
+            if self.should_stop():
+                raise Cancelled
+        return super().diagnostics(path, min_severity)
+
+
+class Rig:
+    def __init__(self, path, capabilities):
+        self.path, self.sent, self.workspace = path, queue.Queue(), SlowHints()
+        client = Client(capabilities)
+        self.scheduler, self.session = Scheduler(self.sent.put), Session(client, self.workspace)
+        self.workspace.should_stop = self.scheduler.should_stop
+        self.publisher = Publisher(self, self.scheduler, self.session, Status(self, client))
+        self.scheduler.start()
+
+    def notify(self, method, parameters=None):
+        self.sent.put(parameters or method)
+
+    send_request = notify
+
+    def next(self):
+        return self.sent.get(timeout=PATIENCE)
+
+    def edit(self, version):
+        def apply(document):
+            self.session.set_document(document)
+            self.publisher.edited(document)
+
+        document = Document(self.path.as_uri(), self.path, version, Text.of(ROSTER, "utf-16"))
+        self.scheduler.change(self.path, partial(apply, document))
+
+    def pull(self):
+        self.scheduler.submit(
+            "pull", Priority.REQUEST, lambda: self.sent.put(self.publisher.pull(self.path, None))
+        )
+        return {item.code for item in self.next().items}
+
+
+@pytest.fixture
+def path(project):
+    return project / "Roster.java"
+
+
+def test_pushed_hints_follow_the_warnings(path):
+    rig = Rig(path, {})
+    try:
+        for version in (1, 2):
+            rig.edit(version)
+            first = rig.next()
+            assert (first.version, [each.code for each in first.diagnostics]) == (version, [MODIFICATION])
+    finally:
+        rig.workspace.release.set()
+    whole = rig.next()
+    assert whole.version == 2
+    assert {each.code for each in whole.diagnostics} >= {MODIFICATION, "impure-method"}
+
+
+def test_a_client_that_pulled_only_warnings_is_told_to_pull_again(path):
+    rig = Rig(path, PULLS)
+    try:
+        rig.edit(1)
+        assert rig.pull() == {MODIFICATION}
+    finally:
+        rig.workspace.release.set()
+    assert rig.next() == "workspace/diagnostic/refresh"
+    assert rig.pull() >= {MODIFICATION, "impure-method"}
