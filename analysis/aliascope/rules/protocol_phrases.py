@@ -92,7 +92,7 @@ class Wording:
         for _, method, value in near or holders:
             if made := self._maker(method, value):
                 text = self._quoted(made)
-                is_operand = made != self._site and not self._violation.exit
+                is_operand = not self._violation.exit and made != self._site
                 return text if is_operand else f"the {self._violation.protocol.roles[role]} from {text}"
         return f"the {self._violation.protocol.roles[role]}"
 

@@ -13,6 +13,7 @@ from dataclasses import dataclass, field
 from typing import Final, NamedTuple
 
 from aliascope.ir.body import INSTANCE_INITIALIZER, Body, BodyKind
+from aliascope.ir.fields import ELEMENTS
 from aliascope.ir.instructions import (
     NO_VALUE,
     Call,
@@ -69,14 +70,11 @@ class Action:
 
 
 def is_followed(call: Call, body: Body, protocols: Protocols, program: Program) -> bool:
-    """Whether the call may concern a protocol: it passes or gets an object, or stays in its class."""
-    types = body.types
-    for value in (*call.operands, call.dest):
-        if value != NO_VALUE and not program.is_immutable(types[value]):
-            return True
-    return call.method.name in protocols.without_objects or body.id.startswith(
-        call.method.owner.partition("$")[0]
-    )
+    """Whether the call may concern a protocol: it passes or gets an object, or leaves the platform."""
+    if not call.method.owner.startswith("java.") or call.method.name in protocols.without_objects:
+        return True
+    values = [value for value in (*call.operands, call.dest) if value != NO_VALUE]
+    return not all(program.is_immutable(body.types[value]) for value in values)
 
 
 def callee_of(call: Call, program: Program) -> str:
@@ -121,6 +119,8 @@ class Actions:
         self.traffic_of = traffic_of
         self._protocols = protocols
         self._program = program
+        self._contents: dict[int, int] = {}
+        """What is in each box of one element, such as `Optional.of(x)`."""
         self._plain: set[int] | None = None
         self._closers = closers_of(body, protocols, program)
         for index, instruction in enumerate(body.instructions):
@@ -192,11 +192,16 @@ class Actions:
     def _read(self, dest: int, place: Place) -> None:
         if not place.path:
             self._copy(dest, place.root)
+        elif place.path == (HELD,):
+            if self.first(place.root) in self._contents:
+                self._copy(dest, self._contents[self.first(place.root)])
         elif len((spot := self.spot(place)).path) <= DEEPEST:
             self.spots[dest] = spot
 
     def _load(self, load: Load) -> Action | None:
         if load.field.is_ghost:
+            if self.body.kind is BodyKind.MODEL and load.field == ELEMENTS and load.base == 0:
+                self.spots[load.dest] = Place(0, (HELD,))
             return None
         place = field_of(load.base, load.field)
         self._read(load.dest, place)
@@ -206,7 +211,13 @@ class Actions:
         touches = self._escaping((store.value,)) if store.value != NO_VALUE else []
         if store.field.is_ghost:
             matches = store_matches(store, self._protocols) if store.base != NO_VALUE else []
-            return Action(matches, touches) if matches or touches else None
+            is_boxed = self.body.kind is BodyKind.MODEL and store.base >= self.body.parameter_count
+            links = [Link(Place(store.base, (HELD,)), place, -1) for place, _ in touches if is_boxed]
+            return (
+                Action(matches, touches, links if store.field == ELEMENTS else [])
+                if matches or touches
+                else None
+            )
         if self._program.is_immutable(store.field.type):
             return None
         place, value = field_of(store.base, store.field), Place(store.value)
@@ -251,6 +262,9 @@ class Actions:
             and call.method.owner.startswith("java.")
         ):
             action.touches = self._escaping(operands[1:])
+        boxed = [source for target, source, _ in action.links if target == Place(call.dest, (HELD,))]
+        if len(boxed) == 1 and not boxed[0].path and call.method.owner.startswith("java."):
+            self._contents[call.dest] = boxed[0].root
         if call.method.name == CONSTRUCTOR and operands:
             action.result = operands[0]
         for match in call_matches(call, self.body, self._protocols, program):

@@ -136,7 +136,12 @@ class Transfer:
                 elif mask & same and frame.actions.name(source) in names and self._is_for(role, action):
                     gained.append(frame.actions.name(target))
                     if not target.path and (fact.state != INITIAL or role == fact.subject):
-                        trail = self._noted(trail, index, ((role, target.root),), fact.state)
+                        trail = self._noted(
+                            trail,
+                            index,
+                            ((role, source.root), (role, target.root))[bool(source.path) :],
+                            fact.state,
+                        )
             if assigned:
                 names = frozenset([name for name in names if not any(at.holds(name) for at in assigned)])
             updated.append(names.union(gained) if gained else names)

@@ -79,6 +79,7 @@ class Flow:
     def run(self, entry: Entry) -> Result | None:
         """None if the budget ran out."""
         self._transfer = Transfer(self.automaton, self._calls, dict(entry.functions), self._wanted)
+        self._given = entry.fact.subject
         start = Path(entry.fact, dict(entry.known))
         paths = [start, *self._seeded(start, -1)]
         for match in self._frame.entry if self._is_root else ():
@@ -192,7 +193,8 @@ class Flow:
         block, program = self._body.blocks[number], self._frame.program
         type_ = _RUNTIME if exception == UNCHECKED else exception
         last = self._body.instructions[index]
-        if path.fact.state in self._protocol.owing and not (isinstance(last, Throw) and last.is_rethrow):
+        is_owing = path.fact.state in self._protocol.owing
+        if is_owing and not (isinstance(last, Throw) and last.is_rethrow):
             step = Step((Point(self._body.id, index),), THROW, (), path.fact.state)
             path = path._replace(trail=(*path.trail, step))
         for types, target in block.handlers if index == block.end - 1 else ():
@@ -200,6 +202,8 @@ class Flow:
                 self._follow(number, target, path._replace(fact=path.fact._replace(raised=exception)))
                 return
             is_caught = any(program.is_subtype(type_, each) for each in types)
+            if is_caught and is_owing and exception == UNCHECKED:
+                return  # unlike `catch (NumberFormatException e)`, this handler expects nothing in particular
             if is_caught or any(program.may_extend(each, type_) for each in types):
                 self._follow(number, target, path)
             if is_caught:
@@ -223,6 +227,8 @@ class Flow:
             return
         count = self._body.parameter_count
         names = tuple([frozenset([name for name in each if name.root < count]) for each in fact.names])
+        if not (self._is_root or fact.subject == self._given or names[fact.subject]):
+            return  # it began and ended here
         outer = Fact(names, fact.subject, fact.state, fact.mark, NO_DOUBT if fact.doubt == NO_DOUBT else 0)
         self._outcomes.setdefault((outer, result, thrown), Outcome(outer, result, thrown, path.trail, index))
 
@@ -257,7 +263,7 @@ class Flow:
             self._arrive(target, path)
         elif fact.state in self._protocol.owing and self._is_root and target <= source:
             self._finish(path, self._body.blocks[target].start, NO_VALUE, ANOTHER_ROUND)
-        elif fact.mark or not self._is_root:
+        elif fact.mark if self._is_root else fact.subject == self._given:
             self._arrive(target, path)
 
     def _arrive(self, number: int, path: Path) -> None:

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Final
 
-from aliascope.ir.body import Body
+from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.instructions import NO_VALUE, Call, New, Return
 from aliascope.ir.program import Analysis, Program
 from aliascope.typestate.actions import (
@@ -22,7 +22,7 @@ from aliascope.typestate.actions import (
     product_of,
 )
 from aliascope.typestate.matching import entry_matches
-from aliascope.typestate.places import RESULT, STATIC, Link, Place
+from aliascope.typestate.places import HELD, RESULT, STATIC, Link, Place
 from aliascope.typestate.protocol import ASSIGNED, Protocol, Protocols
 from aliascope.typestate.reach import Reach
 
@@ -94,7 +94,11 @@ class TrafficAnalysis(Analysis[Traffic, tuple[Protocol, ...]]):
             yield closer
 
     def _exported(self, traffic: Traffic, reach: Reach, body: Body) -> Traffic:
-        touches = {place: mask for place, mask in reach.events.items() if _is_outer(place, body)}
+        touches = {
+            place: mask
+            for place, mask in reach.events.items()
+            if _is_outer(place, body) and HELD not in place.path
+        }
         for protocol in [each for each in self.protocols.all if each.acquires]:
             for place, mask in touches.items():
                 if mask & protocol.acquires and mask & protocol.releases:
@@ -102,9 +106,10 @@ class TrafficAnalysis(Analysis[Traffic, tuple[Protocol, ...]]):
         links: dict[tuple[Place, Place], int] = {}
         product = product_of(body)
         made = reach.made.get(product, 0)
-        for target in [place for place in reach.sources if _is_outer(place, body)]:
+        targets = [place for place in reach.sources if _is_outer(place, body)]
+        for target in [*targets, Place(RESULT, (HELD,))] if body.kind is BodyKind.MODEL else targets:
             for source, mask in reach.origins(target, -1).items():
-                if source != target and _is_outer(source, body):
+                if source != target and _is_outer(source, body) and HELD not in source.path:
                     links[target, source] = mask | ASSIGNED if mask < 0 else mask
                 if target == product:
                     made |= reach.made.get(source, 0) & mask

@@ -156,6 +156,14 @@ class Ownership {
         InputStream in = open(f);
         try { return new GZIPInputStream(in); } catch (IOException e) { in.close(); throw e; }
     }
+    static void okCatchAllAroundNothingChecked(ServerSocket server, List<Socket> all) {
+        try { Socket s = server.accept(); System.out.println(all.size()); all.add(s); } catch (Exception e) { e.printStackTrace(); }
+    }
+    static int badExpectedUncheckedException(File f, String text) throws IOException {
+        InputStream in = open(f); // expect: resource-leak
+        try { int n = Integer.parseInt(text); in.close(); return n; } catch (NumberFormatException e) { return 0; }
+    }
+    static void okCalleeHasTheFault(Connection c) throws SQLException { c.commit(); badStatement(c); badStatement(c); }
     static void okExit(File f) throws IOException { InputStream in = open(f); if (f.isHidden()) { System.exit(1); return; } in.close(); }
 
     static void badAfterTry(File f) throws IOException { Writer w = new FileWriter(f); try (w) { w.write("a"); } w.write("b"); } // expect: use-after-close
