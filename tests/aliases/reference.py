@@ -87,7 +87,7 @@ def _transfer(instruction, state, sets):
             (sets.add(each, dest) if sets.has(each, instruction.value) else each, out) for each, out in state
         }
     if isinstance(instruction, Store):
-        return {(each, out or sets.has(each, instruction.value)) for each, out in state}
+        return {(each, out or bool(sets.has(each, instruction.value))) for each, out in state}
     if isinstance(instruction, Load):
         return state | {(sets.add(each, dest), True) for each, out in state if out}
     return state

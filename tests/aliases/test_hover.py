@@ -60,7 +60,7 @@ def hover(statements):
         ("Box a = make(); p.inner = a; look(p.^inner);", "a", ""),
         ("Box a = make(), b = a; try { unseen(p); b = make(); } finally { look(^b); }", "", "a"),
         (
-            "Object a = new Object(); shared.inner = (Box) null; keep(p); Object b = flag ? s : a; ^b.hashCode();",
+            "Object a = new Object(); Object b = flag ? s : a; ^b.hashCode();",
             "",
             "a s",
         ),

@@ -12,7 +12,7 @@ def test_a_read_is_redundant_only_if_no_path_can_change_the_field():
             void bumpOther() { other++; }
             int twice() { return count + count; } // expect: redundant-load
             int afterWrite(int n) { count = n; return count; } // expect: redundant-load
-            int acrossHarmlessCall() { int n = count; bumpOther(); return n + count; } // expect: redundant-load
+            int acrossOther() { int n = count; bumpOther(); return n + count; } // expect: redundant-load
             int onBothBranches(boolean b) {
                 if (b) other = count; else count = 2;
                 return count; // expect: redundant-load

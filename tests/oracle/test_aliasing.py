@@ -1,4 +1,4 @@
-"""A quick slice of the JVM oracles for aliases and iteration. benchmarks/alias_oracle.py runs them in full."""
+"""A quick slice of the JVM oracles for aliases and loops. benchmarks/alias_oracle.py runs them in full."""
 
 import pytest
 

@@ -81,11 +81,9 @@ class Wording:
         ]
         holders.sort(key=lambda holder: holder[0])
         near = [holder for holder in holders if holder[0] == 1]
-        if (
-            role == self._violation.protocol.roles.index(self._violation.protocol.roles[-1])
-            and not self._violation.exit
-        ):
-            near.reverse()  # a use speaks of what it is called on
+        if not self._violation.exit:
+            is_used = any(other == role for other, _ in self._trail[-1].objects)
+            near = near[::-1] if is_used else near[:1]  # a use speaks of what it is called on
         for _, method, value in near or holders:
             if name := self._variable(method, value):
                 return f"`{name}`"

@@ -108,7 +108,7 @@ class Transfer:
             for place, mask in action.touches
             if any(actions.name(place) in each for each in fact.names)
         ]
-        if len(hits) < 2:
+        if len(hits) < 2 and fact.state == INITIAL:
             visible = dict(visible_touches(action, protocol, actions)) if hits else {}
             hits = [(place, visible.get(place, 0) | mask & ASSIGNED) for place, mask in hits]
         events = 0

@@ -134,7 +134,7 @@ class Checker(Analysis[None, tuple[Violation, ...]]):
         self.traffic = TrafficAnalysis(protocols)
 
     def violations(self, method_id: str, program: Program) -> tuple[Violation, ...]:
-        is_suspect = bool(program.facts(self.traffic, method_id))
+        is_suspect = any((program.facts(self.traffic, method_id) or {}).values())
         return (program.facts(self, method_id) or ()) if is_suspect else ()
 
     def tabulation(self, program: Program) -> Tabulation:

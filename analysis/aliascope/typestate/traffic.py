@@ -31,8 +31,8 @@ _MOST_STATIC_TOUCHES: Final = 6
 _MOST_LINKS: Final = 12
 
 
-class TrafficAnalysis(Analysis[Traffic, tuple[Protocol, ...]]):
-    """Its facts are the protocols that the body might break."""
+class TrafficAnalysis(Analysis[Traffic, dict[Protocol, bool]]):
+    """Its facts are the protocols whose events could add up to an error, and whether any object is suspect."""
 
     def __init__(self, protocols: Protocols) -> None:
         super().__init__("traffic", Traffic(returns=False), UNKNOWN_TRAFFIC)
@@ -41,7 +41,7 @@ class TrafficAnalysis(Analysis[Traffic, tuple[Protocol, ...]]):
     def actions(self, body: Body, program: Program) -> Actions:
         return Actions(body, self.protocols, program, lambda callee: program.summary(self, callee))
 
-    def analyse(self, body: Body, program: Program) -> tuple[Traffic, tuple[Protocol, ...]]:
+    def analyse(self, body: Body, program: Program) -> tuple[Traffic, dict[Protocol, bool]]:
         actions = self.actions(body, program)
         results = [each.value for each in body.instructions if isinstance(each, Return)]
         spots = {actions.spot(Place(value)) for value in results if value != NO_VALUE}
@@ -51,17 +51,13 @@ class TrafficAnalysis(Analysis[Traffic, tuple[Protocol, ...]]):
         )
         entry = entry_matches(body, self.protocols, program)
         if not (actions.at or actions.closures or entry):
-            return traffic, ()
+            return traffic, {}
         reach = Reach(actions, entry)
         seen = 0
         for mask in reach.events.values():
             seen |= mask
-        suspects = [
-            protocol
-            for protocol in self.protocols.all
-            if protocol.can_fail(seen & protocol.mask) and reach.suspects(protocol)
-        ]
-        return self._exported(traffic, reach, body), tuple(suspects)
+        fallible = [each for each in self.protocols.all if each.can_fail(seen & each.mask)]
+        return self._exported(traffic, reach, body), {each: bool(reach.suspects(each)) for each in fallible}
 
     def widen(self, old: Traffic, new: Traffic, program: Program) -> Traffic:
         if old.is_unknown or new.is_unknown:

@@ -56,10 +56,9 @@ class _Watch(Tabulation):
 
     def run_from(self, start: str, protocol: Protocol) -> list[tuple[Point, Entry]]:
         frame = self.frame(start)
-        seeds = None if frame is None else frame.reach.seeds(protocol, frame.reach.events)
-        if frame is None or seeds is None:
+        if frame is None:
             return []
-        result = Flow(frame, protocol, self, seeds, is_root=True).run(Entry(no_objects(protocol)))
+        result = Flow(frame, protocol, self, list(frame.reach.events), is_root=True).run(Entry(no_objects(protocol)))
         return [] if result is None else list(self.entries)
 
 
