@@ -3,8 +3,8 @@
     python benchmarks/summaries.py [--work N] [NAME_OR_FOLDER ...]
 
 A *shadow* is a call that matches a protocol's event. The modes differ in the methods whose alias sets are
-solved in each context: all of them, those that lead to a shadow, or those with a shadow, once, from the caller
-summary. As in the paper the program is closed: it starts at the methods that nothing in it calls.
+solved in each context: all of them, those that lead to a shadow, or those with a shadow, once, from the
+caller summary. As in the paper the program is closed: it starts at the methods that nothing in it calls.
 """
 
 import argparse

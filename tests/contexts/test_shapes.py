@@ -99,6 +99,16 @@ def test_collections_are_followed_through_views_and_lambdas():
     assert "shared" in region(graph, "groups.elements.elements.data")
 
 
+def test_a_list_of_an_inner_class_is_still_a_list():
+    members = """
+        class Cell { Cell next; }
+        Cell first = new Cell(), last = first;
+        void add() { last = last.next = new Cell(); }"""
+    graph = main_graph("Main queue = new Main(); for (int i = 0; i < 9; i++) queue.add();", members)
+    assert "list" in region(graph, "queue.first")
+    assert "one object" in region(graph, "queue.first.this$0")
+
+
 def test_the_rows_of_an_array_are_many():
     assert "many objects" in region(main_graph("Node[][] grid = new Node[3][3];"), "grid.elements")
 

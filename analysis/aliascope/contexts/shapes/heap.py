@@ -7,7 +7,8 @@ from them:
 - A *pair* of slots says that two distinct pointers, one from each, may have the same target. A slot may
   pair with itself. With no pair among its own slots, a region is a forest.
 - Every cycle of objects has a pointer in a *closing* slot. Only a store can close a cycle, so folding
-  nodes together never makes one appear.
+  nodes together never makes one appear. Pointers to enclosing instances are left out of this, or else
+  every list whose node is an inner class would be a cycle.
 
 A node may be empty, and a pointer may be null. There are two certainties. A node that is not `is_many`
 has at most one object. If it has one, each of its *pins* points to it; so where a pin turns out to point
@@ -24,6 +25,7 @@ from aliascope.contexts.shapes.names import (
     FIRST_OBJECT,
     LABEL_BITS,
     LABEL_MASK,
+    OUTER,
     PLAIN,
     ROOT,
     UNKNOWN,
@@ -124,11 +126,11 @@ def reachable(heap: Heap, starts: Iterable[int]) -> set[int]:
 
 
 def ancestors(heap: Heap, node: int) -> set[int]:
-    """The nodes from which this one may be reached, and itself."""
+    """The nodes from which this one may be reached other than as an enclosing instance, and itself."""
     found, pending = {node, ROOT}, [node]
     while pending:
         for slot in heap.get(pending.pop(), NO_INFLOW).slots:
-            if slot >> LABEL_BITS not in found:
+            if slot >> LABEL_BITS not in found and slot & LABEL_MASK != OUTER:
                 found.add(slot >> LABEL_BITS)
                 pending.append(slot >> LABEL_BITS)
     return found

@@ -11,7 +11,7 @@ from collections.abc import Container, Hashable
 from enum import Enum
 from typing import Final, NamedTuple
 
-from aliascope.ir.fields import Field
+from aliascope.ir.fields import OUTER_INSTANCE, Field
 from aliascope.ir.program import Program
 from aliascope.symbols.types import OBJECT
 
@@ -23,6 +23,8 @@ PLAIN: Final = 2
 """Strings, numbers, and library objects that lead to none of the program's own."""
 FIRST_OBJECT: Final = 3
 
+OUTER: Final = 0
+"""The label of the field in which an inner class keeps its enclosing instance."""
 LABEL_BITS: Final = 20
 LABEL_MASK: Final = (1 << LABEL_BITS) - 1
 
@@ -66,6 +68,7 @@ class Names:
         self._program = program
         self._nodes: dict[Name, int] = {}
         self._labels: dict[tuple[Sort, Hashable], int] = {}
+        self.label(Sort.FIELD, OUTER_INSTANCE)
         self.result = self.label(Sort.LOCAL, "result")
         self.constant = self.label(Sort.LOCAL, "constant")
         """Is read in place of a variable of immutable type. It acts as if it pointed to `PLAIN`."""
@@ -100,10 +103,10 @@ class Names:
 
     def field(self, field: Field, is_static: bool = False) -> int:
         sort = Sort.STATIC if is_static else Sort.CELLS if field.is_ghost else Sort.FIELD
-        label = self.label(sort, (field.owner, field.name))
+        label = OUTER if field.name == OUTER_INSTANCE else self.label(sort, (field.owner, field.name))
         if label not in self.fields:
             self.fields[label] = field
-            if sort is Sort.FIELD and self._is_link(field):
+            if sort is Sort.FIELD and label != OUTER and self._is_link(field):
                 self.links.add(label)
         return label
 

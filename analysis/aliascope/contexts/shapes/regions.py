@@ -17,12 +17,23 @@ from aliascope.contexts.shapes.heap import (
     Heap,
     Inflow,
     ancestors,
+    clear,
     is_one_pointer,
     partners,
     reachable,
     successors,
 )
-from aliascope.contexts.shapes.names import FIRST_OBJECT, LABEL_BITS, LABEL_MASK, ROOT, UNKNOWN, Kind, Names
+from aliascope.contexts.shapes.names import (
+    FIRST_OBJECT,
+    LABEL_BITS,
+    LABEL_MASK,
+    OUTER,
+    ROOT,
+    UNKNOWN,
+    Kind,
+    Names,
+    slot_of,
+)
 
 
 class Layout(IntEnum):
@@ -77,7 +88,7 @@ def shape_of(names: Names, heap: Heap, is_own: Callable[[str], bool], variables:
         for label, node in sorted(shown, key=lambda edge: (text(edge[0]), kinds(edge[1]))):
             if node not in order:
                 order.append(node)
-            is_shared = _is_shared(names, folded, source << LABEL_BITS | label, node)
+            is_shared = _is_shared(names, folded, slot_of(source, label), node)
             position = None if source == ROOT else order.index(source) - 1
             edges.append(Pointers(position, text(label), order.index(node) - 1, is_shared))
     regions = [
@@ -121,6 +132,7 @@ def _linked_group(names: Names, heap: Heap, classes: dict[int, set[str]], recurs
 
 def _nested_group(heap: Heap, classes: dict[int, set[str]], is_own: Callable[[str], bool]) -> set[int]:
     """The nodes on the way from one of the program's classes to the same class again."""
+    heap = clear(heap, frozenset([slot_of(node, OUTER) for node in classes]))
     for node in sorted(classes):
         own = {name for name in classes[node] if is_own(name)}
         below = reachable(heap, [node]) if own else set()
@@ -140,7 +152,7 @@ def _layout(names: Names, node: int, inflow: Inflow) -> Layout:
     inner = {slot for slot in inflow.slots if slot >> LABEL_BITS == node}
     if not inner:
         return Layout.SINGLETON
-    if inner & inflow.closing:
+    if inner & inflow.closing or slot_of(node, OUTER) in inner:
         return Layout.CYCLE
     if any(inner.issuperset(both) for both in inflow.pairs):
         return Layout.DAG
