@@ -58,7 +58,9 @@ class _Watch(Tabulation):
         frame = self.frame(start)
         if frame is None:
             return []
-        result = Flow(frame, protocol, self, list(frame.reach.events), is_root=True).run(Entry(no_objects(protocol)))
+        result = Flow(frame, protocol, self, list(frame.reach.events), is_root=True).run(
+            Entry(no_objects(protocol))
+        )
         return [] if result is None else list(self.entries)
 
 

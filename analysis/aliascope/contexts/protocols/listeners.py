@@ -18,7 +18,7 @@ from typing import Final, NamedTuple
 
 from aliascope.aliases.summary import summary_at
 from aliascope.ir.body import Body, BodyKind
-from aliascope.ir.fields import ELEMENTS, KEYS, STRUCTURE, Field
+from aliascope.ir.fields import CAPTURE_PREFIX, ELEMENTS, KEYS, STRUCTURE, Field
 from aliascope.ir.instructions import NO_VALUE, Call, Copy, Dispatch, Instruction, Load, New, Store
 from aliascope.ir.program import Program
 from aliascope.symbols.model import ABSTRACT, FINAL
@@ -133,6 +133,14 @@ class Listeners:
         touches = self._program.summary(self._checker.traffic, method).touches
         return [place for place, mask in touches if mask & self._protocol.blamed]
 
+    def _methods_of(self, made: New) -> list[str]:
+        if made.closure:
+            return [made.closure]
+        program = self._program
+        symbols = [program.class_symbol(name) for name in sorted(program.ancestors(made.type))]
+        own = [symbol for symbol in symbols if symbol is not None and program.is_source(symbol.name)]
+        return [method.id for symbol in own for overloads in symbol.methods.values() for method in overloads]
+
     def _uses(self, body: Body, value: int, depth: int) -> Iterator[tuple[Hop, ...]]:
         """The ways down to where the value is put among elements, is called, or is passed to a function."""
         copies = {value}
@@ -154,6 +162,9 @@ class Listeners:
         body, place = way[0].body, self._lift(Place(0), way)
         field = self._field_on(way)
         if place is None or (field is None and (place.path or not self.is_local(body, place))):
+            return
+        changed = [name for method in self._methods_of(made) for name in self._changed_by(method)]
+        if not any(field is None or _ends_in(name, field) or _is_capture(name) for name in changed):
             return
         frame = self._frame(body)
         places = self._aliases(frame, place)
@@ -334,3 +345,7 @@ def _field_read(instruction: Instruction, program: Program) -> Field | None:
 
 def _ends_in(place: Place, field: Field) -> bool:
     return place.path[-1:] in ((field.name,), (f"{field.owner}.{field.name}",))
+
+
+def _is_capture(place: Place) -> bool:
+    return any(step.startswith(CAPTURE_PREFIX) for step in place.path[-1:])
