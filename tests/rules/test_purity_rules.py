@@ -123,6 +123,31 @@ def test_a_query_is_not_blamed_for_one_of_many_overriders_or_for_another_query()
     """)
 
 
+def test_a_query_may_print_set_up_lazily_and_walk_an_empty_constant():
+    check("""
+        class A {
+            static class None implements Iterator<A> {
+                static final Iterator<A> INSTANCE = new None();
+                public boolean hasNext() { return false; }
+                public A next() { throw new NoSuchElementException(); }
+            }
+            File file, folder; boolean stale;
+            void setFile(File f) { file = f; folder = f.getParentFile(); }
+            File file() { if (file == null || stale) setFile(new File("a")); return file; }
+            public String toString() { System.err.println("asked"); return file().getName(); }
+            public int hashCode() { // purity: pure
+                int n = 0;
+                for (Iterator<A> all = None.INSTANCE; all.hasNext(); all.next()) n++;
+                return n;
+            }
+            public boolean equals(Object o) {
+                if (file != null) setFile(null); // expect: side-effect-in-query
+                return false;
+            }
+        }
+    """)
+
+
 def test_dropped_results():
     check("""
         import java.math.BigDecimal; import java.time.LocalDate; import java.util.*;

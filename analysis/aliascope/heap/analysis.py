@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Final
 
 from aliascope.heap.annotations import promised_summary, purity_promise
-from aliascope.heap.constants import constant_function, maker_of, static_node
+from aliascope.heap.constants import constant_function, maker_of, stateless_class, static_node
 from aliascope.heap.contracts import contract_of
 from aliascope.heap.export import export
 from aliascope.heap.facts import HeapFacts, facts_of
@@ -86,12 +86,11 @@ class HeapAnalysis(Analysis[Summary, HeapFacts]):
         found = [*super().callees(body, program), *evident_callees(body, program).values()]
         for instruction in body.instructions:
             if isinstance(instruction, New) and instruction.is_distinct and not instruction.closure:
-                callbacks = program.callbacks(instruction.type)
-                found += callbacks
-                found += [contract_of(callback, program) for callback in callbacks]
+                found += _callbacks(instruction.type, program)
             elif isinstance(instruction, Load) and _is_constant(instruction, program):
                 constant = static_node(instruction.field)
                 found += (constant_function(constant, program), maker_of(constant, program))
+                found += _callbacks(stateless_class(instruction.field, program), program)
         return found
 
 
@@ -113,6 +112,11 @@ def _is_too_large(body: Body, summary: Summary, program: Program) -> bool:
         return True
     is_wide = len(program.choices(body.id)) > limits.call_targets
     return is_wide and EffectKind.UNKNOWN not in summary.effects
+
+
+def _callbacks(class_name: str, program: Program) -> list[str]:
+    callbacks = program.callbacks(class_name) if class_name else ()
+    return [*callbacks, *[contract_of(callback, program) for callback in callbacks]]
 
 
 def _is_constant(load: Load, program: Program) -> bool:

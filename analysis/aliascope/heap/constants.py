@@ -1,4 +1,4 @@
-"""Functions that are kept in `static final` fields."""
+"""Functions and objects without state that are kept in `static final` fields."""
 
 from __future__ import annotations
 
@@ -6,6 +6,8 @@ from aliascope.heap.summary import STATIC, Node
 from aliascope.ir.fields import Field
 from aliascope.ir.instructions import Call, Method, New
 from aliascope.ir.program import Program
+from aliascope.symbols import model
+from aliascope.symbols.types import OBJECT
 
 
 def static_node(field: Field) -> Node:
@@ -26,3 +28,17 @@ def maker_of(node: Node, program: Program) -> str:
     owner, _, name = node.root.rpartition(".")
     made = None if node.path else program.constant(owner, name)
     return made.method.id if isinstance(made, Call) else ""
+
+
+def stateless_class(field: Field, program: Program) -> str:
+    """The class of the object in a static field, if it has no fields. Any new one would behave the same."""
+    made = program.constant(field.owner, field.name)
+    if not isinstance(made, New) or made.closure or not program.is_source(made.type):
+        return ""
+    for name in sorted(program.ancestors(made.type) - {OBJECT.name}):
+        symbol = program.class_symbol(name)
+        if symbol is None or not (symbol.flags & model.INTERFACE or program.is_source(name)):
+            return ""
+        if any(not each.flags & model.STATIC for each in symbol.fields.values()):
+            return ""
+    return made.type

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from aliascope.heap.calls import OBJECT_QUERIES, CallSite
-from aliascope.heap.constants import static_node
+from aliascope.heap.constants import stateless_class, static_node
 from aliascope.heap.graph import Cause, OverBudgetError, PointsToGraph, members, union
 from aliascope.heap.summary import (
     ANY_FIELD,
@@ -74,6 +74,8 @@ class Solution:
         self.values = [0] * len(body.types)
         self.returned = 0
         self.thrown = 0
+        self.stateless = 0
+        """The inside nodes that stand for constants without state."""
         self.sites: dict[int, CallSite] = {}
         self.is_over_budget = False
         self._summary_of = summary_of
@@ -174,6 +176,10 @@ class Solution:
             # The field may be any field of its base, or a static one.
             return self.graph.reachable(union(operands)) | self.graph.outside_node(ANY_STATIC)
         if load.base == NO_VALUE:
+            if stateless := stateless_class(load.field, self.graph.program):
+                node = self.values[load.dest] or self.graph.allocate(stateless, "", True)
+                self.stateless |= node
+                return node
             is_inert = is_empty_array(load.field, self.graph.program.constant)
             return 0 if is_inert else self.graph.outside_node(static_node(load.field))
         return self.graph.load(operands[0], load.field)

@@ -53,6 +53,24 @@ def cache_fills(body: Body, program: _Symbols) -> dict[int, frozenset[Field]]:
     return fills
 
 
+def runs_where_missing(body: Body, index: int) -> bool:
+    """Whether the instruction runs because a field or a look-up gave `null`, as lazy set-up does."""
+    definitions = body.definitions()
+    for block in body.blocks:
+        branch = body.instructions[block.end - 1] if block.end > block.start else None
+        test = body.instructions[definitions[branch.value]] if isinstance(branch, Branch) else None
+        if not isinstance(test, Compute) or test.operator not in ("==", "!="):
+            continue
+        sources = [body.instructions[definitions[each]] for each in test.operands if definitions[each] >= 0]
+        if len(sources) == 2 and any(isinstance(each, Constant) and each.literal is None for each in sources):
+            missing = block.successors[test.operator == "!="]
+            # With `x == null || y`, several tests lead there.
+            ways_in = [body.blocks[number] for number in body.blocks[missing].predecessors]
+            if all(len(way.successors) == 2 for way in ways_in) and index in _dominated(body, missing):
+                return True
+    return False
+
+
 @cache
 def is_named_cache(field_name: str) -> bool:
     return _CACHE_NAME.search(field_name) is not None
@@ -144,8 +162,10 @@ def _field_behind(body: Body, definitions: list[int], value: int) -> Field | Non
 
 def _region_of(body: Body, entry: int) -> list[int]:
     """The instructions that only the edge into block `entry` leads to."""
-    if len(body.blocks[entry].predecessors) != 1:
-        return []
+    return _dominated(body, entry) if len(body.blocks[entry].predecessors) == 1 else []
+
+
+def _dominated(body: Body, entry: int) -> list[int]:
     blocks = {entry}
     for number in range(entry + 1, len(body.blocks)):
         if all(other in blocks or other >= number for other in body.blocks[number].predecessors):

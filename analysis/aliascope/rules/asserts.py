@@ -26,7 +26,7 @@ def _check(body: Body, context: Context) -> Iterator[Finding]:
     if body.kind is BodyKind.LAMBDA and source_map.declaration.flags & IN_ASSERT:
         return  # judged where it is called
     solution = traced_solution(body, context.program, NEAR_HEAP)
-    own = _made_at(solution, inside)
+    own = _made_at(solution, inside) | solution.stateless
 
     def counts(mutation: Mutation) -> bool:
         if mutation.cause.instruction not in inside:

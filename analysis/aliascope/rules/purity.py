@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Final
 
 from aliascope.heap.analysis import HEAP, HeapAnalysis
-from aliascope.heap.annotations import non_leaked_parameters, purity_promise
+from aliascope.heap.annotations import Promise, non_leaked_parameters, purity_promise
 from aliascope.heap.mutations import Mutation, mutations, traced_solution
 from aliascope.heap.near import NEAR_HEAP
 from aliascope.heap.purity import Purity, purity_of, visible_effects
-from aliascope.heap.summary import PARAMETER, STATIC
+from aliascope.heap.summary import PARAMETER, STATIC, Node
+from aliascope.heap.witnesses import chain
 from aliascope.ir.body import Body, BodyKind
-from aliascope.ir.instructions import EffectKind, Route, method_of
+from aliascope.ir.caches import runs_where_missing
+from aliascope.ir.instructions import Route, method_of
+from aliascope.ir.program import Program
 from aliascope.rules.phrases import (
     mutation_phrase,
     mutation_steps,
@@ -40,30 +43,38 @@ def _impure_method(body: Body, context: Context) -> Iterator[Finding]:
         yield Finding(Site(body.id, DECLARATION), message, verdict_steps(body, facts, context), True)
 
 
-def _forbidden_changes(
+def _changes(
     body: Body,
     context: Context,
     analysis: HeapAnalysis,
     but: str,
-    may_mutate: frozenset[int],
-    may_do_io: bool,
+    counts: Callable[[Node | None, Mutation], bool],
 ) -> Iterator[Finding]:
-    """A finding for each line that changes an older object, other than through `may_mutate`."""
+    """A finding for each line with a change that counts. It has no node if it is outside the heap."""
     solution = traced_solution(body, context.program, analysis)
 
-    def counts(mutation: Mutation) -> bool:
-        if isinstance(mutation.what, EffectKind):
-            return not may_do_io
-        node = solution.graph.nodes[mutation.number]
-        return node.kind == STATIC or (node.kind == PARAMETER and int(node.root) not in may_mutate)
+    def is_visible(mutation: Mutation) -> bool:
+        node = None if mutation.number < 0 else solution.graph.nodes[mutation.number]
+        return (node is None or node.kind in (PARAMETER, STATIC)) and counts(node, mutation)
 
     lines: set[int] = set()
-    for mutation in mutations(solution, counts):
+    for mutation in mutations(solution, is_visible):
         site = Site(body.id, mutation.cause.instruction)
         if context.line(site) not in lines:
             lines.add(context.line(site))
             message = f"`{context.text(site)}` {mutation_phrase(solution, mutation, context)}, but {but}"
             yield Finding(site, message, mutation_steps(body, mutation, context, analysis))
+
+
+def _breaks(promise: Promise, node: Node | None, program: Program) -> bool:
+    if node is None or _is_outside(node, program):
+        return not promise.may_do_io
+    return node.kind == STATIC or int(node.root) not in promise.may_mutate
+
+
+def _is_outside(node: Node, program: Program) -> bool:
+    """Whether a library's static field leads to it, as to `System.err`."""
+    return node.kind == STATIC and bool(node.root) and not program.is_source(node.root.rpartition(".")[0])
 
 
 def _purity_violation(body: Body, context: Context) -> Iterator[Finding]:
@@ -74,7 +85,7 @@ def _purity_violation(body: Body, context: Context) -> Iterator[Finding]:
         owner = promise.declaration.owner
         where = "" if owner == method.owner else f" in `{simple_name(owner)}`"
         but = f"`{name}` is `{promise.annotation}`{where}"
-        yield from _forbidden_changes(body, context, HEAP, but, promise.may_mutate, promise.may_do_io)
+        yield from _changes(body, context, HEAP, but, lambda node, _: _breaks(promise, node, context.program))
     for number in non_leaked_parameters(method, context.program):
         facts, source_map = context.program.facts(HEAP, body.id), context.source_map(body.id)
         exit_ = facts.parameters.get(number) if facts else None
@@ -89,16 +100,28 @@ def _side_effect_in_query(body: Body, context: Context) -> Iterator[Finding]:
     method = method_of(body.id)
     if body.kind is not BodyKind.METHOD or method.name not in _QUERIES:
         return
-    if any(each.owner == _QUERIES[method.name] for each in context.program.declarations(method)):
-        but = f"callers expect `{method.name}()` to change nothing"
-        for finding in _forbidden_changes(body, context, NEAR_HEAP, but, frozenset(), True):
-            # What another such method does is reported there.
-            if not any(
-                method_of(step.site.method).name in _QUERIES
-                for step in finding.steps
-                if "#" not in step.site.method
-            ):
-                yield finding
+    program = context.program
+    if not any(each.owner == _QUERIES[method.name] for each in program.declarations(method)):
+        return
+
+    def counts(node: Node | None, mutation: Mutation) -> bool:
+        if node is None or _is_outside(node, program):
+            return False
+        links = chain(body.id, mutation.cause, program, NEAR_HEAP, None)
+        return not any(_is_excused(id_, index, id_ != body.id, program) for id_, index in links)
+
+    yield from _changes(
+        body, context, NEAR_HEAP, f"callers expect `{method.name}()` to change nothing", counts
+    )
+
+
+def _is_excused(method_id: str, index: int, is_below: bool, program: Program) -> bool:
+    """Whether a step to a write is lazy set-up, one overrider's doing, or reported in another query."""
+    body = program.body(method_id)
+    if body is None or body.kind is BodyKind.MODEL:
+        return False
+    is_query = body.kind is BodyKind.METHOD and method_of(method_id).name in _QUERIES
+    return body.kind is BodyKind.DISPATCH or (is_below and is_query) or runs_where_missing(body, index)
 
 
 IMPURE_METHOD: Final = Rule(
@@ -197,7 +220,7 @@ Finds a mutation in `equals`, `hashCode`, `toString` or `compareTo`.
 ## Why
 
 Collections, loggers and debuggers call these methods as often as they like, so the change happens at
-times that nobody chose. Filling a cache, a private field that is set while it is still blank, is allowed.
+times that nobody chose. Filling a cache, lazy set-up and printing are allowed.
 
 ## Example
 
