@@ -2,8 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from aliascope.syntax import flags, parse
-from aliascope.syntax.storage import dump_outline, load_outline
+from aliascope.syntax import flags, parse, storage
 
 SAMPLE = (Path(__file__).parent / "Sample.java").read_text()
 
@@ -84,15 +83,23 @@ def test_member_at_and_nodes():
     assert file.member_at(SAMPLE.index("import")) is None
 
 
-def test_an_outline_comes_back_from_its_bytes():
-    file = parse(SAMPLE)
-    declarations, members = load_outline(dump_outline(file.declarations, file.members.values()))
-    assert repr((declarations, members)) == repr((file.declarations, file.members))
+@pytest.mark.parametrize(
+    "text",
+    [SAMPLE, SAMPLE[:1500], "import module java.sql; record P(int x) {}", "class A {" * 99],
+    ids=["whole", "broken", "rewritten", "past a limit"],
+)
+def test_a_file_comes_back_from_its_bytes(text):
+    def seen(file):
+        return repr((file.outline[:4], file.data, file.has_errors, file.problem, str(file.tree.root_node)))
+
+    file = parse(text)
+    loaded = storage.load(storage.dump(file), text)
+    assert seen(loaded) == seen(file)
+    assert seen(parse(SAMPLE, loaded)) == seen(parse(SAMPLE))
 
 
 def test_cut_bytes_are_refused():
-    file = parse(SAMPLE)
-    data = dump_outline(file.declarations, file.members.values())
+    data = storage.dump(parse(SAMPLE))
     for length in range(0, len(data), 97):
         with pytest.raises(ValueError):
-            load_outline(data[:length])
+            storage.load(data[:length], SAMPLE)

@@ -22,38 +22,43 @@ from aliascope.syntax.repair import body_kind, repair
 
 
 class SourceFile:
-    """Made by `parse`."""
+    """Made by `parse` or `storage.load`."""
 
-    __slots__ = ("_outline", "_parsed", "_positions", "data", "has_errors", "problem", "text")
+    __slots__ = ("_parsed", "_positions", "data", "has_errors", "outline", "problem", "text")
 
     def __init__(
         self,
         text: str,
         positions: Positions,
-        parsed: Parsed,
+        data: bytes,
         outline: Outline,
         has_errors: bool,
         problem: str,
     ) -> None:
         self.text = text
-        self.data = parsed.data
+        self.data = data
         """The bytes that the tree was parsed from."""
         self.has_errors = has_errors
         """Whether there is a syntax error or a `problem`."""
         self.problem = problem
         """Why nothing was read, as in "It was skipped because ...". Empty unless it passes a limit."""
         self._positions = positions
-        self._parsed: Parsed | None = parsed
-        self._outline = outline
+        self._parsed: Parsed | None = None
+        self.outline = outline
 
     @property
     def declarations(self) -> FileDeclarations:
-        return self._outline.declarations
+        return self.outline.declarations
 
     @property
     def members(self) -> dict[str, Member]:
         """By key, in the order of the text."""
-        return self._outline.members
+        return self.outline.members
+
+    @property
+    def is_rewritten(self) -> bool:
+        """Whether `data` is other than the text, because that is broken or beyond the grammar."""
+        return self.data != self._positions.source
 
     @property
     def tree(self) -> Tree:
@@ -99,11 +104,11 @@ class SourceFile:
     def class_name(self, node: Node) -> str | None:
         """The binary name for a class's declaration or body, or for a `new` or enum constant with a body."""
         body = class_body(node)
-        return self._outline.class_names.get(body.start_byte) if body else None
+        return self.outline.class_names.get(body.start_byte) if body else None
 
     def method_index(self, node: Node) -> tuple[str, int] | None:
         """The class of a method's node, and the method's index in that class's declaration."""
-        return self._outline.method_indexes.get(node.start_byte)
+        return self.outline.method_indexes.get(node.start_byte)
 
 
 def parse(text: str, previous: SourceFile | None = None, name: str = "Main") -> SourceFile:
@@ -115,13 +120,15 @@ def parse(text: str, previous: SourceFile | None = None, name: str = "Main") -> 
     try:
         check_size(positions.source)
         parsed, damage = _parse_or_repair(positions.source, previous)
-        known = previous._outline.pieces if previous else {}
+        known = previous.outline.pieces if previous else {}
         outline = read_outline(parsed, damage, positions.source, name, known)
     except LimitError as error:
         nothing = Outline(FileDeclarations(), {}, {}, {}, {})
-        return SourceFile(text, positions, run_parser(b""), nothing, True, str(error))
+        return SourceFile(text, positions, b"", nothing, True, str(error))
     has_errors = damage.has_errors or any(each.problem == SYNTAX_ERROR for each in outline.members.values())
-    return SourceFile(text, positions, parsed, outline, has_errors, "")
+    file = SourceFile(text, positions, parsed.data, outline, has_errors, "")
+    file._parsed = parsed
+    return file
 
 
 def _parse_or_repair(source: bytes, previous: SourceFile | None) -> tuple[Parsed, Damage]:

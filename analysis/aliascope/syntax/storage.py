@@ -1,4 +1,4 @@
-"""A file's declarations and members as bytes, for a cache.
+"""All that was read of a file, but for its text and tree, as bytes for a cache.
 
 They are `marshal` data of plain tuples, strings and numbers, so loading them runs nothing. The layout follows
 the classes in `declarations`: whoever stores the bytes must key them by this package's version.
@@ -7,7 +7,6 @@ the classes in `declarations`: whoever stores the bytes must key them by this pa
 from __future__ import annotations
 
 import marshal
-from collections.abc import Iterable
 from typing import Any, Final
 
 from aliascope.syntax.declarations import (
@@ -25,6 +24,9 @@ from aliascope.syntax.declarations import (
     TypeParameter,
 )
 from aliascope.syntax.members import Member, MemberKind
+from aliascope.syntax.positions import Positions
+from aliascope.syntax.reader import Outline
+from aliascope.syntax.source import SourceFile
 
 _RECORDS: Final[tuple[Any, ...]] = (
     tuple,
@@ -39,51 +41,59 @@ _RECORDS: Final[tuple[Any, ...]] = (
     ClassDeclaration,
     Imports,
     FileDeclarations,
-    Member,
 )
 _CODES: Final = {record: code for code, record in enumerate(_RECORDS)}
-_CONSTANTS: Final = (*GeneratedKind, *MemberKind)
+_CONSTANTS: Final = (*GeneratedKind,)
+_KINDS: Final = {kind.value: kind for kind in MemberKind}
 
 
-def dump_outline(declarations: FileDeclarations, members: Iterable[Member]) -> bytes:
-    writer = _Writer()
-    writer.add((declarations, tuple(members)))
-    return marshal.dumps((writer.atoms, writer.rows))
+def dump(file: SourceFile) -> bytes:
+    outline, writer = file.outline, _Writer()
+    writer.add(outline.declarations)
+    members = [(key, kind.value, *rest) for key, kind, *rest in outline.members.values()]
+    data = file.data if file.is_rewritten else None
+    places = (members, outline.class_names, outline.method_indexes)
+    return marshal.dumps((writer.atoms, writer.rows, *places, data, file.has_errors, file.problem))
 
 
-def load_outline(data: bytes) -> tuple[FileDeclarations, dict[str, Member]]:
-    """Raises `ValueError` for bytes that `dump_outline` cannot have written."""
+def load(stored: bytes, text: str) -> SourceFile:
+    """The file that was dumped, which had this text. Raises `ValueError` if the bytes are cut short."""
     try:
-        atoms, rows = marshal.loads(data)
-        values: list[Any] = [*_CONSTANTS, *[None] * len(rows), *reversed(atoms)]
-        value = values.__getitem__
-        for at, (code, parts) in enumerate(rows, len(_CONSTANTS)):
-            values[at] = tuple.__new__(_RECORDS[code], map(value, parts))
-        declarations, members = values[len(_CONSTANTS) + len(rows) - 1]
-        if not isinstance(declarations, FileDeclarations):
-            raise TypeError
-        return declarations, {member.key: member for member in members}
-    except (EOFError, TypeError, IndexError, AttributeError):
+        atoms, rows, members, class_names, method_indexes, data, has_errors, problem = marshal.loads(stored)
+    except (EOFError, TypeError):
         raise ValueError("the stored outline is damaged") from None
+    values: list[Any] = [*_CONSTANTS, *[None] * len(rows), *reversed(atoms)]
+    value = values.__getitem__
+    for at, (code, *parts) in enumerate(rows, len(_CONSTANTS)):
+        values[at] = tuple.__new__(_RECORDS[code], map(value, parts))
+    by_key = {key: Member(key, _KINDS[kind], *rest) for key, kind, *rest in members}
+    outline = Outline(values[len(_CONSTANTS) + len(rows) - 1], by_key, class_names, method_indexes, {})
+    positions = Positions(text)
+    return SourceFile(
+        text, positions, positions.source if data is None else data, outline, has_errors, problem
+    )
 
 
 class _Writer:
-    """Numbers each value once: atoms down from -1, and tuples up from the constants, parts first."""
+    """Numbers each object once: atoms down from -1, and tuples up from the constants, parts first."""
 
     def __init__(self) -> None:
         self.atoms: list[object] = []
-        self.rows: list[tuple[int, tuple[int, ...]]] = []
-        self._numbers: dict[object, int] = {(type(each), each): at for at, each in enumerate(_CONSTANTS)}
+        self.rows: list[tuple[int, ...]] = []
+        self._numbers = {id(each): at for at, each in enumerate(_CONSTANTS)}
 
-    def add(self, value: object) -> int:
-        if isinstance(value, tuple):
-            row = (_CODES[type(value)], tuple(map(self.add, value)))
-            if row not in self._numbers:
-                self._numbers[row] = len(_CONSTANTS) + len(self.rows)
-                self.rows.append(row)
-            return self._numbers[row]
-        key = (type(value), value)
-        if key not in self._numbers:
-            self.atoms.append(value)
-            self._numbers[key] = -len(self.atoms)
-        return self._numbers[key]
+    def add(self, value: tuple[object, ...]) -> int:
+        numbers = self._numbers
+        row = [_CODES[type(value)]]
+        for part in value:
+            number = numbers.get(id(part))
+            if number is None:
+                if isinstance(part, tuple):
+                    number = self.add(part)
+                else:
+                    self.atoms.append(part)
+                    number = -len(self.atoms)
+                numbers[id(part)] = number
+            row.append(number)
+        self.rows.append(tuple(row))
+        return len(_CONSTANTS) + len(self.rows) - 1

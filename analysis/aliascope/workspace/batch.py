@@ -43,16 +43,16 @@ def _shares(
         share = Share()
         for number in numbers:
             check_file(engines, files[number], least, share)
+            engines.documents.drop_tree(files[number])
         close_share(engines, share)
         return share
 
+    engines.read_for_batch(files)
     workers = min(jobs, len(files) // _FILES_FOR_A_WORKER) if sys.platform != "win32" else 1
     if workers <= 1:
         return [check(_counted(len(files), progress))]
     from aliascope.workspace.workers import deal
 
-    for path in files:
-        engines.context_of(path)
     return deal(len(files), workers, check, progress)
 
 

@@ -10,6 +10,7 @@ from cachetools import LRUCache
 from aliascope.syntax import Decoded, DecodingError, SourceFile, decode, parse
 from aliascope.syntax.limits import MAX_FILE_BYTES
 from aliascope.workspace.disk import read_bytes, reason
+from aliascope.workspace.outline_cache import OutlineCache
 
 _BYTES_WITH_TREES: Final = 10 << 20
 """How much source keeps its syntax tree, which is some twenty times its size."""
@@ -57,13 +58,15 @@ class Documents:
     def known_under(self, folder: Path) -> list[Path]:
         return [path for path in self._parsed if path.is_relative_to(folder)]
 
-    def get(self, path: Path, encoding: str | None) -> Document:
+    def get(self, path: Path, encoding: str | None, outlines: OutlineCache | None = None) -> Document:
         known = self._parsed.get(path)
         if known is not None and path not in self._outdated and self._encodings[path] == encoding:
             return known
         text, decoded, fault = self._read(path, encoding)
         if known is not None and known.file.text == text:
             file = known.file
+        elif known is None and decoded and outlines and (stored := outlines.find(path, text)):
+            file = stored
         else:
             file = parse(text, known.file if known else None, path.stem)
             self.keep_tree(path, file)
@@ -91,3 +94,8 @@ class Documents:
         """Note that the file's tree is in use. The trees that were not for longest are dropped."""
         if self._trees.get(path) is not file:
             self._trees[path] = file
+
+    def drop_tree(self, path: Path) -> None:
+        """For a file that is not likely to be lowered again. That of a buffer is kept for its next edit."""
+        if path not in self.buffers and (file := self._trees.pop(path, None)):
+            file.drop_tree()

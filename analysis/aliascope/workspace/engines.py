@@ -13,6 +13,8 @@ from aliascope.workspace.context import RuleContext
 from aliascope.workspace.disk import is_file, is_folder
 from aliascope.workspace.documents import Document, Documents
 from aliascope.workspace.engine import Engine
+from aliascope.workspace.memory import young_collections_only
+from aliascope.workspace.outline_cache import OutlineCache
 from aliascope.workspace.projects import Project, Projects, World
 
 
@@ -25,6 +27,8 @@ class Loaded:
         self.context = context
         self.pending: dict[Path, None] = {}
         """The files whose current text the engine may not have."""
+        self.outlines: OutlineCache | None = None
+        """Until all of them have first been read."""
 
 
 class Engines:
@@ -41,13 +45,21 @@ class Engines:
         """The world in which a file is analysed, with every edit so far."""
         project = self.projects.project_of(path)
         world = project.world_of(path)
-        loaded = self.loaded.get(world) or self._load(project, world)
-        engine = loaded.context.engine
-        for each in list(loaded.pending):
-            self._poll()
-            engine.set_document(each, self._document_in(loaded, each))
-            del loaded.pending[each]
+        loaded = self.loaded.get(world) or self._load(project, world, has_outlines=True)
+        if loaded.pending:
+            with young_collections_only():
+                self._read_pending(loaded)
         return loaded.context
+
+    def read_for_batch(self, files: Iterable[Path]) -> None:
+        """Read the worlds of these files. Stored outlines are of no use where most will be lowered."""
+        worlds: dict[World, list[Path]] = {}
+        for path in files:
+            worlds.setdefault(self.projects.project_of(path).world_of(path), []).append(path)
+        for world, paths in worlds.items():
+            if world not in self.loaded and 2 * len(paths) > len(world.files):
+                self._load(self.projects.project_of(paths[0]), world, has_outlines=False)
+            self.context_of(paths[0])
 
     def save_signatures(self) -> None:
         """Caches what was inferred of jars since the last time."""
@@ -93,11 +105,22 @@ class Engines:
             self._spare = list(self.loaded.values())
             self.loaded.clear()
 
+    def _read_pending(self, loaded: Loaded) -> None:
+        engine = loaded.context.engine
+        for each in list(loaded.pending):
+            self._poll()
+            engine.set_document(each, self._document_in(loaded, each))
+            del loaded.pending[each]
+        if loaded.outlines is not None:
+            documents = engine.sources.documents.items()
+            loaded.outlines.save({Path(key): each.file for key, each in documents if each.decoded})
+            loaded.outlines = None
+
     def _announce(self, path: Path) -> None:
         for loaded in self.loaded.values():
             loaded.pending[path] = None
 
-    def _load(self, project: Project, world: World) -> Loaded:
+    def _load(self, project: Project, world: World, has_outlines: bool) -> Loaded:
         spare = next((each for each in self._spare if _can_serve(each, project, world)), None)
         if spare is None:
             engine = Engine(
@@ -108,13 +131,15 @@ class Engines:
             self._spare.remove(spare)
             context = spare.context
         loaded = self.loaded[world] = Loaded(project, world, context)
+        if has_outlines and self.use_cache and spare is None and world.files:
+            loaded.outlines = OutlineCache(min(world.files))
         held = [Path(key) for key in context.engine.sources.documents]
         loaded.pending = dict.fromkeys([*world.files, *held, *sorted(self.documents.buffers)])
         return loaded
 
     def _document_in(self, loaded: Loaded, path: Path) -> Document | None:
         if path in loaded.world.files:
-            return self.documents.get(path, loaded.world.files[path])
+            return self.documents.get(path, loaded.world.files[path], loaded.outlines)
         if path in self.documents.buffers and self.projects.project_of(path).world_of(path) is loaded.world:
             return self.documents.get(path, None)
         return None
