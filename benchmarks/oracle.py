@@ -48,7 +48,8 @@ def report(title, comparison):
     print(f"  allocations that outlived no call and are proven captured: {share('died captured', 'died')}")
     print(f"  {counts['allocations']} allocations ran; {counts['read-only']} parameters are called read-only")
     for fault in comparison.faults:
-        print(f"  {fault}", flush=True)
+        print(f"  {fault}")
+    sys.stdout.flush()
     return not comparison.faults
 
 

@@ -1,6 +1,7 @@
 """What the shipped models make of everyday code."""
 
 from functools import cache
+from pathlib import Path
 
 import pytest
 
@@ -151,3 +152,26 @@ def test_a_logger_writes_to_a_log(owner, method):
     [[symbol]] = program.class_symbol(owner).methods.values()
     effects = [it.kind.value for it in program.body(symbol.id).instructions if isinstance(it, Effect)]
     assert effects == ["log"]
+
+
+def test_guavas_immutable_collections():
+    source = """
+        import java.util.*;
+        import com.google.common.collect.*;
+        class Item {
+            int count;
+            static Object copy(List<Item> all) { return ImmutableList.copyOf(all).reverse(); } // purity: pure
+            static Object map(Item a) { return ImmutableMap.builder().put(a, a).build(); } // purity: pure
+            static Object keys(ImmutableMap<Item, Item> m) { return m.keySet().asList(); } // purity: pure
+            static void first(Set<Item> all) { ImmutableList.copyOf(all).get(0).count++; } // purity: impure
+            static Object drain(Iterator<Item> i) { return ImmutableSet.copyOf(i); } // purity: impure
+            static void fill(ImmutableSet.Builder<Item> b) { b.add(new Item()); } // purity: impure
+            static void each(Map<String, Item> m) { // purity: impure
+                for (var entry : ImmutableMap.copyOf(m).entrySet()) entry.getValue().count++;
+            }
+            static void collected(List<Item> all) { // purity: impure
+                all.stream().collect(ImmutableList.toImmutableList()).get(0).count++;
+            }
+        }
+    """
+    check(source, classpath=[Path("/usr/share/java/guava.jar")])

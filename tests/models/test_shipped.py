@@ -1,26 +1,34 @@
-"""The shipped models, held against the index of the JDK's API."""
+"""The shipped models, held against the index of the JDK's API and against Debian's Guava."""
 
 from functools import cache
+from pathlib import Path
 
 import pytest
 
 from aliascope.ir.verifier import verify
+from aliascope.library.classpath import Classpath
 from aliascope.library.jdk import jdk_index
 from aliascope.library.models import Models
 from aliascope.library.models.compiler import compile_entry
 from aliascope.library.models.files import SUBCLASSES
 from aliascope.library.models.hierarchy import is_platform, sole_abstract_method
+from aliascope.symbols.table import ClassTable
 
 JDK = jdk_index()
+GUAVA = Classpath([Path("/usr/share/java/guava.jar")])
+CLASSES = ClassTable([JDK, GUAVA])
 MODELS = Models()
 SECTIONS = [
-    section for file in MODELS.files() for section in file.sections if all(map(is_platform, section.classes))
+    section
+    for file in MODELS.files()
+    for section in file.sections
+    if all(name.startswith(("java", "com.google.")) for name in section.classes)
 ]
 NAMED = sorted({name.rstrip(SUBCLASSES) for section in SECTIONS for name in section.classes})
 
 
 def methods_of(class_name):
-    return [method for overloads in JDK.find_class(class_name).methods.values() for method in overloads]
+    return [method for overloads in CLASSES.find_class(class_name).methods.values() for method in overloads]
 
 
 @cache
@@ -28,7 +36,8 @@ def matches():
     """Each modelled method in the packages that the models name."""
     packages = {name.rpartition(".")[0] for name in NAMED}
     classes = [name for name in JDK.class_names() if name.rpartition(".")[0] in packages]
-    found = [MODELS.find(method.id, JDK) for name in classes for method in methods_of(name)]
+    classes += [name for name in NAMED if not is_platform(name)]
+    found = [MODELS.find(method.id, CLASSES) for name in classes for method in methods_of(name)]
     return [match for match in found if match]
 
 
@@ -39,9 +48,9 @@ def test_every_entry_parses():
     assert [f"{problem.path.name}: {problem.message}" for problem in MODELS.problems] == []
 
 
-def test_every_class_is_in_the_jdk():
+def test_every_class_exists():
     immutable = [name for file in MODELS.files() for name in file.immutable if is_platform(name)]
-    assert [name for name in NAMED + immutable if JDK.find_class(name) is None] == []
+    assert [name for name in NAMED + immutable if CLASSES.find_class(name) is None] == []
 
 
 def test_every_pattern_serves_some_method():
