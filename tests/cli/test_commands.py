@@ -179,6 +179,24 @@ def test_a_corrupt_file_gets_one_message_and_the_rest_is_analysed(run, write, na
     assert [name in line for line in done.err.splitlines()] == [True]
 
 
+def test_a_misspelt_rule_in_the_settings_is_named(run, write):
+    write("A.java", SOURCE)
+    write("aliascope.toml", 'severities.resource-leek = "off"')
+    message = "the setting `severities.resource-leek` is not known; did you mean `resource-leak`?"
+    assert run("check", ".", "--format", "json").err == f"aliascope: aliascope.toml: {message}\n"
+
+
+def test_a_report_from_the_cache_imports_no_analysis(write, tmp_path):
+    write("A.java", SOURCE)
+    write("aliascope.toml", 'severities.resource-leak = "error"')
+    script = "import sys, aliascope_server.cli.main as m; m.main(['check', '.']); print(*sys.modules)"
+    environment = os.environ | {"ALIASCOPE_CACHE": str(tmp_path / ".cache")}
+    cold, warm = (subprocess.check_output([sys.executable, "-c", script], env=environment) for _ in "12")
+    assert cold.splitlines()[:-1] == warm.splitlines()[:-1] != []
+    heavy = {b"tree_sitter", b"aliascope.symbols", b"aliascope.heap", b"aliascope.library"}
+    assert heavy <= set(cold.split()) and heavy.isdisjoint(warm.split())
+
+
 def test_a_corrupt_class_in_a_jar_gets_one_message(run, write):
     write("A.java", SOURCE.replace("class A {", "class A { lib.Base base = new lib.Base();"))
     with zipfile.ZipFile("some.jar", "w") as jar:

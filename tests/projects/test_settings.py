@@ -4,12 +4,11 @@ from pathlib import Path
 
 import pytest
 
-from aliascope.ir.program import Limits
-from aliascope.rules.rule import Severity
+from aliascope.ir.limits import Limits
+from aliascope.rules.severity import Severity
 from aliascope.workspace.disk import write_atomically
 from aliascope.workspace.settings import BUDGETS, load_settings
 
-RULES = ["resource-leak", "impure-method"]
 TEXT = """# Zoë's settings
 version = 1
 k = 2
@@ -26,7 +25,7 @@ method_work = 5000
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
 def test_settings_are_read_however_they_were_saved(tree, encoding, line_end):
     tree.write("aliascope.toml", TEXT.replace("\n", line_end).encode(encoding))
-    settings, problems = load_settings(tree.root, {}, RULES)
+    settings, problems = load_settings(tree.root, {})
     assert problems == []
     assert settings.severities == {"resource-leak": Severity.ERROR, "impure-method": Severity.OFF}
     assert (settings.limits, settings.encoding) == (Limits(k=2, method_work=5000), "cp932")
@@ -34,7 +33,7 @@ def test_settings_are_read_however_they_were_saved(tree, encoding, line_end):
 
 def test_a_stray_byte_leaves_the_other_accents_alone(tree):
     tree.write("aliascope.toml", b"# Zo\xeb\n" + 'exclude = ["légacy"]'.encode())
-    assert load_settings(tree.root, {}, RULES)[0].exclude == ("légacy",)
+    assert load_settings(tree.root, {})[0].exclude == ("légacy",)
 
 
 def test_the_docs_give_every_budget_with_its_default():
@@ -45,9 +44,7 @@ def test_the_docs_give_every_budget_with_its_default():
 
 def test_overrides_win_entry_by_entry(tree):
     tree.write("aliascope.toml", TEXT)
-    settings, _ = load_settings(
-        tree.root, {"severities": {"impure-method": "hint"}, "k": None, "b": 1}, RULES
-    )
+    settings, _ = load_settings(tree.root, {"severities": {"impure-method": "hint"}, "k": None, "b": 1})
     assert settings.severities == {"resource-leak": Severity.ERROR, "impure-method": Severity.HINT}
     assert (settings.limits.k, settings.limits.b) == (2, 1)
 
@@ -63,21 +60,20 @@ def test_overrides_win_entry_by_entry(tree):
         ('encoding = "hex"', "must name an encoding"),
         ('classpath = ["gone.jar"]', "names `gone.jar`, which was not found"),
         ('severities = "off"', "must be a table"),
-        ('severities.resource-leek = "off"', "did you mean `resource-leak`?"),
         ('severities.resource-leak = "loud"', "must be one of off, hint"),
         ("budgets.seconds = 1", "`budgets.seconds` is not known"),
     ],
 )
 def test_a_faulty_key_costs_one_message_and_nothing_else(tree, line, message):
     path = tree.write("aliascope.toml", f"{line}\nk = 1")
-    settings, [problem] = load_settings(tree.root, {}, RULES)
+    settings, [problem] = load_settings(tree.root, {})
     assert message in problem.message
     assert (problem.path, settings.limits.k) == (path, 1)
 
 
 def test_a_file_that_is_not_toml_gives_the_defaults_and_the_line(tree):
     tree.write("aliascope.toml", "k = 1\n[severities\n")
-    settings, [problem] = load_settings(tree.root, {}, RULES)
+    settings, [problem] = load_settings(tree.root, {})
     assert "line 2" in problem.message
     assert settings.limits == Limits()
 

@@ -4,22 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from enum import IntEnum
 from typing import Final, NamedTuple, Protocol
 
 from aliascope.ir.body import Body
 from aliascope.ir.program import Program
 from aliascope.ir.source_map import Origin, SourceMap
+from aliascope.rules.severity import Severity as Severity
 from aliascope.typestate.checker import Checker
-
-
-class Severity(IntEnum):
-    OFF = 0
-    HINT = 1
-    INFORMATION = 2
-    WARNING = 3
-    ERROR = 4
-
 
 DECLARATION: Final = -1
 

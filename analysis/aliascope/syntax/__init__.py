@@ -1,7 +1,7 @@
 """From bytes to text, to a syntax tree, to declarations and members."""
 
+from aliascope.decoding import Decoded, DecodingError, decode
 from aliascope.syntax.declarations import FileDeclarations
-from aliascope.syntax.encodings import Decoded, DecodingError, decode
 from aliascope.syntax.members import Member, MemberKind
 from aliascope.syntax.source import SourceFile, parse
 

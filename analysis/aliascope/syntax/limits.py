@@ -2,7 +2,8 @@
 
 from typing import Final
 
-MAX_FILE_BYTES: Final = 8 * 1024 * 1024
+from aliascope.decoding import MAX_FILE_BYTES as MAX_FILE_BYTES
+
 MAX_PUNCTUATION: Final = 600_000
 """Characters of operators and separators in a file. The tree takes about 1 KB for each."""
 MAX_OPEN_ANGLES: Final = 500

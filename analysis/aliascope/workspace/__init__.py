@@ -1,10 +1,9 @@
 """Projects, dependency tracking, scheduling and caches, behind one facade: `Workspace`."""
 
-from aliascope.rules.rule import Severity
+from aliascope.rules.severity import Severity
 from aliascope.workspace.cache import cache_folder
 from aliascope.workspace.errors import AliascopeError, Cancelled
-from aliascope.workspace.facade import Options, Workspace, rule_pages
-from aliascope.workspace.library_signatures import write_signatures
+from aliascope.workspace.facade import Options, Workspace, rule_pages, write_signatures
 from aliascope.workspace.memory import young_collections_only
 from aliascope.workspace.results import (
     AliasReport,

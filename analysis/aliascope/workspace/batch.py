@@ -7,8 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Final
 
-from aliascope.rules.rule import Severity
-from aliascope.workspace.checking import Share, check_file, close_share, report_of
+from aliascope.rules.severity import Severity
 from aliascope.workspace.engines import Engines
 from aliascope.workspace.memory import young_collections_only
 from aliascope.workspace.report_cache import ReportCache
@@ -30,15 +29,17 @@ def check_files(
     report = cache.load() if cache else None
     if report is None:
         with young_collections_only():
-            report = report_of(_shares(engines, files, least, jobs, progress), files)
+            report = _analyse(engines, files, least, jobs, progress)
         if cache and not report.stats.internal_errors:
             cache.save(report)
     return report
 
 
-def _shares(
+def _analyse(
     engines: Engines, files: list[Path], least: Severity, jobs: int, progress: Progress | None
-) -> list[Share]:
+) -> CheckReport:
+    from aliascope.workspace.checking import Share, check_file, close_share, report_of
+
     def check(numbers: Iterator[int]) -> Share:
         share = Share()
         for number in numbers:
@@ -50,10 +51,10 @@ def _shares(
     engines.read_for_batch(files)
     workers = min(jobs, len(files) // _FILES_FOR_A_WORKER) if sys.platform != "win32" else 1
     if workers <= 1:
-        return [check(_counted(len(files), progress))]
+        return report_of([check(_counted(len(files), progress))], files)
     from aliascope.workspace.workers import deal
 
-    return deal(len(files), workers, check, progress)
+    return report_of(deal(len(files), workers, check, progress), files)
 
 
 def _counted(total: int, progress: Progress | None) -> Iterator[int]:

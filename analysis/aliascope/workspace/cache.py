@@ -56,7 +56,8 @@ def stamps(path: Path) -> bytes:
 @cache
 def _build() -> bytes:
     """Tells this installation from any other, and from itself after an edit."""
-    return digest([__version__.encode(), sys.version.encode(), stamps(Path(__file__).parents[1])])
+    places = (Path(__file__).parents[1], Path(sys.executable))  # a frozen build's code is in its executable
+    return digest([__version__.encode(), sys.version.encode(), *map(stamps, places)])
 
 
 class Entry:

@@ -17,7 +17,7 @@ from aliascope.workspace.engines import Engines
 from aliascope.workspace.library_signatures import signature_problems
 from aliascope.workspace.methods import written_calls
 from aliascope.workspace.results import CheckReport, Diagnostic, Problem, Stats
-from aliascope.workspace.settings import Settings
+from aliascope.workspace.settings import Settings, unknown_rules
 
 
 @dataclass(slots=True)
@@ -93,6 +93,8 @@ def report_of(shares: list[Share], files: list[Path]) -> CheckReport:
 def library_problems(engines: Engines) -> list[Problem]:
     """Faults in builds, settings, jars and the files that settings name."""
     problems = [problem for project in engines.projects.loaded() for problem in project.problems]
+    for project in engines.projects.loaded():
+        problems += unknown_rules(project.settings, [rule.name for rule in RULES])
     for loaded in engines.loaded.values():
         engine = loaded.context.engine
         problems += [*engine.library_problems, *signature_problems(engine.libraries)]

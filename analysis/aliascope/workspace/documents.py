@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Final, NamedTuple
+from typing import TYPE_CHECKING, Final, NamedTuple
 
 from cachetools import LRUCache
 
-from aliascope.syntax import Decoded, DecodingError, SourceFile, decode, parse
-from aliascope.syntax.limits import MAX_FILE_BYTES
+from aliascope.decoding import MAX_FILE_BYTES, Decoded, DecodingError, decode
 from aliascope.workspace.disk import read_bytes, reason
-from aliascope.workspace.outline_cache import OutlineCache
+
+if TYPE_CHECKING:
+    from aliascope.syntax import SourceFile
+    from aliascope.workspace.outline_cache import OutlineCache
 
 _BYTES_WITH_TREES: Final = 10 << 20
 """How much source keeps its syntax tree, which is some twenty times its size."""
@@ -28,7 +30,7 @@ class Document(NamedTuple):
         return self.decoded is None and not self.fault
 
 
-class _Trees(LRUCache[Path, SourceFile]):
+class _Trees(LRUCache[Path, "SourceFile"]):
     def popitem(self) -> tuple[Path, SourceFile]:
         path, file = super().popitem()
         file.drop_tree()
@@ -68,6 +70,8 @@ class Documents:
         elif known is None and decoded and outlines and (stored := outlines.find(path, text)):
             file = stored
         else:
+            from aliascope.syntax import parse
+
             file = parse(text, known.file if known else None, path.stem)
             self.keep_tree(path, file)
         self._outdated.discard(path)

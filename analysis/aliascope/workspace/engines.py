@@ -7,15 +7,16 @@ import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from aliascope.rules.catalog import RULES
-from aliascope.workspace.context import RuleContext
 from aliascope.workspace.disk import is_file, is_folder
 from aliascope.workspace.documents import Document, Documents
-from aliascope.workspace.engine import Engine
 from aliascope.workspace.memory import young_collections_only
-from aliascope.workspace.outline_cache import OutlineCache
 from aliascope.workspace.projects import Project, Projects, World
+
+if TYPE_CHECKING:
+    from aliascope.workspace.context import RuleContext
+    from aliascope.workspace.outline_cache import OutlineCache
 
 
 class Loaded:
@@ -34,7 +35,7 @@ class Loaded:
 class Engines:
     def __init__(self, overrides: Mapping[str, object], poll: Callable[[], None], use_cache: bool) -> None:
         self.use_cache = use_cache
-        self.projects = Projects(overrides, [rule.name for rule in RULES])
+        self.projects = Projects(overrides)
         self.documents = Documents()
         self.loaded: dict[World, Loaded] = {}
         self._spare: list[Loaded] = []
@@ -121,6 +122,10 @@ class Engines:
             loaded.pending[path] = None
 
     def _load(self, project: Project, world: World, has_outlines: bool) -> Loaded:
+        from aliascope.workspace.context import RuleContext
+        from aliascope.workspace.engine import Engine
+        from aliascope.workspace.outline_cache import OutlineCache
+
         spare = next((each for each in self._spare if _can_serve(each, project, world)), None)
         if spare is None:
             engine = Engine(

@@ -1,4 +1,4 @@
-"""The one way into the engine."""
+"""The one way into the engine. Analyses are imported on first use, since a cached report needs none."""
 
 from __future__ import annotations
 
@@ -6,12 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from aliascope.ir.body import Body, BodyKind
-from aliascope.rules.catalog import RULES
-from aliascope.rules.phrases import method_name
-from aliascope.rules.rule import Severity
-from aliascope.workspace import checking, methods
-from aliascope.workspace.cursor import body_on_line, method_under
+from aliascope.rules.severity import Severity
 from aliascope.workspace.engines import Engines
 from aliascope.workspace.errors import Cancelled
 from aliascope.workspace.results import (
@@ -86,6 +81,8 @@ class Workspace:
 
     def diagnostics(self, path: Path, min_severity: Severity = Severity.HINT) -> list[Diagnostic]:
         """The findings in one file that are neither off nor suppressed. Hints take longest."""
+        from aliascope.workspace import checking
+
         if self._is_excluded(path):
             return []
         rules = checking.severities(self._engines.projects.project_of(path).settings, min_severity)
@@ -114,25 +111,45 @@ class Workspace:
 
     def methods(self, path: Path, find_captures: bool = False) -> list[MethodReport]:
         """With `find_captures`, callers are searched for those in which an escaping object stays."""
+        from aliascope.workspace import methods
+
         context = self._engines.context_of(path)
-        reports = [methods.method_report(body, context, find_captures) for body in self._bodies(path)]
+        reports = [
+            methods.method_report(body, context, find_captures) for body in context.written_bodies(path)
+        ]
         self._engines.save_signatures()
         return sorted(reports, key=lambda report: (report.location, report.id))
 
     def verdicts(self, path: Path) -> list[Verdict]:
         """Of the methods and constructors."""
+        from aliascope.ir.body import BodyKind
+        from aliascope.workspace import methods
+
         context = self._engines.context_of(path)
-        named = [body for body in self._bodies(path) if body.kind in (BodyKind.METHOD, BodyKind.CONSTRUCTOR)]
+        named = [
+            body
+            for body in context.written_bodies(path)
+            if body.kind in (BodyKind.METHOD, BodyKind.CONSTRUCTOR)
+        ]
         return sorted([methods.verdict(body, context) for body in named], key=lambda each: each.location)
 
     def allocations(self, path: Path) -> list[AllocationReport]:
+        from aliascope.workspace import methods
+
         context = self._engines.context_of(path)
         return sorted(
-            [each for body in self._bodies(path) for each in methods.allocations(body, context, False)]
+            [
+                each
+                for body in context.written_bodies(path)
+                for each in methods.allocations(body, context, False)
+            ]
         )
 
     def method_at(self, path: Path, position: Position) -> MethodReport | None:
         """The source method whose name is there, in its declaration or in a call."""
+        from aliascope.workspace import methods
+        from aliascope.workspace.cursor import method_under
+
         context = self._engines.context_of(path)
         body = method_under(context, path, position)
         return None if body is None else methods.method_report(body, context, False)
@@ -146,6 +163,8 @@ class Workspace:
         self, path: Path, line: int, shape: bool = False, progress: Progress | None = None
     ) -> Graph | None:
         """The points-to graph or the shape graph of the method on this line."""
+        from aliascope.rules.phrases import method_name
+        from aliascope.workspace.cursor import body_on_line
         from aliascope.workspace.graphs import points_to_graph
         from aliascope.workspace.shapes import shape_graph
 
@@ -162,10 +181,14 @@ class Workspace:
 
     def problems(self) -> list[Problem]:
         """What could not be read or found so far, other than in source files."""
+        from aliascope.workspace import checking
+
         return [*checking.library_problems(self._engines), *checking.failures(self._engines)]
 
     def skipped(self, path: Path) -> list[Problem]:
         """What is not analysed of one file, but for syntax errors, which come and go with typing."""
+        from aliascope.workspace import checking
+
         if self._is_excluded(path):
             return []
         return list(checking.file_problems(self._engines, path, with_syntax_errors=False))
@@ -174,19 +197,27 @@ class Workspace:
         project = self._engines.projects.project_of(path)
         return path.is_relative_to(project.root) and not project.is_reported(path)
 
-    def _bodies(self, path: Path) -> list[Body]:
-        return self._engines.context_of(path).written_bodies(path)
-
     def _poll(self) -> None:
         if self.should_stop():
             raise Cancelled
 
 
 def rule_pages() -> list[RulePage]:
+    from aliascope.rules.catalog import RULES
+
     return [
         RulePage(rule.name, rule.severity, " ".join(rule.page.partition("\n\n")[0].split()), rule.page)
         for rule in RULES
     ]
+
+
+def write_signatures(
+    library: Path, k: int, b: int, classpath: Sequence[Path] = ()
+) -> tuple[str, list[Problem]]:
+    """The signature file for all that other code can call in a jar or class folder."""
+    from aliascope.workspace.library_signatures import signature_file
+
+    return signature_file(library, k, b, classpath)
 
 
 def _overrides(options: Options) -> dict[str, object]:

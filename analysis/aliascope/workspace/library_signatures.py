@@ -63,10 +63,9 @@ def signature_problems(libraries: Libraries) -> list[Problem]:
     ]
 
 
-def write_signatures(
+def signature_file(
     library: Path, k: int, b: int, classpath: Sequence[Path] = ()
 ) -> tuple[str, list[Problem]]:
-    """The signature file for all that other code can call in a jar or class folder."""
     entries = Classpath([library, *classpath])
     names = sorted(entries.class_names(library))
     if not names:

@@ -9,7 +9,7 @@ from dataclasses import astuple
 from pathlib import Path
 from typing import Any
 
-from aliascope.rules.rule import Severity
+from aliascope.rules.severity import Severity
 from aliascope.workspace.cache import Entry, digest, stamps
 from aliascope.workspace.disk import read_bytes
 from aliascope.workspace.engines import Engines

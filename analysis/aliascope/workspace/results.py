@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
-from aliascope.rules.rule import Severity
+from aliascope.rules.severity import Severity
 
 
 class Position(NamedTuple):

@@ -15,9 +15,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Final
 
-from aliascope.ir.program import Limits
-from aliascope.rules.rule import Severity
-from aliascope.syntax.encodings import codec_name
+from aliascope.decoding import codec_name
+from aliascope.ir.limits import Limits
+from aliascope.rules.severity import Severity
 from aliascope.workspace.disk import absolute, is_file, read_text, reason
 from aliascope.workspace.results import Problem
 
@@ -47,17 +47,25 @@ class Settings:
     limits: Limits = field(default_factory=Limits)
 
 
-def load_settings(
-    root: Path, overrides: Mapping[str, object], rule_names: Collection[str] | None = None
-) -> tuple[Settings, list[Problem]]:
+def load_settings(root: Path, overrides: Mapping[str, object]) -> tuple[Settings, list[Problem]]:
     """The nearest settings file at or above `root`, with `overrides` on top."""
     candidates = (folder / SETTINGS_FILE for folder in (root, *root.parents))
     found = next(filter(is_file, candidates), None)
-    reader = _Reader(rule_names)
+    reader = _Reader()
     if found is not None:
         reader.read_file(found)
     reader.read({key: value for key, value in overrides.items() if value not in (None, "", [], ())}, root)
     return reader.settings(found or root / SETTINGS_FILE), reader.problems
+
+
+def unknown_rules(settings: Settings, rule_names: Collection[str]) -> list[Problem]:
+    """Apart from `load_settings`, since knowing the rules means importing the engine."""
+    source = settings.path if is_file(settings.path) else None
+    return [
+        Problem(source, f"the setting `severities.{name}` {_unknown(name, rule_names)}")
+        for name in settings.severities
+        if name not in rule_names
+    ]
 
 
 def python_encoding(name: str) -> str | None:
@@ -71,9 +79,8 @@ class _InvalidError(Exception):
 
 
 class _Reader:
-    def __init__(self, rule_names: Collection[str] | None) -> None:
+    def __init__(self) -> None:
         self.problems: list[Problem] = []
-        self._rule_names = rule_names
         self._source: Path | None = None
         self._severities: dict[str, Severity] = {}
         self._numbers: dict[str, int] = {}
@@ -136,21 +143,13 @@ class _Reader:
         for name, value in table.items():
             try:
                 if key == "severities":
-                    self._severities[name] = self._severity(name, value)
+                    self._severities[name] = _severity(value)
                 elif name in BUDGETS:
                     self._numbers[name] = _number(value, 1)
                 else:
                     raise _InvalidError(_unknown(name, BUDGETS))
             except _InvalidError as error:
                 self._complain(f"{key}.{name}", str(error))
-
-    def _severity(self, rule: str, value: object) -> Severity:
-        if self._rule_names is not None and rule not in self._rule_names:
-            raise _InvalidError(_unknown(rule, self._rule_names))
-        severity = _SEVERITIES.get(value.strip().lower()) if isinstance(value, str) else None
-        if severity is None:
-            raise _InvalidError(f"must be one of {', '.join(_SEVERITIES)}, not {value!r}")
-        return severity
 
     def _expand(self, key: str, text: str, base: Path) -> list[Path]:
         found = expand_entry(text, base, key == "classpath")
@@ -190,6 +189,13 @@ def _number(value: object, least: int) -> int:
     if not isinstance(value, int) or isinstance(value, bool) or value < least:
         raise _InvalidError(f"must be a whole number of {least} or more, not {value!r}")
     return value
+
+
+def _severity(value: object) -> Severity:
+    severity = _SEVERITIES.get(value.strip().lower()) if isinstance(value, str) else None
+    if severity is None:
+        raise _InvalidError(f"must be one of {', '.join(_SEVERITIES)}, not {value!r}")
+    return severity
 
 
 def _encoding(value: object) -> str:

@@ -5,9 +5,8 @@ together. `worlds` packs units into as few *worlds* as keep same-named classes a
 holds the worlds under one root, and `Projects` finds the project of any path.
 """
 
-from aliascope.workspace.projects.project import Project, load_project
+from aliascope.workspace.projects.project import Project
 from aliascope.workspace.projects.registry import Projects
-from aliascope.workspace.projects.roots import project_root
 from aliascope.workspace.projects.worlds import World
 
-__all__ = ["Project", "Projects", "World", "load_project", "project_root"]
+__all__ = ["Project", "Projects", "World"]

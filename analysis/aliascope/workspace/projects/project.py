@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
 from aliascope.workspace.disk import is_file
@@ -26,6 +26,7 @@ class Project:
         self._layout = layout
         self._ignoring = Ignoring(root, settings)
         self._outputs = frozenset(layout.outputs)
+        self._is_output: dict[Path, bool] = {}
         clashes = Clashes(layout.units, not layout.knows_needs)
         groups, homes = pack(layout.units, clashes, layout.knows_needs)
         self.worlds = [clashes.world(group, settings.classpath, settings.encoding) for group in groups]
@@ -34,9 +35,10 @@ class Project:
         self._units = {file: unit for unit in reversed(layout.units) for file in unit.files}
         self._strays: dict[Path, Unit] = {}
 
-    def files(self) -> list[Path]:
-        """The reported files of the source roots."""
-        return sorted(filter(self.is_reported, self._units))
+    def files(self, start: Path) -> list[Path]:
+        """The reported files of the source roots that are under this folder."""
+        depth = len(start.parts)
+        return [file for file in self._units if file.parts[:depth] == start.parts and self.is_reported(file)]
 
     def world_of(self, path: Path) -> World:
         """Where a file is analysed. One that is not on disk yet is not among that world's `files`."""
@@ -48,9 +50,12 @@ class Project:
 
     def is_reported(self, path: Path) -> bool:
         """False for build output, for excluded and git-ignored files, and outside the root."""
-        if not path.is_relative_to(self.root):
-            return path in self._units and any(map(path.is_relative_to, self.settings.source_roots))
-        return self._outputs.isdisjoint(path.parents) and not self._ignoring.is_ignored(path)
+        folder = path.parent
+        if folder not in self._is_output:
+            if not folder.is_relative_to(self.root):
+                return path in self._units and any(map(path.is_relative_to, self.settings.source_roots))
+            self._is_output[folder] = not self._outputs.isdisjoint(path.parents)
+        return not self._is_output[folder] and not self._ignoring.is_ignored(path)
 
     def skips_folder(self, folder: Path) -> bool:
         return folder in self._outputs or self._ignoring.is_ignored_folder(folder)
@@ -97,14 +102,9 @@ class Project:
         return unit
 
 
-def load_project(
-    root: Path,
-    overrides: Mapping[str, object],
-    rule_names: Collection[str] | None = None,
-    is_named: bool = False,
-) -> Project:
+def load_project(root: Path, overrides: Mapping[str, object], is_named: bool = False) -> Project:
     """`is_named` says that the user named this folder, so that it may be searched to any depth."""
-    settings, problems = load_settings(root, overrides, rule_names)
+    settings, problems = load_settings(root, overrides)
     layout = _read_build(root)
     if settings.source_roots and (settings.path.parent == root or "source_roots" in overrides):
         units = [Unit([folder], files_under([folder])) for folder in settings.source_roots]

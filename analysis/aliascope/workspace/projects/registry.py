@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from aliascope.workspace.disk import is_folder
@@ -14,9 +14,8 @@ from aliascope.workspace.projects.sources import implied_root, java_names, walk
 class Projects:
     """A folder with no build that `java_files` was asked about is one project, whatever roots it holds."""
 
-    def __init__(self, overrides: Mapping[str, object], rule_names: Collection[str] | None = None) -> None:
+    def __init__(self, overrides: Mapping[str, object]) -> None:
         self._overrides = overrides
-        self._rule_names = rule_names
         self._named: set[Path] = set()
         self._loaded: dict[Path, Project] = {}
         self._marked_roots: dict[Path, Path | None] = {}
@@ -64,14 +63,22 @@ class Projects:
             return None
         return next((folder for folder in (*reversed(start.parents), start) if folder in self._named), None)
 
-    def _marked_root(self, folder: Path) -> Path | None:
-        if folder not in self._marked_roots:
-            self._marked_roots[folder] = marked_root(folder)
-        return self._marked_roots[folder]
+    def _marked_root(self, start: Path) -> Path | None:
+        """That of the nearest folder with settings or a build. Each folder is looked at once."""
+        known = self._marked_roots
+        if start not in known:
+            passed, root = [], None
+            for folder in (start, *start.parents):
+                passed.append(folder)
+                root = known[folder] if folder in known else marked_root(folder)
+                if root is not None or folder in known:
+                    break
+            known.update(dict.fromkeys(passed, root))
+        return known[start]
 
     def _load(self, root: Path) -> Project:
         if root not in self._loaded:
-            self._loaded[root] = load_project(root, self._overrides, self._rule_names, root in self._named)
+            self._loaded[root] = load_project(root, self._overrides, root in self._named)
         return self._loaded[root]
 
     def _files_under(self, start: Path) -> list[Path]:
@@ -89,7 +96,7 @@ class Projects:
             projects[folder] = project
             others += [folder / name for name in java_names(found)]
         distinct = {id(project): project for project in projects.values()}.values()
-        files = [file for project in distinct for file in project.files() if file.is_relative_to(start)]
+        files = [file for project in distinct for file in project.files(start)]
         return files or [file for file in others if self.project_of(file).is_reported(file)]
 
 

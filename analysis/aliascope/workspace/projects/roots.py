@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Final
 
-from aliascope.workspace.disk import Listing, is_file, is_folder
+from aliascope.workspace.disk import Listing, is_file
 from aliascope.workspace.projects.sources import implied_root, java_names, walk
 from aliascope.workspace.settings import SETTINGS_FILE
 
@@ -17,23 +17,11 @@ def has_marker(found: Listing) -> bool:
     return any(name in found.files for name in MARKERS)
 
 
-def project_root(path: Path) -> Path:
-    """The nearest folder with settings or a build, else the source root that the path's package implies.
-
-    A module's build is the whole build that it is a module of.
-    """
-    if is_folder(path):
-        return marked_root(path) or folder_root(path)
-    return marked_root(path.parent) or implied_root(path)
-
-
-def marked_root(start: Path) -> Path | None:
-    for folder in (start, *start.parents):
-        if is_file(folder / SETTINGS_FILE):
-            return folder
-        if any(is_file(folder / name) for name in MARKERS):
-            return build_root(folder)
-    return None
+def marked_root(folder: Path) -> Path | None:
+    """The project that this very folder's settings or build belong to: for a module, the whole build."""
+    if is_file(folder / SETTINGS_FILE):
+        return folder
+    return build_root(folder) if any(is_file(folder / name) for name in MARKERS) else None
 
 
 def build_root(folder: Path) -> Path:

@@ -9,6 +9,8 @@ from __future__ import annotations
 import codecs
 from typing import Final, NamedTuple
 
+MAX_FILE_BYTES: Final = 8 * 1024 * 1024
+
 _FALLBACK: Final = "cp1252"
 _MARKS: Final = (
     (codecs.BOM_UTF8, "utf-8"),
