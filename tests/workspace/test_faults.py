@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from aliascope.workspace import Severity, Workspace, batch
+from aliascope.workspace import Severity, Workspace, checking
 from aliascope.workspace.cache import Entry
 from aliascope.workspace.workers import deal
 
@@ -35,7 +35,7 @@ FOUND = ["`f()` mutates `b.n`"]
 
 def test_an_unchanged_project_is_not_analysed_again(cache, project, monkeypatch):
     first = Workspace().check([project], Severity.HINT)
-    monkeypatch.setattr(batch, "check_file", None)
+    monkeypatch.setattr(checking, "check_file", None)
     assert Workspace().check([project], Severity.HINT) == first
 
 
