@@ -8,7 +8,7 @@ from tests.support import analyse
 CLASSES = """
 class Box { Box inner; final Box fixed = null; volatile Box racy; Box inner() { return inner; } }
 class Main {
-    static Box shared;
+    static Box shared; static List<String> names;
     static Box echo(Box b) { return b; }
     static Box pick(Box a, Box b) { return a.inner == null ? a : b; }
     static Box make() { return new Box(); }
@@ -32,6 +32,7 @@ def hover(statements):
     ("statements", "must", "may"),
     [
         ("look(^p);", "", "q"),
+        ("List<String> xs = names; ^xs.size();", "", ""),
         ("Object o = s; ^o.toString();", "s", ""),
         ("Box a = make(), b = make(); look(^a);", "", ""),
         ("Box a = publish(), b = shared; look(^a);", "", "b"),

@@ -28,6 +28,7 @@ from aliascope.ir.body import Body
 from aliascope.ir.dominators import Dominators
 from aliascope.ir.instructions import NO_VALUE, Call, Copy, Effect, New, Phi, Store, Throw
 from aliascope.ir.program import Program
+from aliascope.symbols.model import ABSTRACT, INTERFACE
 from aliascope.symbols.types import NULL, is_reference
 
 Family: TypeAlias = tuple[int, int]
@@ -265,4 +266,14 @@ def _may_be_one(first: tuple[str, bool], second: tuple[str, bool], program: Prog
     for (exact, is_exact), (other, _) in ((first, second), (second, first)):
         if is_exact and not program.may_extend(exact, other) and program.class_symbol(other) is not None:
             return False
+        if _is_closed(exact, program) and program.class_symbol(other) is not None:
+            classes = (exact, *program.subclasses(exact))
+            if not any(program.may_extend(each, other) for each in classes):
+                return False
     return program.may_be_both(first[0], second[0])
+
+
+def _is_closed(name: str, program: Program) -> bool:
+    """Whether it is a class of the workspace, whose subclasses are taken to be those in the workspace."""
+    symbol = program.class_symbol(name) if program.is_source(name) else None
+    return symbol is not None and not symbol.flags & (INTERFACE | ABSTRACT)

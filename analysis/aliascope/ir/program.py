@@ -73,6 +73,9 @@ class Program(Protocol):
     def ancestors(self, erased: str) -> frozenset[str]:
         """The type and all its known supertypes."""
 
+    def subclasses(self, name: str) -> tuple[str, ...]:
+        """The source classes below a class, at any depth."""
+
     def may_extend(self, erased: str, of: str) -> bool:
         """Whether that is proven, or cannot be refuted because a supertype is missing."""
 

@@ -23,7 +23,8 @@ class Wording:
         self._context = context
         self._site = self._nearest(violation.mark)
         throws = [step for step in violation.trail if step.event is THROW]
-        self._throw = throws[-1] if throws else None
+        calls = [step for step in throws if isinstance(body.instructions[step.chain[0].instruction], Call)]
+        self._throw = (calls or throws)[-1] if throws else None
         self._trail = [step for step in violation.trail if step.event is not THROW]
 
     def finding(self) -> Finding:
@@ -64,7 +65,8 @@ class Wording:
             site = Site(*self._throw.chain[0])
         instruction, line = self._body.instructions[site.instruction], self._context.line(site)
         if isinstance(instruction, Call):
-            thrown = f" `{simple_name(exit_.thrown or instruction.throws[0])}`" if instruction.throws else ""
+            declared = [each for each in instruction.throws if each == exit_.thrown] or instruction.throws
+            thrown = f" `{simple_name(declared[0])}`" if declared else ""
             return f"if {self._quoted(site)} on line {line} throws{thrown}"
         if isinstance(instruction, Throw):
             return f"before the `throw` on line {line}"

@@ -1,6 +1,6 @@
 """What each instruction of a body does to the objects that protocols follow.
 
-An *action* says that in one form for loads, stores, exits and calls: the patterns that match, the places
+An *action* says that in one form for stores, exits and calls: the patterns that match, the places
 that are *touched* by events, and the links that are made. Its places start at the instruction's own
 operands. `name` and `spot` turn one into the body's canonical terms, in which copies are one variable and
 the fields of a loaded object hang from the path by which it was loaded.
@@ -130,7 +130,7 @@ class Actions:
                     self._call(instruction) if is_followed(instruction, body, protocols, program) else None
                 )
             elif isinstance(instruction, Load):
-                action = self._load(instruction)
+                self._load(instruction)
             elif isinstance(instruction, Store):
                 action = self._store(instruction)
             elif isinstance(instruction, Copy):
@@ -198,14 +198,11 @@ class Actions:
         elif len((spot := self.spot(place)).path) <= DEEPEST:
             self.spots[dest] = spot
 
-    def _load(self, load: Load) -> Action | None:
-        if load.field.is_ghost:
-            if self.body.kind is BodyKind.MODEL and load.field == ELEMENTS and load.base == 0:
-                self.spots[load.dest] = Place(0, (HELD,))
-            return None
-        place = field_of(load.base, load.field)
-        self._read(load.dest, place)
-        return Action(links=[Link(Place(load.dest), place, -1)]) if self.is_object(load.dest) else None
+    def _load(self, load: Load) -> None:
+        if not load.field.is_ghost:
+            self._read(load.dest, field_of(load.base, load.field))
+        elif self.body.kind is BodyKind.MODEL and load.field == ELEMENTS and load.base == 0:
+            self.spots[load.dest] = Place(0, (HELD,))
 
     def _store(self, store: Store) -> Action | None:
         touches = self._escaping((store.value,)) if store.value != NO_VALUE else []

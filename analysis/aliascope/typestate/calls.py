@@ -58,6 +58,8 @@ class Transfer:
                 escaped = self.escape(each, index, action.touches)
                 self.thrown += [(other, "") for other in escaped]
                 finished += [self._linked(other, index, action) for other in escaped]
+        if any(match.pattern.meaning is Meaning.UNFAILING for match in matches):
+            self.thrown = [each for each in self.thrown if each[0].fact.state not in protocol.owing]
         paths = []
         for each in finished if action.returns else ():
             events = automaton.matching(each.fact, matches, is_after=True)

@@ -15,13 +15,15 @@ from aliascope.typestate.actions import product_of
 from aliascope.typestate.conditions import FALSE
 from aliascope.typestate.facts import NO_DOUBT, Calls, Entry, Outcome, Point, Result, Violation
 from aliascope.typestate.flow import Flow, no_objects
-from aliascope.typestate.frame import Frame
+from aliascope.typestate.frame import Frame, Frames
 from aliascope.typestate.origins import is_exempt
 from aliascope.typestate.places import Place
 from aliascope.typestate.protocol import NO_ROLE, Error, Protocol, Protocols
 from aliascope.typestate.traffic import TrafficAnalysis
 
-_DEEPEST_CALL: Final = 8
+_DEEPEST_CALL: Final = 12
+_CALLEE_SHARE: Final = 12
+_FRAME_COST: Final = 4
 
 
 class Tabulation:
@@ -29,31 +31,39 @@ class Tabulation:
 
     def __init__(self, program: Program, traffic: TrafficAnalysis) -> None:
         self._program = program
-        self._traffic = traffic
+        self._shared = Frames(traffic)
         self._frames: dict[str, Frame | None] = {}
         self._results: dict[tuple[str, Protocol, Entry], Result | None] = {}
         self._own: dict[tuple[str, Protocol], set[tuple[str, Point]]] = {}
         self._depth = 0
         self._work = 0
+        self._callee_work = 0
 
     def frame(self, method_id: str) -> Frame | None:
         if method_id not in self._frames:
-            body = self._program.body(method_id)
-            self._frames[method_id] = None if body is None else Frame(body, self._program, self._traffic)
-            self.spend(len(body.instructions) if body else 0)
+            frame = self._frames[method_id] = self._program.facts(self._shared, method_id)
+            self.spend(_FRAME_COST * len(frame.body.instructions) if frame else 0)
         return self._frames[method_id]
 
     def spend(self, steps: int) -> bool:
+        """Callees share a smaller budget. When it is spent, the method itself still goes on without them."""
         self._work += steps
-        return self._work <= self._program.limits.method_work
+        self._callee_work += steps if self._depth else 0
+        return self._work <= self._program.limits.method_work and not (self._depth and self._is_weary())
+
+    def _is_weary(self) -> bool:
+        return self._callee_work > self._program.limits.method_work // _CALLEE_SHARE
 
     def enter(self, callee: str, protocol: Protocol, entry: Entry, site: Point) -> Result | None:
         key = (callee, protocol, entry)
-        if key not in self._results and self._depth < _DEEPEST_CALL and (frame := self.frame(callee)):
+        if key not in self._results and self._depth < _DEEPEST_CALL and not self._is_weary():
             self._results[key] = None
             self._depth += 1
-            result = self.run(frame, protocol, entry)
-            self._results[key] = None if result is None else self.without_own_errors(frame, protocol, result)
+            frame = self.frame(callee)
+            result = None if frame is None else self.run(frame, protocol, entry)
+            if frame is not None and result is not None:
+                result = self.without_own_errors(frame, protocol, result)
+                self._results[key] = None if self._is_weary() else result
             self._depth -= 1
         return self._results.get(key)
 
@@ -112,7 +122,7 @@ def identity(violation: Violation) -> tuple[str, Point]:
 
 def _is_owed(outcome: Outcome, error: Error, outcomes: list[Outcome], body: Body) -> bool:
     fact = outcome.fact
-    if fact.state not in error.states or outcome.thrown in error.excuses:
+    if fact.state not in error.states:
         return False
     if product_of(body) in fact.names[fact.subject]:
         return False  # the new object has taken it on

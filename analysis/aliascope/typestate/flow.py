@@ -13,7 +13,8 @@ from heapq import heappop, heappush
 from typing import Final
 
 from aliascope.ir.body import Block, BodyKind
-from aliascope.ir.instructions import NO_VALUE, Branch, Call, Probe, Return, Switch, Throw
+from aliascope.ir.instructions import NO_VALUE, Branch, Call, Load, Probe, Return, Switch, Throw
+from aliascope.typestate.actions import Action
 from aliascope.typestate.calls import Transfer
 from aliascope.typestate.conditions import ANY, FALSE, Known
 from aliascope.typestate.events import Automaton
@@ -32,7 +33,7 @@ from aliascope.typestate.facts import (
 )
 from aliascope.typestate.frame import Frame
 from aliascope.typestate.places import RESULT, Place
-from aliascope.typestate.protocol import ASSIGNED, NO_ROLE, Protocol
+from aliascope.typestate.protocol import ASSIGNED, INVOKED, NO_ROLE, Protocol
 from aliascope.typestate.reach import Seed
 
 ANOTHER_ROUND: Final = "<loop>"
@@ -71,6 +72,15 @@ class Flow:
         self._seen: list[dict[Fact, list[Known]]] = [{} for _ in frame.body.blocks]
         self._waiting: dict[int, list[Path]] = {}
         self._order: list[int] = []
+        self._busy = {
+            index
+            for index, action in frame.actions.at.items()
+            if not action.returns
+            or action.made & protocol.mask
+            or any(match.pattern.protocol is protocol for match in action.matches)
+            or any(mask & INVOKED for _, mask in action.touches)
+        }
+        """The actions that matter even where they name none of a path's objects."""
         self._born: dict[int, list[Seed]] = {}
         for seed in frame.reach.seeds(protocol, wanted):
             for index in self._births(seed):
@@ -128,21 +138,38 @@ class Flow:
             instruction, action = instructions[index], actions.get(index)
             if (condition := self._frame.conditions.demands.get(index)) is not None:
                 paths = [path for path in paths if self._frame.evaluate(condition, path) != FALSE]
-            if action is not None:
-                following: list[Path] = []
-                for path in paths:
-                    following += self._transfer.apply(path, index, action)
-                    if isinstance(instruction, Call):
-                        self._call_throws(number, index, instruction, self._transfer.thrown)
-                paths = following if len(following) <= len(paths) else _distinct(following)
+            if action is not None and (index in self._busy or self._meets(paths, index)):
+                paths = self._apply(number, index, action, paths)
             elif isinstance(instruction, Call):
                 self._call_throws(number, index, instruction, [(path, "") for path in paths])
+            elif isinstance(instruction, Load):
+                self._load(instruction.dest, paths)
             elif isinstance(instruction, Probe):
                 self.probed += paths
             if index in self._born:
                 paths += [seeded for path in paths for seeded in self._seeded(path, index)]
         for path in paths:
             self._leave_block(number, block, path)
+
+    def _meets(self, paths: list[Path], index: int) -> bool:
+        roots = self._frame.roots[index]
+        return any(name.root in roots for path in paths for names in path.fact.names for name in names)
+
+    def _apply(self, number: int, index: int, action: Action, paths: list[Path]) -> list[Path]:
+        instruction = self._body.instructions[index]
+        following: list[Path] = []
+        for path in paths:
+            following += self._transfer.apply(path, index, action)
+            if isinstance(instruction, Call):
+                self._call_throws(number, index, instruction, self._transfer.thrown)
+        return following if len(following) <= len(paths) else _distinct(following)
+
+    def _load(self, dest: int, paths: list[Path]) -> None:
+        spot = self._frame.actions.spots.get(dest)
+        for at, (fact, known, trail) in enumerate(paths):
+            if any(spot in names for names in fact.names):
+                gained = tuple([names | {Place(dest)} if spot in names else names for names in fact.names])
+                paths[at] = Path(fact._replace(names=gained), known, trail)
 
     def _leave_block(self, number: int, block: Block, path: Path) -> None:
         index = block.end - 1
@@ -233,15 +260,13 @@ class Flow:
         self._outcomes.setdefault((outer, result, thrown), Outcome(outer, result, thrown, path.trail, index))
 
     def _follow(self, source: int, target: int, path: Path) -> None:
-        """Go along one edge: assign the phis at once, and drop what is dead."""
+        """Go along one edge."""
         frame, conditions, fact = self._frame, self._frame.conditions, path.fact
-        live, tested = frame.live[target], conditions.live[target]
-        phis = frame.phis[target]
+        phis, tested = frame.phis[target], conditions.live[target]
         position = self._body.blocks[target].predecessors.index(source) if phis else 0
-        dests = sum([1 << phi.dest for phi in phis])
-        kept = live & ~dests | (1 << self._body.parameter_count) - 1
-        known = {term: range_ for term, range_ in path.known.items() if (tested & ~dests) >> term & 1}
-        doubt = fact.doubt if fact.doubt != NO_DOUBT and (tested & ~dests) >> fact.doubt & 1 else NO_DOUBT
+        kept = tested & ~frame.merged[target]
+        known = {term: range_ for term, range_ in path.known.items() if kept >> term & 1}
+        doubt = fact.doubt if fact.doubt != NO_DOUBT and kept >> fact.doubt & 1 else NO_DOUBT
         for phi in [each for each in phis if tested >> each.dest & 1]:
             operand = phi.operands[position]
             range_ = frame.evaluate(operand, path)
@@ -251,14 +276,9 @@ class Flow:
                 doubt = phi.dest
         if doubt == NO_DOUBT != fact.doubt:
             return  # the result on which the state rests is never tested
-        moved: list[frozenset[Place]] = []
-        for names in fact.names:
-            stay = [name for name in names if name.root < 0 or kept >> name.root & 1]
-            for phi in phis if names else ():
-                if live >> phi.dest & 1:
-                    stay += frame.copied(names, Place(phi.dest), Place(phi.operands[position]))
-            moved.append(frozenset(stay))
-        path = Path(fact._replace(names=tuple(moved), doubt=doubt), known, path.trail)
+        moved = [names and frame.along(names, target, position) for names in fact.names]
+        fact = Fact(tuple(moved), fact.subject, fact.state, fact.mark, doubt, fact.raised)
+        path = Path(fact, known, path.trail)
         if fact.subject == NO_ROLE or moved[fact.subject]:
             self._arrive(target, path)
         elif fact.state in self._protocol.owing and self._is_root and target <= source:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from aliascope.aliases.liveness import live_after_phis, phis_of
 from aliascope.ir.body import Body
 from aliascope.ir.instructions import NO_VALUE, New
-from aliascope.ir.program import Program
+from aliascope.ir.program import Analysis, Program
 from aliascope.typestate.conditions import Conditions, Range
 from aliascope.typestate.facts import Fact, Path
 from aliascope.typestate.matching import entry_matches
@@ -23,6 +25,7 @@ class Frame:
         self.reach = Reach(actions, self.entry)
         self.conditions = Conditions(actions)
         self.phis = [phis_of(body, block) for block in body.blocks]
+        self.merged = [sum([1 << phi.dest for phi in phis]) for phis in self.phis]
         self.definitions = body.definitions()
         values = range(len(body.types))
         roots = [actions.spot(Place(value)).root for value in values]
@@ -30,6 +33,25 @@ class Frame:
             1 << actions.first(value) | (1 << roots[value] if roots[value] >= 0 else 0) for value in values
         ]
         self.live = live_after_phis(body, [1 << value for value in values], needed)
+
+        self.roots: dict[int, set[int]] = {}
+        """For each action, the roots of the names that it may touch or copy."""
+        for index, action in actions.at.items():
+            places = [*[place for place, _ in action.touches], *[link.source for link in action.links]]
+            given = {place.root for place in places}
+            self.roots[index] = {
+                at for root in given for at in (actions.first(root), roots[root] if root >= 0 else root)
+            }
+
+    def along(self, names: frozenset[Place], target: int, position: int) -> frozenset[Place]:
+        """An alias set after an edge: the phis are assigned at once, and dead variables are dropped."""
+        live = self.live[target]
+        kept = live & ~self.merged[target] | (1 << self.body.parameter_count) - 1
+        moved = [name for name in names if name.root < 0 or kept >> name.root & 1]
+        for phi in self.phis[target]:
+            if live >> phi.dest & 1:
+                moved += self.copied(names, Place(phi.dest), Place(phi.operands[position]))
+        return frozenset(moved)
 
     def is_new(self, value: int) -> bool:
         index = self.definitions[value] if value >= 0 else NO_VALUE
@@ -55,3 +77,26 @@ class Frame:
         """The names that are gained when the object at `source` is put at `target`."""
         gained = [self.actions.name(target.then(suffix)) for suffix in self.suffixes(names, source)]
         return [name for name in gained if len(name.path) <= DEEPEST]
+
+
+class Frames(Analysis[None, Frame]):
+    """Keeps each body's frame as its facts, so that all who enter a callee share one."""
+
+    def __init__(self, traffic: TrafficAnalysis) -> None:
+        super().__init__("frames", None, None)
+        self.traffic = traffic
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Frames) and other.traffic is self.traffic
+
+    def __hash__(self) -> int:
+        return hash(self.traffic)
+
+    def analyse(self, body: Body, program: Program) -> tuple[None, Frame]:
+        return None, Frame(body, program, self.traffic)
+
+    def widen(self, old: None, new: None, program: Program) -> None:
+        return None
+
+    def callees(self, body: Body, program: Program) -> Iterable[str]:
+        return ()

@@ -183,7 +183,7 @@ class _Draft:
         keyword, colon, rest = text.partition(":")
         if found := _EVENT.fullmatch(text):
             self._open, rest = (Meaning.EVENT, self._new_event(found[1], found[2] or "")), found[3]
-        elif colon and keyword in ("view", "holder", "getter", "exempt"):
+        elif colon and keyword in ("view", "holder", "getter", "exempt", "unfailing"):
             self._open = (Meaning(keyword), Event("", 0))
         elif self._read_directive(text):
             self._open = None

@@ -64,6 +64,8 @@ class Meaning(Enum):
     GETTER = "getter"
     """The result is the same object each time, as if it were read from a field of the receiver."""
     EXEMPT = "exempt"
+    UNFAILING = "unfailing"
+    """The call declares an exception that it all but never throws."""
 
 
 class Argument(NamedTuple):
@@ -116,7 +118,7 @@ class Error:
     blamed: int = 0
     """The bits of the earlier event at which it is reported, if not at the one that raises it."""
     excuses: frozenset[str] = frozenset()
-    """Exceptions that, caught around the event or thrown at the exit, show that nothing is amiss."""
+    """Exceptions that, if caught around the event, show that the error is expected."""
     needs_release: bool = False
     """At an exit: only if the method leaves these states on another path."""
 

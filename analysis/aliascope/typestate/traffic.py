@@ -32,7 +32,7 @@ _MOST_LINKS: Final = 12
 
 
 class TrafficAnalysis(Analysis[Traffic, dict[Protocol, bool]]):
-    """Its facts are the protocols whose events could add up to an error, and whether any object is suspect."""
+    """Its facts are the protocols whose events could make an error, and whether an object is suspect."""
 
     def __init__(self, protocols: Protocols) -> None:
         super().__init__("traffic", Traffic(returns=False), UNKNOWN_TRAFFIC)
@@ -90,11 +90,12 @@ class TrafficAnalysis(Analysis[Traffic, dict[Protocol, bool]]):
             yield closer
 
     def _exported(self, traffic: Traffic, reach: Reach, body: Body) -> Traffic:
-        touches = {
-            place: mask
-            for place, mask in reach.events.items()
-            if _is_outer(place, body) and HELD not in place.path
-        }
+        touches: dict[Place, int] = {}
+        for place, mask in reach.events.items():
+            if _is_outer(place, body) and HELD not in place.path:
+                # Callers own only what they pass, and seldom hold anything far below it.
+                ignored = self.protocols.escapes | ASSIGNED * (len(place.path) > 2) if place.path else 0
+                touches[place] = mask & ~ignored
         for protocol in [each for each in self.protocols.all if each.acquires]:
             for place, mask in touches.items():
                 if mask & protocol.acquires and mask & protocol.releases:
@@ -105,7 +106,8 @@ class TrafficAnalysis(Analysis[Traffic, dict[Protocol, bool]]):
         targets = [place for place in reach.sources if _is_outer(place, body)]
         for target in [*targets, Place(RESULT, (HELD,))] if body.kind is BodyKind.MODEL else targets:
             for source, mask in reach.origins(target, -1).items():
-                if source != target and _is_outer(source, body) and HELD not in source.path:
+                is_near = target.root == RESULT or not source.path
+                if is_near and source != target and _is_outer(source, body) and HELD not in source.path:
                     links[target, source] = mask | ASSIGNED if mask < 0 else mask
                 if target == product:
                     made |= reach.made.get(source, 0) & mask

@@ -64,6 +64,7 @@ class Engine:
         self._symbols: Memo[str, ClassSymbol | None] = Memo(tracker, table.find_class)
         self._is_source: Memo[str, bool] = Memo(tracker, table.is_source)
         self._is_immutable: Memo[str, bool] = Memo(tracker, self._find_is_immutable)
+        self._subclasses: Memo[str, tuple[str, ...]] = Memo(tracker, self._dispatcher.subclasses)
         self._ancestors: Memo[str, frozenset[str]] = Memo(
             tracker, lambda name: frozenset((name, *table.ancestors(name)))
         )
@@ -89,6 +90,7 @@ class Engine:
             if change.is_structural:
                 self._is_source.recheck(lambda _, __: True)
                 self._is_immutable.recheck(lambda _, __: True)
+                self._subclasses.recheck(lambda _, __: True)
                 self._ancestors.recheck(lambda _, __: True)
                 for relation in (self._is_subtype, self._may_extend, self._may_be_both):
                     relation.recheck(lambda _, __: True)
@@ -138,6 +140,9 @@ class Engine:
 
     def ancestors(self, erased: str) -> frozenset[str]:
         return self._ancestors.get(erased)
+
+    def subclasses(self, name: str) -> tuple[str, ...]:
+        return self._subclasses.get(name)
 
     def may_extend(self, erased: str, of: str) -> bool:
         return self._may_extend.get((erased, of))

@@ -41,6 +41,8 @@ class Advancing {
         return it.next(); // expect: unchecked-next
     }
 
+    interface Sized extends Iterable<String> { int size(); }
+    static String okSizeOfOwnIterable(Sized xs) { return xs.size() == 1 ? xs.iterator().next() : ""; }
     static String okSize(Set<String> xs) { return xs.size() == 1 ? xs.iterator().next() : ""; }
     static String okSizeAbove(Map<String, String> m) { return m.size() > 0 ? m.keySet().iterator().next() : ""; }
     static String okSizeInVariable(Set<String> xs) { int n = xs.size(); if (n < 1) return ""; return xs.iterator().next(); }
