@@ -1,7 +1,8 @@
 """Turns a file's bytes into text, and edited text back into bytes of the same kind.
 
 A byte order mark decides first, then the zero bytes of unmarked UTF-16, then the declared encoding,
-then UTF-8. What is valid in none of them is Windows-1252, in which every byte stands for a character.
+then UTF-8. What is valid in none of them is Windows-1252, in which every byte stands for a character,
+unless it is mostly UTF-8: then only its stray bytes are.
 """
 
 from __future__ import annotations
@@ -12,6 +13,7 @@ from typing import Final, NamedTuple
 MAX_FILE_BYTES: Final = 8 * 1024 * 1024
 
 _FALLBACK: Final = "cp1252"
+_MIXED: Final = "utf-8 and cp1252"
 _MARKS: Final = (
     (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -38,6 +40,8 @@ class Decoded(NamedTuple):
 
     def encode(self, text: str) -> bytes:
         """`text` as this file would be saved. For unchanged text, the bytes that were read."""
+        if self.encoding == _MIXED:
+            raise DecodingError("it mixes UTF-8 with bytes of another encoding")
         try:
             if self.encoding == _FALLBACK:
                 return codecs.charmap_encode(text, "strict", codecs.charmap_build(_WINDOWS_CHARACTERS))[0]
@@ -76,7 +80,19 @@ def decode(data: bytes, encoding: str | None = None) -> Decoded:
                 return Decoded(data.decode(candidate), candidate)
             except UnicodeError:
                 continue
-    return Decoded(codecs.charmap_decode(data, "strict", _WINDOWS_CHARACTERS)[0], _FALLBACK)
+    return _mostly_utf8(data) or Decoded(
+        codecs.charmap_decode(data, "strict", _WINDOWS_CHARACTERS)[0], _FALLBACK
+    )
+
+
+def _mostly_utf8(data: bytes) -> Decoded | None:
+    """Text in a code page is valid UTF-8 only by accident, and seldom."""
+    text, valid = data.decode("utf-8", "surrogateescape"), data.decode("utf-8", "ignore")
+    if len(valid) - len(valid.encode("ascii", "ignore")) <= len(text) - len(valid):
+        return None
+    return Decoded(
+        text.translate({0xDC00 + byte: _WINDOWS_CHARACTERS[byte] for byte in range(128, 256)}), _MIXED
+    )
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

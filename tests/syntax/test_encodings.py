@@ -43,6 +43,13 @@ def test_every_byte_survives_the_fallback():
     assert decoded.encode(decoded.text) == data
 
 
+def test_a_stray_byte_leaves_the_rest_of_a_utf8_file_alone():
+    decoded = decode(TEXT.encode() + b"// caf\xe9")
+    assert decoded.text == TEXT + "// café"
+    with pytest.raises(DecodingError, match="mixes UTF-8"):
+        decoded.encode(decoded.text)
+
+
 def test_a_file_that_belies_its_mark_is_refused():
     with pytest.raises(DecodingError, match="marked as UTF-8, but byte 9"):
         decode(codecs.BOM_UTF8 + b"class \xff")
