@@ -146,6 +146,12 @@ def test_guava_and_lang3():
             }
             void element(int[] cells) { ImmutableList.of(cells, cells).get(0)[0] = 1; } // purity: impure
             void throughView(List<Object> given) { Lists.reverse(given).add(1); } // purity: impure
+            int count(List<int[]> all) { // purity: not-pure
+                return Iterables.size(Iterables.filter(all, each -> each[0]++ > 0));
+            }
+            Object filtered(List<String> words) { // purity: pure
+                return Iterables.filter(words, String::isEmpty);
+            }
             void put(Multimap<String, String> map) { map.put("a", "b"); } // purity: impure
             boolean any(List<String> words) { return Iterables.any(words, String::isEmpty); } // purity: pure
         }

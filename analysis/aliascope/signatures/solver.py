@@ -20,6 +20,7 @@ from aliascope.signatures.compiled_program import HOOKED, CompiledProgram
 from aliascope.signatures.evidence import callees_of
 from aliascope.signatures.inference import infer
 from aliascope.signatures.joining import has_proven_write, next_revision, virtual_signature
+from aliascope.signatures.kept_functions import calling_kept_functions
 from aliascope.signatures.signature import (
     NO_EFFECT_SIGNATURE,
     READ,
@@ -151,6 +152,7 @@ class CompiledSolver:
         try:
             if task.body is not None:
                 found = infer(task.body, program, seen_from_here, program.is_modelled, self._models_cycles)
+                found = calling_kept_functions(found, task.body, program)
             else:
                 found = self._virtual(method_id, {each: seen_from_here(each) for each in task.callees})
             plain = method_id.removesuffix(VIRTUAL)
