@@ -9,6 +9,14 @@ from aliascope.ir.body import Body
 from aliascope.rules.listeners import listener_findings
 from aliascope.rules.protocol_phrases import Wording
 from aliascope.rules.rule import Context, Finding, Rule, Severity
+from aliascope.symbols.types import simple_name
+from aliascope.typestate.facts import Violation
+
+
+def _is_documented(violation: Violation, body: Body, context: Context) -> bool:
+    """Whether the method says that it throws for want of a check, as `first()` does of an empty set."""
+    excuses = violation.error.excuses if violation.error.needs_suspect else ()
+    return any(simple_name(each) in context.documentation(body.id) for each in excuses)
 
 
 def _check(rule: str, body: Body, context: Context) -> list[Finding]:
@@ -101,6 +109,10 @@ Finds `next` or `nextElement` with no check, nor other proof that an element is 
 The call throws `NoSuchElementException` if the elements have run out. `hasNext`, `isEmpty`, `size`, an `add`
 and a literal such as `List.of(a)` all count as proof. A method that takes from an iterator it was given
 leaves the check to its callers, and a caller that makes none is reported at the call.
+
+Taking the first element is reported only of a collection that may well be empty: a parameter, or one that
+starts out empty. A method whose doc comment names the exception, and a loop that counts up to a variable, are
+left alone.
 
 ## Example
 

@@ -58,6 +58,9 @@ class Context(Protocol):
 
     def line(self, site: Site) -> int: ...
 
+    def documentation(self, method_id: str) -> str:
+        """The doc comment of the member that holds the method."""
+
     def bodies_of(self, class_name: str) -> list[Body]:
         """Every body written in the same top-level class: all the code that sees its private members."""
 

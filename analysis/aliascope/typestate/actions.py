@@ -33,7 +33,8 @@ from aliascope.ir.instructions import (
 from aliascope.ir.program import Program, TargetKind
 from aliascope.symbols.model import CONSTRUCTOR
 from aliascope.symbols.types import NULL
-from aliascope.typestate.matching import Match, call_matches, plain_loop_iterators, store_matches
+from aliascope.typestate.loops import plain_loop_iterators
+from aliascope.typestate.matching import Match, call_matches, store_matches
 from aliascope.typestate.places import DEEPEST, HELD, RESULT, STATIC, Link, Place, field_of
 from aliascope.typestate.protocol import ASSIGNED, INVOKED, NO_ROLE, Meaning, Protocol, Protocols
 
@@ -285,7 +286,9 @@ class Actions:
     def _add_match(self, action: Action, match: Match, call: Call) -> None:
         """A pattern says all that happens to the objects which it names."""
         pattern, protocol = match.pattern, match.pattern.protocol
-        if pattern.meaning is Meaning.EXEMPT or (protocol.ignores_plain_loops and self._is_plain(call)):
+        if pattern.meaning in (Meaning.EXEMPT, Meaning.SUSPECT) or (
+            protocol.ignores_plain_loops and self._is_plain(call)
+        ):
             return
         named = [Place(value) for _, value in match.operands]
         action.touches = [(at, mask & ~protocol.mask if at in named else mask) for at, mask in action.touches]

@@ -181,8 +181,8 @@ class Transfer:
             if self._frame.has(fact, role, value)
         ]
         trail = self._noted(path.trail, index, tuple(passed), fact.state)
-        for violation in result.violations if not kept else ():
-            if fact.doubt == NO_DOUBT and not automaton.is_excused(violation.error.excuses, index):
+        for violation in result.violations if entry.tells_more else ():
+            if fact.doubt == NO_DOUBT and not automaton.is_excused(violation.error, index):
                 mark = here + violation.mark if violation.mark else fact.mark
                 automaton.violations.append(
                     violation._replace(mark=mark, trail=trail + _lifted(violation.trail, here))

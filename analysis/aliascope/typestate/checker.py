@@ -16,7 +16,7 @@ from aliascope.typestate.conditions import FALSE
 from aliascope.typestate.facts import NO_DOUBT, Calls, Entry, Outcome, Point, Result, Violation
 from aliascope.typestate.flow import Flow, no_objects
 from aliascope.typestate.frame import Frame, Frames
-from aliascope.typestate.origins import is_exempt
+from aliascope.typestate.origins import is_founded
 from aliascope.typestate.places import Place
 from aliascope.typestate.protocol import NO_ROLE, Error, Protocol, Protocols
 from aliascope.typestate.traffic import TrafficAnalysis
@@ -62,7 +62,7 @@ class Tabulation:
             frame = self.frame(callee)
             result = None if frame is None else self.run(frame, protocol, entry)
             if frame is not None and result is not None:
-                result = self.without_own_errors(frame, protocol, result)
+                result = self.without_own_errors(frame, protocol, result) if entry.tells_more else result
                 self._results[key] = None if self._is_weary() else result
             self._depth -= 1
         return self._results.get(key)
@@ -98,6 +98,8 @@ def run_callee(frame: Frame, protocol: Protocol, entry: Entry, calls: Calls) -> 
 def check(frame: Frame, protocol: Protocol, calls: Calls) -> list[Violation]:
     """The violations that a method has whoever calls it."""
     suspects = frame.reach.suspects(protocol)
+    if protocol.closer and product_of(frame.body) != Place(0) and frame.body.has_receiver:
+        suspects = [place for place in suspects if place != Place(0)]  # a class knows what its `close()` does
     if not suspects:
         return []
     flow = Flow(frame, protocol, calls, suspects, is_root=True)
@@ -157,7 +159,7 @@ class Checker(Analysis[None, tuple[Violation, ...]]):
         for protocol in program.facts(self.traffic, body.id) or ():
             for violation in check(frame, protocol, calls) if frame else ():
                 key = (violation.error.rule, violation.mark)
-                if key not in found and not is_exempt(violation, self.protocols, program):
+                if key not in found and is_founded(violation, self.protocols, program):
                     found[key] = violation
         return None, tuple(found.values())
 

@@ -6,9 +6,10 @@ from aliascope.ir.instructions import NO_VALUE
 from aliascope.typestate.conditions import FALSE, POSITIVE
 from aliascope.typestate.facts import NO_DOUBT, Fact, Path, Point, Step, Violation
 from aliascope.typestate.frame import Frame
+from aliascope.typestate.loops import is_counted
 from aliascope.typestate.matching import Match
 from aliascope.typestate.places import Place
-from aliascope.typestate.protocol import NO_ROLE, STOP, Event, Meaning, Protocol
+from aliascope.typestate.protocol import NO_ROLE, STOP, Error, Event, Meaning, Protocol
 
 
 class Automaton:
@@ -68,7 +69,7 @@ class Automaton:
         step = Step(chain, event, objects, fact.state if target is None else target)
         for error in protocol.errors:
             if error.events & event.bit and fact.state in error.states:
-                if fact.doubt == NO_DOUBT and not self.is_excused(error.excuses, index):
+                if fact.doubt == NO_DOUBT and not self.is_excused(error, index):
                     mark = fact.mark if error.blamed else chain
                     self.violations.append(Violation(protocol, error, mark, (*path.trail, step)))
                 target = STOP if target is None else target
@@ -84,10 +85,10 @@ class Automaton:
         fact = fact._replace(state=target, mark=chain if is_marked else fact.mark)
         return [Path(fact, path.known, (*path.trail, step))]
 
-    def is_excused(self, exceptions: frozenset[str], index: int) -> bool:
-        """Whether a `catch` around the instruction waits for the very exception that the error causes."""
-        return any(
-            not exceptions.isdisjoint(handler.types)
+    def is_excused(self, error: Error, index: int) -> bool:
+        """Whether a count vouches for the instruction, or a `catch` waits for just what the error throws."""
+        return (error.trusts_counting and is_counted(self.frame.body, index)) or any(
+            not error.excuses.isdisjoint(handler.types)
             for block in self.frame.body.blocks
             if block.end == index + 1
             for handler in block.handlers

@@ -66,6 +66,13 @@ class Entry(NamedTuple):
     functions: tuple[tuple[Place, str], ...] = ()
     """The body of the lambda at each of these places."""
 
+    @property
+    def tells_more(self) -> bool:
+        """Whether the callee knows more than when it is checked alone, so an error may be the caller's."""
+        fact = self.fact
+        is_known = fact.state != INITIAL or bool(self.functions) or sum(map(len, fact.names)) > 1
+        return is_known and fact.subject != NO_ROLE
+
 
 class Outcome(NamedTuple):
     """One way in which a method ends. Its names start at parameters, static fields and the result."""

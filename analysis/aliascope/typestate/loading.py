@@ -54,8 +54,8 @@ _ALIAS: Final = re.compile(rf"type (\w+) ?= ?({TYPES})")
 _EVENT: Final = re.compile(rf"event ({WORD})(?: \(([^()]+)\))?: ?(.*)")
 _TRANSITION: Final = re.compile(rf"({_LIST}|\*) -> ({WORD}) on ({_LIST})")
 _ERROR: Final = re.compile(
-    rf"error(?: ({WORD}))? on ({_LIST}) in ({_LIST})(?: at ({_LIST}))?( if released elsewhere)?"
-    rf"(?: unless ({TYPES}))?: (.+)"
+    rf"error(?: ({WORD}))? on ({_LIST}) in ({_LIST})(?: at ({_LIST}))?"
+    rf"(?: if (released elsewhere|suspect))?( unless counted)?(?: unless caught ({TYPES}))?: (.+)"
 )
 _SETTING: Final = re.compile(r"(objects|latest|states|definite|escaping|closed by|exempt) (.+)")
 
@@ -183,7 +183,7 @@ class _Draft:
         keyword, colon, rest = text.partition(":")
         if found := _EVENT.fullmatch(text):
             self._open, rest = (Meaning.EVENT, self._new_event(found[1], found[2] or "")), found[3]
-        elif colon and keyword in ("view", "holder", "getter", "exempt", "unfailing"):
+        elif colon and keyword in ("view", "holder", "getter", "exempt", "suspect", "unfailing"):
             self._open = (Meaning(keyword), Event("", 0))
         elif self._read_directive(text):
             self._open = None
@@ -288,11 +288,12 @@ class _Draft:
 
     def _add_error(self, found: re.Match[str]) -> None:
         protocol = self.protocol
-        rule, events, states, blamed, needs_release, excuses, message = found.groups()
+        rule, events, states, blamed, condition, counted, excuses, message = found.groups()
         position_of(rule or USER_RULE, _RULES, "rule")
         for name in PLACEHOLDER.findall(message):
             position_of(name, ["call", "exit", *protocol.roles, *protocol.events], "object or event")
-        error = Error(rule or USER_RULE, message, self._states(states), 0, needs_release=bool(needs_release))
+        error = Error(rule or USER_RULE, message, self._states(states), 0, trusts_counting=bool(counted))
+        error.needs_release, error.needs_suspect = condition == "released elsewhere", condition == "suspect"
         error.events = 0 if events == "exit" else sum(self._bits(events))
         error.blamed = sum(self._bits(blamed or ""))
         error.excuses = self._types.resolve(excuses) if excuses else frozenset()

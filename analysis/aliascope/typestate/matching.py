@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from aliascope.ir.body import Body, BodyKind
-from aliascope.ir.instructions import NO_VALUE, Branch, Call, Dispatch, Store, method_of
+from aliascope.ir.instructions import NO_VALUE, Call, Dispatch, Store, method_of
 from aliascope.ir.program import Program
 from aliascope.symbols.model import CONSTRUCTOR, Annotation
 from aliascope.typestate.protocol import NO_ROLE, Argument, Form, Pattern, Protocols
@@ -54,33 +54,6 @@ def entry_matches(body: Body, protocols: Protocols, program: Program) -> list[Ma
         for value, annotations in enumerate(declaration.parameter_annotations, body.has_receiver)
         for pattern in _named(annotations, Form.ANNOTATED_PARAMETER, protocols)
     ]
-
-
-def plain_loop_iterators(body: Body) -> set[int]:
-    """The iterators that do nothing but what an enhanced `for` does with one (JLS 14.14.2)."""
-    users: dict[int, list[int]] = {
-        each.dest: []
-        for each in body.instructions
-        if isinstance(each, Call) and each.method.name == "iterator"
-    }
-    for index, instruction in enumerate(body.instructions):
-        for value in instruction.uses():
-            if value in users:
-                users[value].append(index)
-    guards: dict[int, int] = {}
-    for block in body.blocks:
-        last = body.instructions[block.end - 1]
-        if block.end > block.start and isinstance(last, Branch):
-            inside = body.blocks[block.successors[0]]
-            if len(inside.predecessors) == 1 and inside.end > inside.start:
-                guards[inside.start] = last.value
-    plain: set[int] = set()
-    for value, indexes in users.items():
-        calls = [each for each in [body.instructions[index] for index in indexes] if isinstance(each, Call)]
-        is_pair = len(indexes) == 2 and [call.method.name for call in calls] == ["hasNext", "next"]
-        if is_pair and guards.get(indexes[1]) == calls[0].dest:
-            plain.add(value)
-    return plain
 
 
 def _has_code(method_id: str, program: Program) -> bool:

@@ -1,6 +1,7 @@
 """Traces an object back to the code that may have made it, through fields and calls.
 
-A protocol exempts some classes, such as concurrent collections, and a declared type often hides them.
+A protocol exempts some classes, such as concurrent collections, and a declared type often hides them. It
+may also report an error only for objects that are *suspect*, such as a collection that starts out empty.
 """
 
 from __future__ import annotations
@@ -14,10 +15,16 @@ from aliascope.ir.instructions import Call, Copy, Load, New, Phi, Return, Store,
 from aliascope.ir.program import Program
 from aliascope.symbols.model import PRIVATE
 from aliascope.typestate.facts import Violation
-from aliascope.typestate.matching import call_matches
+from aliascope.typestate.matching import Match, call_matches
 from aliascope.typestate.protocol import Meaning, Protocol, Protocols
 
 _MOST_VISITS: Final = 200
+
+
+def is_founded(violation: Violation, protocols: Protocols, program: Program) -> bool:
+    if violation.error.needs_suspect and not _is_suspect(violation, protocols, program):
+        return False
+    return not is_exempt(violation, protocols, program)
 
 
 def is_exempt(violation: Violation, protocols: Protocols, program: Program) -> bool:
@@ -25,27 +32,80 @@ def is_exempt(violation: Violation, protocols: Protocols, program: Program) -> b
     protocol = violation.protocol
     if not (protocol.exempt_types or any(each.meaning is Meaning.EXEMPT for each in protocol.patterns)):
         return False
-    steps = violation.trail
-    found = [(step.chain[-1].method, value) for step in steps for role, value in step.objects if role == 0]
-    seen = set(found)
-    for method_id, value in found:  # grows while it is walked
-        body = program.body(method_id)
-        if body is None or value < 0:
-            continue
-        if not protocol.exempt_types.isdisjoint(program.ancestors(body.types[value])):
-            return True
-        for call in _calls_making(body, value):
-            matches = call_matches(call, body, protocols, program)
-            if any(
-                each.pattern.protocol is protocol and each.pattern.meaning is Meaning.EXEMPT
-                for each in matches
-            ):
-                return True
-        for source in _sources(body, value, protocol, protocols, program):
-            if source not in seen and len(seen) < _MOST_VISITS:
-                seen.add(source)
-                found.append(source)
-    return False
+    tracer = _Tracer(protocol, protocols, program, Meaning.EXEMPT)
+    return any(
+        not protocol.exempt_types.isdisjoint(program.ancestors(body.types[value]))
+        or tracer.matches(body, value)
+        for body, value in tracer.trace(violation)
+    )
+
+
+def _is_suspect(violation: Violation, protocols: Protocols, program: Program) -> bool:
+    tracer = _Tracer(violation.protocol, protocols, program, Meaning.SUSPECT)
+    method = violation.mark[0].method
+    return any(
+        (body.id == method and body.has_receiver <= value < body.parameter_count)
+        or tracer.matches(body, value)
+        for body, value in tracer.trace(violation)
+    )
+
+
+class _Tracer:
+    """An exemption may come from any store to a field. A suspicion comes only from a field's initializer."""
+
+    def __init__(self, protocol: Protocol, protocols: Protocols, program: Program, meaning: Meaning) -> None:
+        self._protocol = protocol
+        self._protocols = protocols
+        self._program = program
+        self._meaning = meaning
+
+    def trace(self, violation: Violation) -> Iterator[tuple[Body, int]]:
+        steps = violation.trail
+        found = [
+            (step.chain[-1].method, value) for step in steps for role, value in step.objects if role == 0
+        ]
+        seen = set(found)
+        for method_id, value in found:  # grows while it is walked
+            body = self._program.body(method_id)
+            if body is None or value < 0:
+                continue
+            yield body, value
+            for source in self._sources(body, value):
+                if source not in seen and len(seen) < _MOST_VISITS:
+                    seen.add(source)
+                    found.append(source)
+
+    def matches(self, body: Body, value: int) -> bool:
+        return any(self._matches(call, body, self._meaning) for call in _calls_making(body, value))
+
+    def _matches(self, call: Call, body: Body, meaning: Meaning) -> list[Match]:
+        matches = call_matches(call, body, self._protocols, self._program)
+        return [
+            each
+            for each in matches
+            if each.pattern.protocol is self._protocol and each.pattern.meaning is meaning
+        ]
+
+    def _sources(self, body: Body, value: int) -> Iterator[tuple[str, int]]:
+        program, is_wide = self._program, self._meaning is Meaning.EXEMPT
+        index = body.definitions()[value]
+        instruction = body.instructions[index] if index >= 0 else None
+        if instruction is None:
+            yield from _arguments(body, value, program) if is_wide else ()
+        elif isinstance(instruction, Copy | Phi):
+            yield from [(body.id, operand) for operand in instruction.uses()]
+        elif isinstance(instruction, Load) and not instruction.field.is_ghost:
+            for writer in _writers(instruction.field, program, is_wide):
+                stores = [each for each in writer.instructions if isinstance(each, Store)]
+                yield from [
+                    (writer.id, each.value) for each in stores if each.field[:2] == instruction.field[:2]
+                ]
+        elif isinstance(instruction, Call | New):
+            for call in _calls_making(body, value):
+                yield from [
+                    (body.id, view.operands[0][1]) for view in self._matches(call, body, Meaning.VIEW)
+                ]
+                yield from _results(call, body, program)
 
 
 def _calls_making(body: Body, value: int) -> list[Call]:
@@ -55,27 +115,6 @@ def _calls_making(body: Body, value: int) -> list[Call]:
         if isinstance(call, Call)
         and (call.dest == value or (call.method.name == "<init>" and call.operands[0] == value))
     ]
-
-
-def _sources(
-    body: Body, value: int, protocol: Protocol, protocols: Protocols, program: Program
-) -> Iterator[tuple[str, int]]:
-    index = body.definitions()[value]
-    instruction = body.instructions[index] if index >= 0 else None
-    if instruction is None:
-        yield from _arguments(body, value, program)
-    elif isinstance(instruction, Copy | Phi):
-        yield from [(body.id, operand) for operand in instruction.uses()]
-    elif isinstance(instruction, Load) and not instruction.field.is_ghost:
-        for writer in _writers(instruction.field, program):
-            stores = [each for each in writer.instructions if isinstance(each, Store)]
-            yield from [(writer.id, each.value) for each in stores if each.field[:2] == instruction.field[:2]]
-    elif isinstance(instruction, Call | New):
-        for call in _calls_making(body, value):
-            for pattern, operands, _ in call_matches(call, body, protocols, program):
-                if pattern.protocol is protocol and pattern.meaning is Meaning.VIEW:
-                    yield body.id, operands[0][1]
-            yield from _results(call, body, program)
 
 
 def _results(call: Call, caller: Body, program: Program) -> Iterator[tuple[str, int]]:
@@ -99,13 +138,13 @@ def _arguments(body: Body, parameter: int, program: Program) -> Iterator[tuple[s
                 yield from [(caller.id, value) for value in call.operands[parameter : parameter + 1]]
 
 
-def _writers(field: Field, program: Program) -> list[Body]:
+def _writers(field: Field, program: Program, with_methods: bool) -> list[Body]:
     """The bodies of the field's own class; for a lambda's capture, those around the lambda."""
     if field.name.startswith(CAPTURE_PREFIX) and "#" in field.owner:
         member, _, number = field.owner.rpartition("#")
         ids = [member, *[f"{member}#{earlier}" for earlier in range(int(number) if number.isdigit() else 0)]]
     else:
-        symbol = program.class_symbol(field.owner)
+        symbol = program.class_symbol(field.owner) if with_methods else None
         ids = [f"{field.owner}.{name}()V" for name in (INSTANCE_INITIALIZER, STATIC_INITIALIZER)]
         ids += [method.id for overloads in symbol.methods.values() for method in overloads] if symbol else []
     return [body for body in map(program.body, ids) if body is not None]

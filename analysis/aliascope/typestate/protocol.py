@@ -64,6 +64,7 @@ class Meaning(Enum):
     GETTER = "getter"
     """The result is the same object each time, as if it were read from a field of the receiver."""
     EXEMPT = "exempt"
+    SUSPECT = "suspect"
     UNFAILING = "unfailing"
     """The call declares an exception that it all but never throws."""
 
@@ -119,6 +120,10 @@ class Error:
     """The bits of the earlier event at which it is reported, if not at the one that raises it."""
     excuses: frozenset[str] = frozenset()
     """Exceptions that, if caught around the event, show that the error is expected."""
+    needs_suspect: bool = False
+    """Only if the first object comes from a parameter, or from a call that the protocol names as suspect."""
+    trusts_counting: bool = False
+    """Not inside a loop that counts up to a variable."""
     needs_release: bool = False
     """At an exit: only if the method leaves these states on another path."""
 

@@ -43,9 +43,16 @@ class RuleContext:
         self._checker: Checker | None = None
         self._texts: Memo[Site, str] = Memo(engine.tracker, self._find_text)
         self._lines: Memo[Site, int] = Memo(engine.tracker, self._find_line)
+        self._comments: Memo[str, str] = Memo(engine.tracker, self._find_comment)
         self._nests: Memo[str, tuple[str, ...]] = Memo(engine.tracker, self._find_nest)
         self._checked: Memo[tuple[str, frozenset[str]], Checked] = Memo(engine.tracker, self._check)
-        engine.sweeps += [self._texts.sweep, self._lines.sweep, self._nests.sweep, self._checked.sweep]
+        engine.sweeps += [
+            self._texts.sweep,
+            self._lines.sweep,
+            self._comments.sweep,
+            self._nests.sweep,
+            self._checked.sweep,
+        ]
 
     @property
     def program(self) -> Program:
@@ -72,6 +79,9 @@ class RuleContext:
 
     def line(self, site: Site) -> int:
         return self._lines.get(site)
+
+    def documentation(self, method_id: str) -> str:
+        return self._comments.get(method_id)
 
     def bodies_of(self, class_name: str) -> list[Body]:
         return [body for id_ in self._nests.get(class_name) if (body := self.engine.body(id_))]
@@ -152,6 +162,11 @@ class RuleContext:
     def _find_line(self, site: Site) -> int:
         span = self._span(site, False)
         return 0 if span is None else span[1].position(span[2])[0]
+
+    def _find_comment(self, method_id: str) -> str:
+        found = self._sources.member_of(method_id)
+        before = found[1].data[: found[2].start].rstrip() if found else b""
+        return before[before.rfind(b"/**") :].decode("utf-8", "ignore") if before.endswith(b"*/") else ""
 
     def _find_nest(self, class_name: str) -> tuple[str, ...]:
         symbol = self.engine.class_symbol(class_name)

@@ -43,6 +43,20 @@ class Advancing {
 
     interface Sized extends Iterable<String> { int size(); }
     static String okSizeOfOwnIterable(Sized xs) { return xs.size() == 1 ? xs.iterator().next() : ""; }
+    private final List<String> startsEmpty = new ArrayList<>();
+    private final List<String> neverEmpty;
+    Advancing(String first) { neverEmpty = new ArrayList<>(); neverEmpty.add(first); }
+    static List<String> none() { return new ArrayList<>(); }
+    String badFieldThatStartsEmpty() { return startsEmpty.iterator().next(); } // expect: unchecked-next
+    static String badFromEmptyFactory() { return none().iterator().next(); } // expect: unchecked-next
+    void badNoCheckInLoop() { var it = neverEmpty.iterator(); while (true) it.next(); } // expect: unchecked-next
+    static void badFixedCount(List<String> xs) { var it = xs.iterator(); for (int i = 0; i < 3; i++) it.next(); } // expect: unchecked-next
+    String okClassInvariant() { return neverEmpty.iterator().next(); }
+    static String okValueOfMultimap(Map<String, Set<String>> m) { return m.get("").iterator().next(); }
+    /** @throws NoSuchElementException if there is none */
+    static String okDocumented(List<String> xs) { return xs.iterator().next(); }
+    static void okCountFromElsewhere(List<String> xs, int n) { var it = xs.iterator(); for (int i = 0; i < n; i++) it.next(); }
+    static void okCountDown(List<String> xs, int n) { var it = xs.iterator(); while (n-- > 0) it.next(); }
     static String okSize(Set<String> xs) { return xs.size() == 1 ? xs.iterator().next() : ""; }
     static String okSizeAbove(Map<String, String> m) { return m.size() > 0 ? m.keySet().iterator().next() : ""; }
     static String okSizeInVariable(Set<String> xs) { int n = xs.size(); if (n < 1) return ""; return xs.iterator().next(); }

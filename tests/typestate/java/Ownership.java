@@ -167,6 +167,9 @@ class Ownership {
     static void okCompressed(File f) throws IOException { try (var out = new GZIPOutputStream(new FileOutputStream(f))) { out.write(0); } }
     static void okNamedEncoding(File f) { try (var r = new InputStreamReader(open(f), "UTF-8")) { r.read(); } catch (IOException e) { throw new Error(e); } }
     static void badHeaderMayBeWrong(File f) throws IOException { try (var in = new GZIPInputStream(open(f))) { in.read(); } } // expect: resource-leak
+    abstract static class Chained extends Reader {
+        int okClosesOnlyItsCurrentPart() throws IOException { close(); return read(); }
+    }
     static void okExit(File f) throws IOException { InputStream in = open(f); if (f.isHidden()) { System.exit(1); return; } in.close(); }
 
     static void badAfterTry(File f) throws IOException { Writer w = new FileWriter(f); try (w) { w.write("a"); } w.write("b"); } // expect: use-after-close
