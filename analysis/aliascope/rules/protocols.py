@@ -21,7 +21,11 @@ def _is_documented(violation: Violation, body: Body, context: Context) -> bool:
 
 def _check(rule: str, body: Body, context: Context) -> list[Finding]:
     violations = [v for v in context.checker.violations(body.id, context.program) if v.error.rule == rule]
-    findings = [Wording(body, violation, context).finding() for violation in violations]
+    findings = [
+        Wording(body, violation, context).finding()
+        for violation in violations
+        if not _is_documented(violation, body, context)
+    ]
     return findings + listener_findings(rule, body, context)
 
 
