@@ -148,6 +148,19 @@ def test_a_query_may_print_set_up_lazily_and_walk_an_empty_constant():
     """)
 
 
+def test_a_query_may_change_a_deep_clone():
+    check("""
+        class A implements Cloneable {
+            List<String> words = new ArrayList<>();
+            public A clone() {
+                try { A copy = (A) super.clone(); copy.words = new ArrayList<>(words); return copy; }
+                catch (CloneNotSupportedException e) { throw new AssertionError(e); }
+            }
+            public String toString() { A copy = clone(); copy.words.add("end"); return copy.words.toString(); }
+        }
+    """)
+
+
 def test_dropped_results():
     check("""
         import java.math.BigDecimal; import java.time.LocalDate; import java.util.*;

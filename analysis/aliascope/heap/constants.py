@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from aliascope.heap.summary import STATIC, Node
 from aliascope.ir.fields import Field
-from aliascope.ir.instructions import Call, Method, New
+from aliascope.ir.instructions import Call, Load, Method, New
 from aliascope.ir.program import Program
 from aliascope.symbols import model
 from aliascope.symbols.types import OBJECT
@@ -33,6 +33,8 @@ def maker_of(node: Node, program: Program) -> str:
 def stateless_class(field: Field, program: Program) -> str:
     """The class of the object in a static field, if it has no fields. Any new one would behave the same."""
     made = program.constant(field.owner, field.name)
+    if isinstance(made, Load):
+        made = program.constant(made.field.owner, made.field.name)
     if not isinstance(made, New) or made.closure or not program.is_source(made.type):
         return ""
     for name in sorted(program.ancestors(made.type) - {OBJECT.name}):

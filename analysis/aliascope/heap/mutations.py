@@ -30,9 +30,12 @@ def traced_solution(body: Body, program: Program, analysis: HeapAnalysis) -> Sol
 
 
 def mutations(solution: Solution, counts: Callable[[Mutation], bool]) -> list[Mutation]:
-    """For each instruction, the first of its proven mutations that counts. Caches and logs never do."""
+    """For each instruction, the shallowest of its proven mutations that counts. Caches and logs never do."""
     found: dict[int, Mutation] = {}
-    for number, what, grade, cause in solution.graph.trace or ():
+    nodes = solution.graph.nodes
+    for number, what, grade, cause in sorted(
+        solution.graph.trace or (), key=lambda each: len(nodes[each[0]].path) if each[0] >= 0 else 0
+    ):
         is_proven = grade == DEFINITE or what in (EffectKind.IO, EffectKind.THREAD)
         if is_proven and cause.instruction not in found and counts(Mutation(number, what, cause)):
             found[cause.instruction] = Mutation(number, what, cause)

@@ -9,6 +9,7 @@ from aliascope.heap.mutations import Mutation, mutations, traced_solution
 from aliascope.heap.near import NEAR_HEAP
 from aliascope.heap.solution import Solution
 from aliascope.heap.summary import INSIDE, PARAMETER, STATIC
+from aliascope.heap.witnesses import chain, is_firm
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.instructions import Call, EffectKind, New, Store
 from aliascope.ir.source_map import IN_ASSERT
@@ -35,7 +36,11 @@ def _check(body: Body, context: Context) -> Iterator[Finding]:
             return True
         node = solution.graph.nodes[mutation.number]
         is_local = node.kind == INSIDE and not node.path and not own >> mutation.number & 1
-        return is_local or node.kind in (PARAMETER, STATIC)
+        if not is_local and node.kind not in (PARAMETER, STATIC):
+            return False
+        return is_firm(
+            chain(body.id, mutation.cause, context.program, NEAR_HEAP, None), context.program, NEAR_HEAP
+        )
 
     for mutation in mutations(solution, counts):
         site = Site(body.id, mutation.cause.instruction)

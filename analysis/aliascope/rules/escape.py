@@ -8,6 +8,7 @@ from typing import Final
 from aliascope.heap.analysis import HEAP
 from aliascope.heap.near import NEAR_HEAP
 from aliascope.heap.purity import is_constructing
+from aliascope.heap.witnesses import chain, is_firm
 from aliascope.ir.body import INSTANCE_INITIALIZER, Body
 from aliascope.ir.instructions import Call, Instruction, Load, New, Route, Store
 from aliascope.ir.source_map import WRITTEN, SourceMap
@@ -56,6 +57,8 @@ def _this_escape(body: Body, context: Context) -> Iterator[Finding]:
     if exit_.route not in (Route.GLOBAL, Route.THREAD) or _delegates(
         body.instructions[exit_.cause.instruction]
     ):
+        return
+    if not is_firm(chain(body.id, exit_.cause, context.program, NEAR_HEAP, None), context.program, NEAR_HEAP):
         return
     message = f"`this` {route_phrase(body, exit_, facts, context)} before its construction has ended"
     steps = steps_to(body.id, exit_.cause, context, last="publishes it", analysis=NEAR_HEAP)[1:]

@@ -11,10 +11,10 @@ from aliascope.heap.mutations import Mutation, mutations, traced_solution
 from aliascope.heap.near import NEAR_HEAP
 from aliascope.heap.purity import Purity, purity_of, visible_effects
 from aliascope.heap.summary import PARAMETER, STATIC, Node
-from aliascope.heap.witnesses import chain
+from aliascope.heap.witnesses import chain, is_firm
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.caches import runs_where_missing
-from aliascope.ir.instructions import Route, method_of
+from aliascope.ir.instructions import Call, Method, Route, method_of
 from aliascope.ir.program import Program
 from aliascope.rules.phrases import (
     mutation_phrase,
@@ -97,31 +97,35 @@ def _purity_violation(body: Body, context: Context) -> Iterator[Finding]:
 
 
 def _side_effect_in_query(body: Body, context: Context) -> Iterator[Finding]:
-    method = method_of(body.id)
-    if body.kind is not BodyKind.METHOD or method.name not in _QUERIES:
-        return
-    program = context.program
-    if not any(each.owner == _QUERIES[method.name] for each in program.declarations(method)):
+    method, program = method_of(body.id), context.program
+    if body.kind is not BodyKind.METHOD or not _is_query(method, program):
         return
 
     def counts(node: Node | None, mutation: Mutation) -> bool:
         if node is None or _is_outside(node, program):
             return False
         links = chain(body.id, mutation.cause, program, NEAR_HEAP, None)
-        return not any(_is_excused(id_, index, id_ != body.id, program) for id_, index in links)
+        is_excused = any(_is_excused(id_, index, program) for id_, index in links)
+        return not is_excused and is_firm(links, program, NEAR_HEAP)
 
     yield from _changes(
         body, context, NEAR_HEAP, f"callers expect `{method.name}()` to change nothing", counts
     )
 
 
-def _is_excused(method_id: str, index: int, is_below: bool, program: Program) -> bool:
+def _is_query(method: Method, program: Program) -> bool:
+    base = _QUERIES.get(method.name)
+    return base is not None and any(each.owner == base for each in program.declarations(method))
+
+
+def _is_excused(method_id: str, index: int, program: Program) -> bool:
     """Whether a step to a write is lazy set-up, one overrider's doing, or reported in another query."""
     body = program.body(method_id)
     if body is None or body.kind is BodyKind.MODEL:
         return False
-    is_query = body.kind is BodyKind.METHOD and method_of(method_id).name in _QUERIES
-    return body.kind is BodyKind.DISPATCH or (is_below and is_query) or runs_where_missing(body, index)
+    step = body.instructions[index]
+    calls_query = isinstance(step, Call) and _is_query(step.method, program)
+    return body.kind is BodyKind.DISPATCH or calls_query or runs_where_missing(body, index)
 
 
 IMPURE_METHOD: Final = Rule(
