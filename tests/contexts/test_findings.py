@@ -134,6 +134,7 @@ def bus(
             void remove(Listener l) {{ {remove} }}
             void fire() {{ {fire} }}
             private void tell(Listener l) {{ l.on(this); }}
+            private List<Listener> all() {{ return listeners; }}
         }}"""
 
 
@@ -154,6 +155,7 @@ FIRED = f"""
         "for (Listener l : listeners) l.on(this);",
         "for (Iterator<Listener> it = listeners.iterator(); it.hasNext(); ) it.next().on(this);",
         "for (Listener l : listeners) tell(l);",
+        "for (Listener l : all()) l.on(this);",
         "listeners.forEach(l -> l.on(this));",
     ],
 )

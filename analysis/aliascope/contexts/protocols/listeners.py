@@ -184,9 +184,7 @@ class Listeners:
     def _notifiers(self, registrar: Body, place: Place, field: Field | None) -> Iterator[Notifier]:
         bodies = [registrar] if field is None else self._nest_of(field.owner)
         for body in bodies:
-            if field is not None and not any(
-                _field_read(i, self._program) == field for i in body.instructions
-            ):
+            if field is not None and not any(self._reads(each, field) for each in body.instructions):
                 continue
             frame = self._frame(body)
             for collection, way, violation in self._notifications(frame):
@@ -198,6 +196,12 @@ class Listeners:
                             violation._replace(trail=(start,)), self._checker.protocols, self._program
                         ):
                             yield Notifier(origin, way, violation)
+
+    def _reads(self, instruction: Instruction, field: Field) -> bool:
+        if isinstance(instruction, Call) and instruction.method.owner == field.owner:
+            got = self._program.summary(self._checker.traffic, callee_of(instruction, self._program)).result
+            return got is not None and _ends_in(got, field)
+        return isinstance(instruction, Load) and instruction.field == field
 
     def _notifications(self, frame: Frame) -> Iterator[tuple[int, tuple[Hop, ...], Violation]]:
         """Each collection whose elements are called, in a loop here or in a model such as `forEach`."""
