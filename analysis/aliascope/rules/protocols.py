@@ -268,7 +268,7 @@ Finds a lock that a method releases on some paths only.
 
 Every other thread that wants the lock then waits for ever. A path counts when it leaves by `return`, `throw`
 or a checked exception. A method whose job is to take the lock, or whose result says that it did, is left
-alone.
+alone. One that never releases the lock is reported only if a `try` with a `finally` follows the `lock`.
 
 ## Example
 

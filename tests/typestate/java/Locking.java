@@ -61,6 +61,12 @@ class Locking {
         return true;
     }
 
+    void badOtherLockReleased() {
+        both.readLock().lock(); // expect: lock-not-released
+        try { System.out.println(count); } finally { both.writeLock().unlock(); }
+    }
+
+    void okJobIsToLock() { lock.lock(); count++; System.out.println(count); }
     void okNothingChecked() { lock.lock(); count++; lock.unlock(); }
     void okTryLock() { if (lock.tryLock()) try { count++; } finally { lock.unlock(); } }
     void okTryLockFlag() throws InterruptedException {

@@ -1,0 +1,167 @@
+"""Finds the places in real code where a bug can be planted, from its syntax alone.
+
+A planted bug keeps every line where it was. Its site is chosen without asking the analysis, except that a
+write is planted below a method that was called pure.
+"""
+
+import re
+from typing import NamedTuple
+
+import tree_sitter_java
+from tree_sitter import Language, Parser
+
+HELPER = """package planted;
+public class Planted {
+    public static int writes;
+    public static boolean maybe() { return System.nanoTime() % 2 == 0; }
+    public static void change(java.util.Collection<?> items) { items.clear(); }
+}
+"""
+
+_PARSER = Parser(Language(tree_sitter_java.language()))
+_OPENS = re.compile(
+    r"new (File(In|Out)putStream|FileReader|FileWriter|RandomAccessFile|ZipFile|JarFile|\w*Socket)\(|"
+    r"\b(new(In|Out)putStream|newBuffered\w+|newDirectoryStream|open\w*|createStatement|prepareStatement|"
+    r"getResourceAsStream|getConnection|Files\.(lines|walk|list))\("
+)
+_COLLECTION = (
+    r"\b(?:Collection|List|Set|ArrayList|LinkedList|HashSet|LinkedHashSet|TreeSet|Vector)<[^;=()]*>\s+"
+)
+_LEAVES = ("return_statement", "break_statement", "throw_statement")
+
+
+class Bug(NamedTuple):
+    kind: str
+    rule: str
+    edits: tuple[tuple[int, int, str], ...]
+    """Byte ranges, each with what replaces it."""
+    first_line: int
+    last_line: int
+    """A finding between these lines counts."""
+
+
+def _below(node, *kinds):
+    pending = [node]
+    while pending:
+        node = pending.pop()
+        if node.type in kinds:
+            yield node
+        pending += reversed(node.named_children)
+
+
+def _text(node):
+    return node.text.decode("latin-1") if node is not None else ""
+
+
+def _lines(node):
+    return node.start_point[0] + 1, node.end_point[0] + 1
+
+
+def methods_of(data):
+    """The outermost methods with a body."""
+    end = 0
+    for method in _below(_PARSER.parse(data).root_node, "method_declaration"):
+        if method.start_byte >= end and method.child_by_field_name("body") is not None:
+            end = method.end_byte
+            yield method
+
+
+def bugs_in(method, file_text):
+    return [
+        *_dropped_closes(method),
+        *_dropped_unlocks(method),
+        *_dropped_checks(method),
+        *_changes_in_loops(method, file_text),
+    ]
+
+
+def write_in(method):
+    body = method.child_by_field_name("body")
+    return body.start_byte + 1, body.start_byte + 1, " planted.Planted.writes++;"
+
+
+def _dropped_closes(method):
+    """`try (R r = open()) {...}` becomes `{ R r = open(); try {...} finally { } }`."""
+    for statement in _below(method, "try_with_resources_statement"):
+        resources = statement.child_by_field_name("resources")
+        declared = resources.named_children
+        name = _text(declared[0].child_by_field_name("name"))
+        if (
+            len(declared) == 1
+            and _OPENS.search(_text(declared[0]))
+            and f"{name}.close()" not in _text(method)
+        ):
+            has_finally = statement.named_children[-1].type == "finally_clause"
+            opening = statement.child_by_field_name("body").start_byte
+            edits = (
+                (
+                    statement.start_byte,
+                    declared[0].start_byte,
+                    "try { " + "\n" * _breaks(statement, declared[0]),
+                ),
+                (declared[0].end_byte, opening + 1, ";" + "\n" * _gap(declared[0], statement)),
+                (statement.end_byte, statement.end_byte, "" if has_finally else " finally { }"),
+            )
+            yield Bug("drop a close", "resource-leak", edits, *_lines(resources))
+
+
+def _breaks(statement, resource):
+    return resource.start_point[0] - statement.start_point[0]
+
+
+def _gap(resource, statement):
+    return statement.child_by_field_name("body").start_point[0] - resource.end_point[0]
+
+
+def _dropped_unlocks(method):
+    for statement in _below(method, "expression_statement"):
+        found = re.fullmatch(r"(.+\.|)unlock\(\);", _text(statement))
+        if found and re.search(
+            rf"(?<![\w.]){re.escape(found[1])}(lock|lockInterruptibly|tryLock)\(", _text(method)
+        ):
+            edit = (statement.start_byte, statement.end_byte, "{ }")
+            yield Bug("drop an unlock", "lock-not-released", (edit,), *_lines(method))
+
+
+def _dropped_checks(method):
+    """The only `hasNext` on an iterator that the method makes."""
+    source = _text(method)
+    for call in _below(method, "method_invocation"):
+        found = re.fullmatch(r"(\w+)\.(hasNext|hasMoreElements)\(\)", _text(call))
+        if not found or source.count(found[0]) > 1:
+            continue
+        is_made = re.search(rf"\b{found[1]}\s*=[^=;][^;]*\b(iterator|listIterator|elements|keys)\(\)", source)
+        if is_made and re.search(rf"\b{found[1]}\.next(Element)?\(\)", source):
+            edit = (call.start_byte, call.end_byte, "planted.Planted.maybe()")
+            yield Bug("drop a hasNext", "unchecked-next", (edit,), *_lines(method))
+
+
+def _changes_in_loops(method, file_text):
+    for loop in _below(method, "enhanced_for_statement"):
+        name, body = _text(loop.child_by_field_name("value")), loop.child_by_field_name("body")
+        if not name.isidentifier() or body.type != "block" or loop.parent.type == "labeled_statement":
+            continue
+        statements = [each for each in body.named_children if not each.type.endswith("comment")]
+        is_own = re.search(rf"[\w>\]]\s+{name}\s*[=;,):]", _text(method).replace("return ", ""))
+        is_collection = re.search(rf"{_COLLECTION}{name}\b", _text(method) if is_own else file_text)
+        is_safe = re.search(rf"\b{name}\s*=[^;]*(Concurrent|CopyOnWrite|EnumSet)", file_text)
+        if not is_collection or is_safe or (statements and statements[-1].type in _LEAVES):
+            continue
+        inside, line = body.start_byte + 1, body.start_point[0] + 1
+        alias = (
+            (loop.start_byte, loop.start_byte, f"{{ java.util.Collection<?> plantedAlias = {name}; "),
+            (inside, inside, " plantedAlias.clear();"),
+            (loop.end_byte, loop.end_byte, " }"),
+        )
+        for how, edits in (
+            ("directly", ((inside, inside, f" {name}.clear();"),)),
+            ("through an alias", alias),
+            ("through a helper", ((inside, inside, f" planted.Planted.change({name});"),)),
+        ):
+            yield Bug(f"change in a loop, {how}", "concurrent-modification", edits, line, line)
+
+
+def apply(data, edits):
+    for start, end, text in sorted(edits, reverse=True):
+        data = data[:start] + text.encode() + data[end:]
+    return data
