@@ -62,7 +62,7 @@ class Source:
 
 
 def aliascope(root, scratch, **settings):
-    client = Client(env={**os.environ, "XDG_CACHE_HOME": str(scratch)})
+    client = Client(env={**os.environ, "ALIASCOPE_CACHE": str(scratch)})
     client.initialize(
         root, {**CAPABLE, "experimental": {"aliascopeStatus": True}}, initializationOptions=settings
     )

@@ -34,7 +34,9 @@ def window(vscode, request):
     vscode.screenshot(f"after-{request.node.name}")
     vscode.page.keyboard.press("Escape")
     vscode.configure({})
-    vscode.command("View: Join All Editor Groups")
+    vscode.command("View: Close All Editors")
+    expect(vscode.page.locator(".tab")).to_have_count(0)
+    assert vscode.notifications() == []
 
 
 def test_a_squiggle_an_alias_hover_and_a_fix(window):
@@ -71,7 +73,7 @@ def test_a_lens_leads_to_the_write(window):
 
 
 def test_aliases_are_highlighted(window):
-    window.go_to(find(ROSTER, "guests, List")["start"])
+    window.go_to(find(ROSTER, "guests) {")["start"])
     window.command("Aliascope: Highlight Aliases")
     expect(window.page.locator(".statusbar")).to_contain_text("guests must be same (solid) and may be")
     styles = "marks => marks.map(mark => getComputedStyle(mark).borderTopStyle)"
@@ -140,9 +142,10 @@ def test_it_recovers_when_the_server_is_killed(window):
     server.kill()
     until(lambda: [each for each in window.servers() if each.pid != server.pid], "a new server")
     window.go_to(find(ROSTER, "Door.dismiss")["start"])
-    window.page.keyboard.type("same.clear(); ")
-    expect(window.warnings).to_have_count(2)
+    window.page.keyboard.type("// ")
+    expect(window.warnings).to_have_count(0)
     window.command("File: Revert File")
+    expect(window.warnings).to_have_count(1)
 
 
 def test_a_server_that_is_not_there_is_named(window):
@@ -168,7 +171,7 @@ def test_every_rule_reaches_the_problems_panel(window):
     window.command("View: Focus Problems")
     for page in rules:
         window.page.locator(".viewpane-filter input:visible").fill(f"**/rules/{page.name}/**")
-        expect(window.problems.filter(has_text=f"aliascope({page.name})").first).to_be_visible()
+        expect(window.problems.locator("a", has_text=page.name).first).to_be_visible()
     window.page.locator(".viewpane-filter input:visible").fill("")
 
 

@@ -15,16 +15,16 @@ from playwright.sync_api import expect, sync_playwright
 
 TOOLS = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "aliascope-tools" / "code-server"
 SCREENSHOTS = Path(__file__).parents[2] / "build" / "screenshots"
-PATIENCE = 60
+PATIENCE = 30
 
 SETTINGS = {
     "workbench.startupEditor": "none",
     "workbench.colorTheme": "Default Dark Modern",
     "workbench.secondarySideBar.defaultVisibility": "hidden",
     "workbench.tips.enabled": False,
+    "telemetry.telemetryLevel": "off",
     "chat.disableAIFeatures": True,
     "files.autoSave": "off",
-    "git.enabled": False,
     "editor.minimap.enabled": False,
     "editor.fontFamily": "DejaVu Sans Mono",
     "editor.fontSize": 13,
@@ -50,6 +50,15 @@ def until(condition, what):
     return value
 
 
+def unwanted_extensions():
+    """The built-in ones that run code, but for Markdown. Some send telemetry despite `--disable-telemetry`."""
+    folder = TOOLS / "node_modules" / "code-server" / "lib" / "vscode" / "extensions"
+    manifests = [json.loads(path.read_bytes()) for path in sorted(folder.glob("*/package.json"))]
+    names = [f"{each['publisher']}.{each['name']}" for each in manifests if each.keys() & {"main", "browser"}]
+    names.remove("vscode.markdown-language-features")
+    return names
+
+
 @contextmanager
 def running(vsix, home, project):
     """VS Code on `project`, with `vsix` installed and no Python on its PATH."""
@@ -59,13 +68,15 @@ def running(vsix, home, project):
         if program := shutil.which(name):
             (tools / name).symlink_to(program)
     environment = {"HOME": str(home), "PATH": str(tools), "EXTENSIONS_GALLERY": "{}", "LANG": "C.UTF-8"}
+    environment["VSCODE_SKIP_BUILTIN_EXTENSIONS"] = ",".join(unwanted_extensions())
     command = [TOOLS / "bin" / "node", TOOLS / "node_modules" / "code-server" / "out" / "node" / "entry.js"]
     command += ["--user-data-dir", home / "data", "--extensions-dir", home / "extensions"]
-    subprocess.run([*command, "--install-extension", vsix], env=environment, check=True, timeout=3 * PATIENCE)
-    (home / "data" / "User").mkdir(exist_ok=True)
+    (home / "data" / "User").mkdir(parents=True)
     (home / "data" / "User" / "settings.json").write_text(json.dumps(SETTINGS))
+    command.append("--disable-telemetry")
+    subprocess.run([*command, "--install-extension", vsix], env=environment, check=True, timeout=3 * PATIENCE)
     command += ["--bind-addr", "127.0.0.1:0", "--auth", "none"]
-    unwanted = ("telemetry", "update-check", "workspace-trust", "getting-started-override", "proxy")
+    unwanted = ("update-check", "workspace-trust", "getting-started-override", "proxy")
     command += [f"--disable-{name}" for name in unwanted]
     log = home / "code-server.log"
     with log.open("w") as output:
@@ -117,7 +128,10 @@ class Window:
     def open(self, name):
         self.page.locator(".explorer-folders-view .monaco-list-row", has_text=name).dblclick()
         expect(self.page.locator(".tab.active", has_text=name)).to_be_visible()
-        expect(self.line(f"class {Path(name).stem}")).to_be_visible()
+        expect(
+            self.page.locator(f".editor-instance .monaco-editor.focused[data-uri$='{name}']")
+        ).to_be_visible()
+        self.page.keyboard.press("Control+Home")
 
     def line(self, text):
         return self.page.locator(".editor-instance .view-line", has_text=spaced(text)).first
@@ -138,6 +152,13 @@ class Window:
 
     def configure(self, settings):
         (self.project / ".vscode" / "settings.json").write_text(json.dumps(settings))
+
+    def notifications(self):
+        """Clears them."""
+        self.command("Notifications: Show Notifications")
+        texts = self.page.locator(".notifications-center .notification-list-item-message").all_inner_texts()
+        self.command("Notifications: Clear All Notifications")
+        return texts
 
     def servers(self):
         """The language servers that this VS Code has started."""

@@ -23,7 +23,7 @@ def roster(project):
 
 @pytest.fixture(scope="session")
 def environment(tmp_path_factory):
-    return {**os.environ, "XDG_CACHE_HOME": str(tmp_path_factory.mktemp("cache"))}
+    return {**os.environ, "ALIASCOPE_CACHE": str(tmp_path_factory.mktemp("cache"))}
 
 
 @pytest.fixture

@@ -36,9 +36,12 @@ class Rig:
     def __init__(self, path, capabilities):
         self.path, self.sent, self.workspace = path, queue.Queue(), SlowHints()
         client = Client(capabilities)
-        self.scheduler, self.session = Scheduler(self.sent.put), Session(client, self.workspace)
+        self.scheduler, self.session = (
+            Scheduler(self.sent.put),
+            Session(client, self.workspace, Status(self, client)),
+        )
         self.workspace.should_stop = self.scheduler.should_stop
-        self.publisher = Publisher(self, self.scheduler, self.session, Status(self, client))
+        self.publisher = Publisher(self, self.scheduler, self.session)
         self.scheduler.start()
 
     def notify(self, method, parameters=None):

@@ -1,7 +1,7 @@
 """Changes on disk, closed files, workspace folders, progress and status."""
 
 from tests.lsp.client import CAPABLE
-from tests.lsp.samples import DOOR, HARMLESS_DOOR, ROSTER, lacks_modification, of_rule
+from tests.lsp.samples import DOOR, HARMLESS_DOOR, ROSTER, find, lacks_modification, of_rule
 
 CREATED, CHANGED, DELETED = 1, 2, 3
 
@@ -61,7 +61,7 @@ def test_closed_files_are_reported_on_request_and_follow_renames(start, roster, 
     editor.diagnostics(moved.as_uri(), lambda found: not found, since)
 
 
-def test_status_follows_the_build_file(start, project):
+def test_status_follows_the_build_file_and_long_requests(start, project):
     project /= "module"
     sources = project / "src" / "main" / "java"
     sources.mkdir(parents=True)
@@ -75,3 +75,6 @@ def test_status_follows_the_build_file(start, project):
     (project / "pom.xml").write_text(POM.format(""))
     since = report(editor, (project / "pom.xml", CHANGED))
     editor.wait_for("aliascope/status", lambda now: now["state"] == "ready" and not now["problems"], since)
+
+    editor.at("aliascope/shapes", (sources / "Roster.java").as_uri(), find(ROSTER, "result.addAll")["start"])
+    editor.wait_for("aliascope/status", lambda now: now["message"] == "Finding shapes")

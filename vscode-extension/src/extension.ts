@@ -1,7 +1,7 @@
 import * as vscode from "vscode";
 import { GraphPanel } from "./graphPanel";
 import { AliasHighlights } from "./highlights";
-import { EXPLAIN, SAVE_SETTINGS, explain, saveSettings } from "./middleware";
+import { SAVE_SETTINGS, saveSettings } from "./middleware";
 import { Server } from "./server";
 import { StatusItem } from "./status";
 
@@ -24,7 +24,6 @@ export function activate(context: vscode.ExtensionContext): void {
     registerCommand("aliascope.highlightAliases", () => inEditor((editor) => highlights.show(editor))),
     registerCommand("aliascope.showGraph", () => inEditor((editor) => panel.show(editor, "graph"))),
     registerCommand("aliascope.showShapes", () => inEditor((editor) => panel.show(editor, "shapes"))),
-    registerCommand(EXPLAIN, explain),
     registerCommand(SAVE_SETTINGS, saveSettings),
     vscode.workspace.onDidChangeConfiguration((event) => {
       if (event.affectsConfiguration("aliascope.server")) void started.restart();

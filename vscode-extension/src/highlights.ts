@@ -9,7 +9,7 @@ export function toRange({ start, end }: Range): vscode.Range {
 }
 
 function marker(borderStyle: string, background?: string): vscode.TextEditorDecorationType {
-  const color = new vscode.ThemeColor("charts.orange");
+  const color = new vscode.ThemeColor("textLink.foreground");
   return vscode.window.createTextEditorDecorationType({
     backgroundColor: background && new vscode.ThemeColor(background),
     borderColor: color,
@@ -22,7 +22,7 @@ function marker(borderStyle: string, background?: string): vscode.TextEditorDeco
 
 export class AliasHighlights implements vscode.Disposable {
   private readonly markers = {
-    must: marker("solid", "editor.findMatchHighlightBackground"),
+    must: marker("solid", "editor.selectionBackground"),
     may: marker("dashed"),
   };
   private shown: { editor: vscode.TextEditor; ranges: vscode.Range[]; legend: vscode.Disposable } | undefined;
@@ -31,6 +31,7 @@ export class AliasHighlights implements vscode.Disposable {
     vscode.workspace.onDidChangeTextDocument(({ document }) => {
       if (document === this.shown?.editor.document) this.clear();
     }),
+    vscode.window.onDidChangeActiveTextEditor(() => this.clear()),
     vscode.window.onDidChangeTextEditorSelection(({ textEditor }) => {
       if (textEditor !== this.shown?.editor) return;
       if (!this.shown.ranges.some((range) => range.contains(textEditor.selection.active))) this.clear();

@@ -61,7 +61,7 @@ export class Server {
     name: string,
     document: vscode.TextDocument,
     position: vscode.Position,
-    token?: vscode.CancellationToken,
+    token = new vscode.CancellationTokenSource().token,
   ): Promise<Answer | null> {
     await this.lastStep;
     if (!this.client?.isRunning()) throw new Error("The Aliascope server is not running.");

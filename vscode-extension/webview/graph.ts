@@ -1,6 +1,6 @@
 /** The graph panel's page: its heading, its two buttons and its legend. */
 
-import type { FromPanel, Graph, ToPanel } from "../src/protocol";
+import type { FromPanel, Graph, GraphNode, ToPanel } from "../src/protocol";
 import { draw, edgeSample, nodeSample } from "./drawing";
 
 const NODE_MEANINGS = {
@@ -45,9 +45,28 @@ function legend({ nodes, edges }: Graph): HTMLElement[] {
   ];
 }
 
+/** A parameter's box has its name already, so a variable of that name with no other value says nothing. */
+function withoutEchoes(graph: Graph): Graph {
+  const parameters = new Map(
+    graph.nodes.filter(({ kind }) => kind === "parameter").map(({ id, label }) => [id, label]),
+  );
+  const isEcho = ({ id, kind, label }: GraphNode) =>
+    kind === "variable" &&
+    graph.edges.every(({ source, target }) => source !== id || parameters.get(target) === label);
+  const echoes = new Set(graph.nodes.filter(isEcho).map(({ id }) => id));
+  return {
+    ...graph,
+    nodes: graph.nodes.filter(({ id }) => !echoes.has(id)),
+    edges: graph.edges.filter(({ source }) => !echoes.has(source)),
+  };
+}
+
 function show({ kind, content }: ToPanel): void {
   for (const id of ["graph", "shapes"]) part(id).setAttribute("aria-pressed", String(id === kind));
-  const graph = typeof content === "string" ? { title: "", nodes: [], edges: [], caveat: content } : content;
+  const graph =
+    typeof content === "string"
+      ? { title: "", nodes: [], edges: [], caveat: content }
+      : withoutEchoes(content);
   part("title").textContent = graph.title;
   part("note").textContent = graph.caveat || (graph.nodes.length ? "" : "This method touches no objects.");
   part("legend").replaceChildren(...legend(graph));

@@ -26,7 +26,6 @@ from aliascope_server.lsp.documents import Document
 from aliascope_server.lsp.rule_links import rule_link
 from aliascope_server.lsp.scheduler import Priority, Scheduler
 from aliascope_server.lsp.session import Session
-from aliascope_server.lsp.status import Status
 
 SOURCE: Final = "aliascope"
 
@@ -61,11 +60,11 @@ def to_protocol(session: Session, diagnostic: Diagnostic) -> types.Diagnostic:
 class Publisher:
     """All of it runs on the analysis thread."""
 
-    def __init__(self, connection: Connection, scheduler: Scheduler, session: Session, status: Status):
+    def __init__(self, connection: Connection, scheduler: Scheduler, session: Session) -> None:
         self._connection = connection
         self._scheduler = scheduler
         self._session = session
-        self._status = status
+        self._status = session.status
         self._shown: dict[Path, tuple[str, list[Diagnostic]]] = {}
         """The URI and findings last pushed, for each file that has any."""
         self._analysed: dict[Path, Document] = {}

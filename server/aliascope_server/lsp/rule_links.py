@@ -16,7 +16,8 @@ def rule_link(rule: str) -> str | None:
     page = next((page for page in rule_pages() if page.name == rule), None)
     if page is None:
         return None
-    path = cache_folder() / f"rules-{__version__}" / f"{rule}.md"
+    # The VS Code extension knows these pages by their folder's name, and shows them rendered.
+    path = cache_folder() / f"aliascope-rules-{__version__}" / f"{rule}.md"
     draft = path.with_suffix(f".{os.getpid()}.tmp")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

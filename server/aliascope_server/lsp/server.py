@@ -63,9 +63,9 @@ class _Lifecycle:
         connection, client = self._connection, Client(lookup(request, "capabilities"))
         status = Status(connection, client)
         scheduler = Scheduler(status.failed)
-        session = Session(client, Workspace())
+        session = Session(client, Workspace(), status)
         session.workspace.should_stop = scheduler.should_stop
-        publisher = Publisher(connection, scheduler, session, status)
+        publisher = Publisher(connection, scheduler, session)
         documents = Documents()
         Requests(connection, scheduler, documents, session, publisher).register()
         synchronization = Synchronization(connection, scheduler, documents, session, publisher)

@@ -12,11 +12,13 @@ from aliascope.workspace import AliascopeError, Location, Options, Workspace
 from aliascope_server.lsp.client import Client
 from aliascope_server.lsp.documents import Document
 from aliascope_server.lsp.settings import Settings
+from aliascope_server.lsp.status import Status
 from aliascope_server.lsp.text import Text
 
 
 class Session:
-    def __init__(self, client: Client, workspace: Workspace) -> None:
+    def __init__(self, client: Client, workspace: Workspace, status: Status) -> None:
+        self.status = status
         self.client = client
         self.workspace = workspace
         self.settings = Settings()

@@ -63,7 +63,13 @@ def aliases(session: Session, path: Path, position: Position) -> object:
 
 
 def graph(session: Session, path: Path, position: Position, shape: bool = False) -> object:
-    found = session.workspace.graph(path, position.line, shape)
+    def progress(done: int, total: int) -> None:
+        session.status.busy("Finding shapes", 100 * done // max(total, done, 1))
+
+    try:
+        found = session.workspace.graph(path, position.line, shape, progress)
+    finally:
+        session.status.idle()
     if found is None:
         return None
     nodes = [
