@@ -71,6 +71,25 @@ def test_side_effects_in_asserts():
     """)
 
 
+def test_an_assert_may_resolve_a_field_on_first_use_but_not_unlink_or_count():
+    check("""
+        class A {
+            static final String[] NAMES = new String[4];
+            Object type; A head; int left;
+            Class<?> type() { if (type instanceof String s) type = s.getClass(); return (Class<?>) type; }
+            static String name(int n) { if (NAMES[n] != null) return NAMES[n]; return NAMES[n] = String.valueOf(n); }
+            A poll() { A first = head; if (first != null) head = first.head; return first; }
+            boolean take() { if (left > 0) { left--; return true; } return false; }
+            boolean dump() { System.out.println(left); return true; }
+            void f() {
+                assert type() != null && name(1) != null && dump();
+                assert poll() != null; // expect: side-effect-in-assert
+                assert take(); // expect: side-effect-in-assert
+            }
+        }
+    """)
+
+
 def test_side_effects_in_queries():
     check("""
         class A implements Comparable<A> {

@@ -12,8 +12,19 @@ from functools import cache
 from typing import Final, Protocol
 
 from aliascope.ir.body import Block, Body
-from aliascope.ir.fields import Field
-from aliascope.ir.instructions import Branch, Call, Compute, Constant, Copy, Load, Phi, Store
+from aliascope.ir.fields import ELEMENTS, Field
+from aliascope.ir.instructions import (
+    Branch,
+    Call,
+    Compute,
+    Constant,
+    Copy,
+    Instruction,
+    Load,
+    New,
+    Phi,
+    Store,
+)
 from aliascope.symbols.model import FINAL, PRIVATE, PUBLIC, ClassSymbol
 
 _CACHE_NAME: Final = re.compile(r"(?:^|_)(?:cache|CACHE|memo(?!r)|MEMO(?!R))|Cache|Memo(?!r)")
@@ -69,6 +80,42 @@ def runs_where_missing(body: Body, index: int) -> bool:
             if all(len(way.successors) == 2 for way in ways_in) and index in _dominated(body, missing):
                 return True
     return False
+
+
+def is_self_guarded(body: Body, index: int) -> bool:
+    """Whether a store puts something computed in a field, or a cell of it, after a test of that field.
+
+    So a field is resolved on first use, or a table is grown. Counting and unlinking compute nothing.
+    """
+    store, definitions = body.instructions[index], body.definitions()
+    if not isinstance(store, Store) or store.value < 0:
+        return False
+    field = _field_behind(body, definitions, store.base) if store.field == ELEMENTS else store.field
+    made_from = _origins(body, definitions, store.value)
+    if not any(
+        isinstance(each, Call | New) or (isinstance(each, Load) and each.base < 0 and each.field != field)
+        for each in made_from
+    ):
+        return False
+    for block in body.blocks:
+        branch = body.instructions[block.end - 1] if block.start < block.end <= index else None
+        if isinstance(branch, Branch):
+            tested = _origins(body, definitions, branch.value)
+            if any(isinstance(each, Load) and each.field == field for each in tested):
+                return True
+    return False
+
+
+def _origins(body: Body, definitions: list[int], value: int) -> list[Instruction]:
+    """The instructions that a value is computed from."""
+    seen: set[int] = set()
+    pending = [value]
+    while pending:
+        index = definitions[pending.pop()]
+        if index >= 0 and index not in seen:
+            seen.add(index)
+            pending += body.instructions[index].uses()
+    return [body.instructions[index] for index in seen]
 
 
 @cache

@@ -9,10 +9,10 @@ from aliascope.heap.mutations import Mutation, mutations, traced_solution
 from aliascope.heap.near import NEAR_HEAP
 from aliascope.heap.solution import Solution
 from aliascope.heap.summary import INSIDE, PARAMETER, STATIC
-from aliascope.heap.witnesses import chain, is_firm
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.instructions import Call, EffectKind, New, Store
 from aliascope.ir.source_map import IN_ASSERT
+from aliascope.rules.incidental import is_outside, telling_chain
 from aliascope.rules.phrases import mutation_phrase, mutation_steps
 from aliascope.rules.rule import Context, Finding, Rule, Severity, Site
 
@@ -36,11 +36,8 @@ def _check(body: Body, context: Context) -> Iterator[Finding]:
             return True
         node = solution.graph.nodes[mutation.number]
         is_local = node.kind == INSIDE and not node.path and not own >> mutation.number & 1
-        if not is_local and node.kind not in (PARAMETER, STATIC):
-            return False
-        return is_firm(
-            chain(body.id, mutation.cause, context.program, NEAR_HEAP, None), context.program, NEAR_HEAP
-        )
+        is_older = is_local or (node.kind in (PARAMETER, STATIC) and not is_outside(node, context.program))
+        return is_older and bool(telling_chain(body.id, mutation.cause, context.program))
 
     for mutation in mutations(solution, counts):
         site = Site(body.id, mutation.cause.instruction)
@@ -72,7 +69,7 @@ Finds a mutation or I/O inside an `assert`, in the methods that it calls too.
 ## Why
 
 Assertions are off unless the JVM is started with `-ea`. Tests usually have them on, so the program
-passes its tests and behaves differently in production.
+passes its tests and behaves differently in production. Filling a cache and printing are allowed.
 
 ## Example
 

@@ -50,7 +50,14 @@ def _check(body: Body, context: Context) -> Iterator[Finding]:
 
 
 def _has_other_use(body: Body, index: int, call: Call) -> bool:
-    """Whether a `catch` waits for what it throws, or `Driver.INSTANCE.name()` is there to load a class."""
+    """Whether a `catch` waits for what it throws, or `Driver.INSTANCE.name()` is there to load a class.
+
+    In a constructor, `target.type();` on a parameter is an old way to refuse `null`.
+    """
+    is_on_parameter = len(call.operands) == 1 and 0 < call.operands[0] < body.parameter_count
+    gives_another_type = names_in_descriptor(call.method.descriptor)[-1] != call.method.owner
+    if body.kind is BodyKind.CONSTRUCTOR and is_on_parameter and gives_another_type:
+        return True
     if any(handler.types for block in body.blocks if block.end == index + 1 for handler in block.handlers):
         return True
     before = body.instructions[index - 1] if index else None

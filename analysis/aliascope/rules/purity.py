@@ -11,11 +11,10 @@ from aliascope.heap.mutations import Mutation, mutations, traced_solution
 from aliascope.heap.near import NEAR_HEAP
 from aliascope.heap.purity import Purity, purity_of, visible_effects
 from aliascope.heap.summary import PARAMETER, STATIC, Node
-from aliascope.heap.witnesses import chain, is_firm
 from aliascope.ir.body import Body, BodyKind
-from aliascope.ir.caches import runs_where_missing
 from aliascope.ir.instructions import Call, Method, Route, method_of
 from aliascope.ir.program import Program
+from aliascope.rules.incidental import is_outside, telling_chain
 from aliascope.rules.phrases import (
     mutation_phrase,
     mutation_steps,
@@ -67,14 +66,9 @@ def _changes(
 
 
 def _breaks(promise: Promise, node: Node | None, program: Program) -> bool:
-    if node is None or _is_outside(node, program):
+    if node is None or is_outside(node, program):
         return not promise.may_do_io
     return node.kind == STATIC or int(node.root) not in promise.may_mutate
-
-
-def _is_outside(node: Node, program: Program) -> bool:
-    """Whether a library's static field leads to it, as to `System.err`."""
-    return node.kind == STATIC and bool(node.root) and not program.is_source(node.root.rpartition(".")[0])
 
 
 def _purity_violation(body: Body, context: Context) -> Iterator[Finding]:
@@ -102,11 +96,10 @@ def _side_effect_in_query(body: Body, context: Context) -> Iterator[Finding]:
         return
 
     def counts(node: Node | None, mutation: Mutation) -> bool:
-        if node is None or _is_outside(node, program):
+        if node is None or is_outside(node, program):
             return False
-        links = chain(body.id, mutation.cause, program, NEAR_HEAP, None)
-        is_excused = any(_is_excused(id_, index, program) for id_, index in links)
-        return not is_excused and is_firm(links, program, NEAR_HEAP)
+        links = telling_chain(body.id, mutation.cause, program)
+        return bool(links) and not any(_is_excused(id_, index, program) for id_, index in links)
 
     yield from _changes(
         body, context, NEAR_HEAP, f"callers expect `{method.name}()` to change nothing", counts
@@ -119,13 +112,13 @@ def _is_query(method: Method, program: Program) -> bool:
 
 
 def _is_excused(method_id: str, index: int, program: Program) -> bool:
-    """Whether a step to a write is lazy set-up, one overrider's doing, or reported in another query."""
+    """Whether a step to a write is one overrider's doing, or is reported in another query."""
     body = program.body(method_id)
     if body is None or body.kind is BodyKind.MODEL:
         return False
     step = body.instructions[index]
     calls_query = isinstance(step, Call) and _is_query(step.method, program)
-    return body.kind is BodyKind.DISPATCH or calls_query or runs_where_missing(body, index)
+    return body.kind is BodyKind.DISPATCH or calls_query
 
 
 IMPURE_METHOD: Final = Rule(
