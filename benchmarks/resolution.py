@@ -23,7 +23,7 @@ from typing import NamedTuple
 import corpus
 from lowering import members, read_project
 
-from aliascope.ir.instructions import Call, Dispatch, Method
+from aliascope.ir.instructions import Call, Method
 from aliascope.ir.source_map import WRITTEN
 from aliascope.lowering import lower_member
 from aliascope.symbols.model import CONSTRUCTOR, ENUM, INTERFACE, LOCAL, STATIC
@@ -165,11 +165,10 @@ def written_calls(file: SourceFile, member: Member, table: ClassTable) -> Iterat
 
 
 def _named(call: Call, table: ClassTable) -> Method:
-    symbol = table.find_class(call.method.owner)
-    if call.dispatch is Dispatch.SPECIAL and call.method.name == CONSTRUCTOR and symbol:
-        is_anonymous = _ANONYMOUS.search(symbol.name)
-        return call.method._replace(owner=symbol.superclass.name) if is_anonymous else call.method
-    return call.method
+    if call.method.name != CONSTRUCTOR or not _ANONYMOUS.search(call.method.owner):
+        return call.method
+    superclass = table.find_class(call.method.owner).superclass.name
+    return call.method._replace(owner=superclass if table.find_class(superclass) else "?")
 
 
 def is_same(table: ClassTable, ours: Method, theirs: Method) -> bool:

@@ -50,3 +50,8 @@ def test_a_missing_superclass_may_redeclare_a_method_of_object():
 def test_an_unknown_field_may_be_inherited():
     [store] = of_kind(find(lower_file("class A extends Missing { void f() { count = 1; } }"), "A.f"), Store)
     assert (store.base, store.field.owner, store.field.name) == (0, "?", "count")
+
+
+def test_a_string_template_is_unknown_code_that_sees_every_local():
+    body = find(lower(r'String f(List<A> l) { return STR."\{l.remove(0)}"; }'), "A.f")
+    assert operands(body, "template expression") == ["p0", "p1"]

@@ -15,7 +15,18 @@ from tree_sitter import Node
 from aliascope.ir.body import Body, BodyKind, Handler
 from aliascope.ir.builder import Builder, Mark
 from aliascope.ir.fields import CAPTURE_PREFIX, Field
-from aliascope.ir.instructions import NO_VALUE, Compute, Constant, Copy, Load, Probe, Store
+from aliascope.ir.instructions import (
+    NO_VALUE,
+    Call,
+    Compute,
+    Constant,
+    Copy,
+    Dispatch,
+    Load,
+    Method,
+    Probe,
+    Store,
+)
 from aliascope.ir.source_map import DISCARDED, WRITTEN, Origin, Origins, SourceMap, Span
 from aliascope.lowering.unit import Context, Local
 from aliascope.symbols.inference import Expression, Poly, settle
@@ -100,9 +111,17 @@ class Frame:
         unit = self.unit
         walker = unit.walkers.expressions.get(node.type)
         unit.descend()
-        expression = self.unknown(UNKNOWN) if walker is None else walker(self, node)
+        expression = self._unread(node) if walker is None else walker(self, node)
         unit.depth -= 1
         return expression
+
+    def _unread(self, node: Node) -> Expression:
+        """What the grammar has but Java 25 does not, such as a string template, may do anything."""
+        self.at(node, node)
+        method = Method(UNKNOWN.name, node.type.replace("_", " "), "()V")
+        visible = [self.read(local) for local in list(self.locals.values()) if local.writes]
+        call = Call(self.builder.value(UNKNOWN.name), tuple(visible), Dispatch.UNRESOLVED, method)
+        return Expression(UNKNOWN, self.builder.emit_throwing(call))
 
     def standalone(self, node: Node) -> Expression:
         """Lower an expression that has no target type."""
