@@ -89,13 +89,13 @@ def choose(project, each, chance):
             for bug in planting.bugs_in(method, data.decode("latin-1")):
                 by_kind[bug.kind].append((path.relative_to(locate(project)), method.start_byte, bug))
     chosen, taken = defaultdict(list), set()
-    for kind in sorted(by_kind, key=lambda kind: (len(by_kind[kind]), kind)):
-        count = 0
-        for path, method, bug in chance.sample(by_kind[kind], len(by_kind[kind])):
-            if count < each and (path, method) not in taken:
+    queues = [iter(chance.sample(sites, len(sites))) for _, sites in sorted(by_kind.items())]
+    for queue in queues * each:
+        for path, method, bug in queue:
+            if (path, method) not in taken:
                 taken.add((path, method))
                 chosen[path].append(bug)
-                count += 1
+                break
     return chosen
 
 

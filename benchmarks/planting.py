@@ -24,8 +24,8 @@ _OPENS = re.compile(
     r"\b(new(In|Out)putStream|newBuffered\w+|newDirectoryStream|open\w*|createStatement|prepareStatement|"
     r"getResourceAsStream|getConnection|Files\.(lines|walk|list))\("
 )
-_COLLECTION = (
-    r"\b(?:Collection|List|Set|ArrayList|LinkedList|HashSet|LinkedHashSet|TreeSet|Vector)<[^;=()]*>\s+"
+_COLLECTION = re.compile(
+    r"(Collection|List|Set|ArrayList|LinkedList|HashSet|LinkedHashSet|TreeSet|Vector)<.*>"
 )
 _LEAVES = ("return_statement", "break_statement", "throw_statement")
 
@@ -136,14 +136,23 @@ def _dropped_checks(method):
             yield Bug("drop a hasNext", "unchecked-next", (edit,), *_lines(method))
 
 
+def _declared_type(name, method):
+    fields = [each for each in method.parent.named_children if each.type == "field_declaration"]
+    kinds = ("formal_parameter", "spread_parameter", "local_variable_declaration", "enhanced_for_statement")
+    for declaration in (*_below(method, *kinds), *fields):
+        declarators = [each for each in declaration.named_children if each.type == "variable_declarator"]
+        if any(_text(each.child_by_field_name("name")) == name for each in (declaration, *declarators)):
+            return _text(declaration.child_by_field_name("type"))
+    return ""
+
+
 def _changes_in_loops(method, file_text):
     for loop in _below(method, "enhanced_for_statement"):
         name, body = _text(loop.child_by_field_name("value")), loop.child_by_field_name("body")
         if not name.isidentifier() or body.type != "block" or loop.parent.type == "labeled_statement":
             continue
         statements = [each for each in body.named_children if not each.type.endswith("comment")]
-        is_own = re.search(rf"[\w>\]]\s+{name}\s*[=;,):]", _text(method).replace("return ", ""))
-        is_collection = re.search(rf"{_COLLECTION}{name}\b", _text(method) if is_own else file_text)
+        is_collection = _COLLECTION.fullmatch(_declared_type(name, method))
         is_safe = re.search(rf"\b{name}\s*=[^;]*(Concurrent|CopyOnWrite|EnumSet)", file_text)
         if not is_collection or is_safe or (statements and statements[-1].type in _LEAVES):
             continue

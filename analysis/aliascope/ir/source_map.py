@@ -22,6 +22,8 @@ FOR_EACH: Final = 8
 """The `iterator`, `hasNext` or `next` of an enhanced `for`. It is located at the iterated expression."""
 CLEAN_UP: Final = 16
 """The `close` of a try-with-resources. It is located at the resource."""
+BEFORE_FINALLY: Final = 32
+"""Inside a `try` that has a `finally` block."""
 
 
 class Origin(NamedTuple):

@@ -13,7 +13,7 @@ from tree_sitter import Node
 
 from aliascope.ir.body import Handler
 from aliascope.ir.instructions import NO_VALUE, Catch
-from aliascope.ir.source_map import CLEAN_UP, Span
+from aliascope.ir.source_map import BEFORE_FINALLY, CLEAN_UP, Span
 from aliascope.lowering.frame import Exit, Frame, Result
 from aliascope.lowering.invocations import call_implied
 from aliascope.lowering.nodes import child, parts, tokens
@@ -131,14 +131,16 @@ def _at_keyword(frame: Frame, node: Node) -> Span:
 
 def try_(frame: Frame, node: Node) -> None:
     clauses = parts(node)
-    last = clauses[-1]
+    last, flags = clauses[-1], frame.flags
     if last.type == "finally_clause":
+        frame.flags |= BEFORE_FINALLY
         begin_clean_up(frame, partial(_run_finally, frame, parts(last)[0]))
     catches = [clause for clause in clauses if clause.type == "catch_clause"]
     if catches:
         _try_catch(frame, node, catches)
     else:
         _try_block(frame, node)
+    frame.flags = flags
     if last.type == "finally_clause":
         end_clean_ups(frame, len(frame.exits) - 1, last)
 

@@ -6,6 +6,8 @@ from functools import partial
 from typing import Final
 
 from aliascope.ir.body import Body
+from aliascope.ir.instructions import Call, Load, Store
+from aliascope.ir.source_map import BEFORE_FINALLY
 from aliascope.rules.listeners import listener_findings
 from aliascope.rules.protocol_phrases import Wording
 from aliascope.rules.rule import Context, Finding, Rule, Severity
@@ -19,12 +21,26 @@ def _is_documented(violation: Violation, body: Body, context: Context) -> bool:
     return any(simple_name(each) in context.documentation(body.id) for each in excuses)
 
 
+def _is_its_job(violation: Violation, body: Body, context: Context) -> bool:
+    """Whether a method that never releases a lock means to keep it. A `finally` after the `lock` says no."""
+    source_map = context.source_map(body.id)
+    if not (violation.is_on_every_path and violation.error.needs_release and source_map):
+        return False
+    origins = source_map.origins
+    taken = origins[violation.mark[0].instruction]
+    later = [(origin.start, index) for index, origin in enumerate(origins) if origin.start >= taken.end]
+    acting = [
+        index for _, index in sorted(later) if isinstance(body.instructions[index], Call | Load | Store)
+    ]
+    return bool(taken.flags & BEFORE_FINALLY) or not (acting and origins[acting[0]].flags & BEFORE_FINALLY)
+
+
 def _check(rule: str, body: Body, context: Context) -> list[Finding]:
     violations = [v for v in context.checker.violations(body.id, context.program) if v.error.rule == rule]
     findings = [
         Wording(body, violation, context).finding()
         for violation in violations
-        if not _is_documented(violation, body, context)
+        if not (_is_documented(violation, body, context) or _is_its_job(violation, body, context))
     ]
     return findings + listener_findings(rule, body, context)
 

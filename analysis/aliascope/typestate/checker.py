@@ -10,7 +10,6 @@ from collections.abc import Iterable
 from typing import Final
 
 from aliascope.ir.body import Body
-from aliascope.ir.instructions import Call
 from aliascope.ir.program import Analysis, Program
 from aliascope.typestate.actions import product_of
 from aliascope.typestate.conditions import FALSE
@@ -129,26 +128,13 @@ def _is_owed(outcome: Outcome, error: Error, outcomes: list[Outcome], body: Body
         return False
     if product_of(body) in fact.names[fact.subject]:
         return False  # the new object has taken it on
-    if not error.needs_release or (is_always and _opens_try(body, fact.mark[0].instruction)):
+    if not error.needs_release or is_always:
         return True
     returns = [each for each in outcomes if each.fact.mark[0] == fact.mark[0] and not each.thrown]
     released = [each.result for each in returns if each.fact.state not in error.states]
     if not outcome.thrown and outcome.result[0] > 0 and all(result == FALSE for result in released):
         return False  # the result tells the caller that it now holds the object
     return bool(released)
-
-
-def _opens_try(body: Body, index: int) -> bool:
-    """Whether a `try` with a `finally` comes right after the instruction: a release was meant."""
-    home = next(block for block in body.blocks if block.start <= index < block.end)
-    following = body.blocks[home.successors[0]] if index == home.end - 1 and home.successors else home
-    calls = [
-        each
-        for each in body.instructions[max(index + 1, following.start) : following.end - 1]
-        if isinstance(each, Call)
-    ]
-    outer = home.handlers if following is not home else ()
-    return not calls and any(not handler.types and handler not in outer for handler in following.handlers)
 
 
 class Checker(Analysis[None, tuple[Violation, ...]]):

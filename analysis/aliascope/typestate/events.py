@@ -75,7 +75,7 @@ class Automaton:
                 target = STOP if target is None else target
         if target is None or target == fact.state:
             return [path]
-        if fact.state in protocol.owing and target not in protocol.owing:
+        if fact.state in protocol.owing and target not in protocol.owing and event.bit & protocol.releases:
             self.released.update(fact.mark[:1])
         if target == STOP:
             return []

@@ -94,6 +94,7 @@ class Violation(NamedTuple):
     """It ends with the event that raises it, unless that is an exit."""
     exit: Outcome | None = None
     is_on_every_path: bool = False
+    """No path meets the obligation. If the error needs a release, that may be the method's very job."""
 
 
 class Result(NamedTuple):

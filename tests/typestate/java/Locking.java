@@ -63,7 +63,7 @@ class Locking {
 
     void badOtherLockReleased() {
         both.readLock().lock(); // expect: lock-not-released
-        try { System.out.println(count); } finally { both.writeLock().unlock(); }
+        try { count++; } finally { both.writeLock().unlock(); }
     }
 
     void okJobIsToLock() { lock.lock(); count++; System.out.println(count); }
