@@ -14,13 +14,14 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import time
 from collections import Counter
 from pathlib import Path
 
 import corpus
 
 from aliascope.syntax import decode
-from aliascope.workspace import Edit, Options, Severity, Workspace
+from aliascope.workspace import Edit, Options, Severity, Workspace, young_collections_only
 from aliascope.workspace.fixing import edited
 
 
@@ -38,8 +39,11 @@ def javac_errors(name: str, folder: Path) -> Counter[tuple[str, str]]:
 
 def fix_safely(folder: Path) -> str:
     workspace = Workspace(Options(use_cache=False))
+    start = time.process_time()
     before = Counter(each.rule for each in workspace.check([folder]).diagnostics)
+    checked = time.process_time()
     fixed, problems = workspace.apply_fixes([folder], Severity.INFORMATION)
+    print(f"CPU: {checked - start:.0f} s to check, {time.process_time() - checked:.0f} s to fix", flush=True)
     after = Counter(each.rule for each in workspace.check([folder]).diagnostics)
     return f"{len(fixed)} files; gone {dict(before - after)}; new {dict(after - before)}; refused {problems}"
 
@@ -86,4 +90,5 @@ def main() -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    with young_collections_only():
+        sys.exit(main())

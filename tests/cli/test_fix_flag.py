@@ -2,6 +2,9 @@ import os
 
 import pytest
 
+from aliascope.rules import fixes
+from aliascope.rules.fixes.editing import Proposal, Replacement
+
 SOURCE = """\
 import java.util.List;
 
@@ -57,3 +60,18 @@ def test_a_file_that_cannot_be_written_is_named_and_still_reported(run, write, m
     done = run("check", ".", "--fix", "--format", "json")
     assert done.err == "aliascope: A.java: was not fixed: it is read-only\n"
     assert (len(done.findings), path.read_bytes()) == (3, SOURCE.encode())
+
+
+@pytest.mark.parametrize("bad", ["s.trim();", "}"])
+def test_a_fix_that_fails_its_check_is_dropped_and_the_others_are_kept(run, write, monkeypatch, bad):
+    def bad_fixer(spot):
+        return Proposal("Bad", (Replacement(*spot.node.parent.byte_range, bad),), True)
+
+    def idle_fixer(spot):
+        return Proposal("Idle", (Replacement(spot.node.start_byte, spot.node.start_byte, " "),), True)
+
+    monkeypatch.setitem(fixes._FIXERS, "side-effect-in-assert", (idle_fixer, bad_fixer))
+    other = "class B { void g(List<String> names, String s) { assert names.add(s); } }"
+    path = write("A.java", SOURCE + other)
+    run("check", ".", "--fix")
+    assert path.read_bytes().decode() == FIXED + other

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import tomllib
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from itertools import accumulate
 from pathlib import Path
 from typing import Final
@@ -15,7 +15,7 @@ from aliascope.rules.fixes.editing import Proposal, line_end_of
 from aliascope.rules.fixes.promises import add_annotation
 from aliascope.rules.fixes.spot import Span, Spot
 from aliascope.rules.rule import DECLARATION, Severity, Site
-from aliascope.syntax import DecodingError, SourceFile
+from aliascope.syntax import DecodingError, Member, SourceFile
 from aliascope.workspace.checking import severities
 from aliascope.workspace.context import location_of
 from aliascope.workspace.cursor import method_under
@@ -89,36 +89,52 @@ def edited(text: str, edits: Iterable[Edit]) -> str:
 
 
 def _fixed_text(engines: Engines, path: Path, least: Severity) -> str:
-    """Tries one fix at a time in a buffer. One that is kept removes a finding, so this ends."""
+    """Works in a buffer. A fix that is kept removes a finding and one that fails is not tried again."""
     text = engines.document(path).file.text
     watched = min(least, Severity.INFORMATION)
-    current, index = _diagnostics(engines, path, watched), 0
-    while index < len(current):
-        diagnostic = current[index]
-        offered = _code_fixes(engines, diagnostic, current) if diagnostic.severity >= least else []
-        for fix in (each for each in offered if each.is_safe):
-            attempt = edited(text, fix.edits)
-            engines.set_text(path, attempt)
-            after = _diagnostics(engines, path, watched)
-            if not engines.document(path).file.has_errors and _is_progress(diagnostic, current, after):
-                text, current = attempt, after
-                break
-            engines.set_text(path, text)
-        else:
-            index += 1
+    current = _diagnostics(engines, path, watched)
+    failed: set[tuple[str, str, str]] = set()
+    size = len(current)
+    while batch := _next_fixes(engines, current, least, failed)[:size]:
+        attempt = edited(text, {edit for _, fix in batch for edit in fix.edits})
+        engines.set_text(path, attempt)
+        after = _diagnostics(engines, path, watched)
+        if not engines.document(path).file.has_errors and _is_progress([d for d, _ in batch], current, after):
+            text, current = attempt, after
+            continue
+        engines.set_text(path, text)
+        if len(batch) == 1:
+            failed.add((*_kind(batch[0][0]), batch[0][1].title))
+        size = len(batch) // 2 or len(current)
     return text
 
 
-def _is_progress(target: Diagnostic, before: Sequence[Diagnostic], after: Sequence[Diagnostic]) -> bool:
-    """Whether the target's method has one such finding fewer, and nothing but hints has come."""
+def _next_fixes(
+    engines: Engines, current: Sequence[Diagnostic], least: Severity, failed: Container[tuple[str, str, str]]
+) -> list[tuple[Diagnostic, Fix]]:
+    """One safe fix for each member, so that they cannot overlap and one analysis can judge them all."""
+    chosen: dict[Member | None, tuple[Diagnostic, Fix]] = {}
+    for diagnostic in current:
+        file = engines.document(diagnostic.location.path).file
+        member = file.member_at(file.offset(*diagnostic.location.start))
+        if diagnostic.severity >= least and member not in chosen:
+            for fix in _code_fixes(engines, diagnostic, current):
+                if fix.is_safe and (*_kind(diagnostic), fix.title) not in failed:
+                    chosen.setdefault(member, (diagnostic, fix))
+    return list(chosen.values())
 
-    def key(diagnostic: Diagnostic) -> tuple[str, str]:
-        return diagnostic.rule, diagnostic.method.partition("#")[0]
 
-    old, new = Counter(map(key, before)), Counter(map(key, after))
-    return new[key(target)] < old[key(target)] and all(
-        new[key(each)] <= old[key(each)] for each in after if each.severity > Severity.HINT
-    )
+def _kind(diagnostic: Diagnostic) -> tuple[str, str]:
+    return diagnostic.rule, diagnostic.method.partition("#")[0]
+
+
+def _is_progress(
+    targets: list[Diagnostic], before: Sequence[Diagnostic], after: Sequence[Diagnostic]
+) -> bool:
+    """Whether each target's method has one such finding fewer, and nothing but hints has come."""
+    old, new = Counter(map(_kind, before)), Counter(map(_kind, after))
+    come = [each for each in after if each.severity > Severity.HINT and new[_kind(each)] > old[_kind(each)]]
+    return not come and all(new[kind] < old[kind] for kind in map(_kind, targets))
 
 
 def _diagnostics(engines: Engines, path: Path, least: Severity) -> list[Diagnostic]:
