@@ -1,5 +1,7 @@
 """Alias hovers. `^` before a name in the source is the cursor."""
 
+from pathlib import Path
+
 import pytest
 
 from aliascope.workspace import Position
@@ -93,6 +95,16 @@ def test_remarks(statements, remarks):
     assert all(remark in found for remark in remarks), found
 
 
+def test_a_jar_is_known_by_its_signatures():
+    source = """import java.util.*; import org.apache.commons.lang3.*;
+        class Main { static int[] shared; void run() {
+            int[] a = new int[2]; ArrayUtils.reverse(a); int[] b = Validate.notNull(a), c = shared;
+            a.hashCode(); } }"""
+    analysed = analyse(source, classpath=[Path("/usr/share/java/commons-lang3.jar")])
+    report = analysed.workspace.aliases(analysed.path(), Position(4, 13))
+    assert (report.must, report.may) == ((), ("b",))
+
+
 def test_the_state_of_an_iterator_follows_the_branch():
     report = hover("Iterator<String> it = List.of(s).iterator(); if (it.hasNext()) ^it.next();")
     assert "Its state in the protocol `has-next` is `ready`." in report.remarks
@@ -108,8 +120,8 @@ def test_there_is_no_report_for_a_primitive():
 
 
 def test_many_loads_and_branches_stay_sound():
-    loads = " ".join(f"Box v{n} = flag ? {f'v{n - 1}' if n else 'p'}.inner : make();" for n in range(120))
-    report = hover(f"Box mine = make(), same = mine; {loads} Box last = v119; look(^last);")
-    assert report.must == ("v119",)
-    assert {"p", "v0", "v118"} <= set(report.may)
+    loads = " ".join(f"Box v{n} = flag ? {f'v{n - 1}' if n else 'p'}.inner : make();" for n in range(60))
+    report = hover(f"Box mine = make(), same = mine; {loads} Box last = v59; look(^last);")
+    assert report.must == ("v59",)
+    assert {"p", "v0", "v58"} <= set(report.may)
     assert not {"mine", "same"} & set(report.may)

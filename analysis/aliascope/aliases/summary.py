@@ -25,6 +25,9 @@ from aliascope.ir.instructions import (
     Throw,
 )
 from aliascope.ir.program import Analysis, Program
+from aliascope.signatures.analysis import SIGNATURES
+from aliascope.signatures.classes import ParameterClass, ResultClass, parameter_class, result_class
+from aliascope.signatures.signature import NEW, parameter_origin
 from aliascope.symbols.types import is_reference
 
 _ALL: Final = -1
@@ -73,6 +76,30 @@ class AliasAnalysis(Analysis[AliasSummary, None]):
                     summary, made._replace(escaped=made.escaped or (made.fresh and value in stored))
                 )
         return summary._replace(getter_of=_field_returned(body)), None
+
+    def given(self, method_id: str, program: Program) -> AliasSummary | None:
+        """A library method that has no model is known by its effect signature."""
+        if program.body(method_id) is not None:
+            return None
+        signature = program.summary(SIGNATURES, method_id)
+        if signature.is_unknown:
+            return self.unknown
+        numbers = range(len(signature.parameters))
+        returned = sum([1 << n for n in numbers if signature.origins & parameter_origin(n)])
+        kind = result_class(signature)
+        is_fresh = bool(signature.origins & NEW)
+        kept = [n for n in numbers if parameter_class(signature, n) is not ParameterClass.BORROWED]
+        escaping = [
+            n for n in kept if is_fresh or parameter_class(signature, n) is not ParameterClass.RETURNED
+        ]
+        return AliasSummary(
+            _ALL if signature.throws else sum([1 << n for n in escaping]),
+            returned,
+            heap=kind not in (ResultClass.FRESH, ResultClass.PARAMETER),
+            fresh=is_fresh,
+            escaped=kind is not ResultClass.FRESH,
+            null=True,  # a signature does not rule it out
+        )
 
     def widen(self, old: AliasSummary, new: AliasSummary, program: Program) -> AliasSummary:
         return _union(old, new)
