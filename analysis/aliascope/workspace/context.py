@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from functools import lru_cache
 from itertools import product
 from pathlib import Path
 from typing import Final, NamedTuple
@@ -30,6 +31,11 @@ class Checked(NamedTuple):
     errors: tuple[str, ...]
 
 
+@lru_cache(maxsize=4096)
+def _path(key: str) -> Path:
+    return Path(key)
+
+
 def location_of(path: Path, file: SourceFile, start: int, end: int) -> Location:
     return Location(path, Position(*file.position(start)), Position(*file.position(end)))
 
@@ -46,6 +52,8 @@ class RuleContext:
         self._comments: Memo[str, str] = Memo(engine.tracker, self._find_comment)
         self._nests: Memo[str, tuple[str, ...]] = Memo(engine.tracker, self._find_nest)
         self._checked: Memo[tuple[str, frozenset[str]], Checked] = Memo(engine.tracker, self._check)
+        self._notes: dict[Step, Note | None] = {}
+        self._noted_at = 0
         engine.sweeps += [
             self._texts.sweep,
             self._lines.sweep,
@@ -102,10 +110,16 @@ class RuleContext:
 
     def locate(self, site: Site, focus_only: bool = False) -> Location | None:
         found = self._span(site, focus_only)
-        return None if found is None else location_of(Path(found[0]), *found[1:])
+        return None if found is None else location_of(_path(found[0]), *found[1:])
 
     def notes(self, steps: tuple[Step, ...]) -> tuple[Note, ...]:
-        return tuple([Note(place, step.message) for step in steps if (place := self.locate(step.site))])
+        if self._noted_at != self.engine.tracker.now:
+            self._noted_at, self._notes = self.engine.tracker.now, {}
+        for step in steps:
+            if step not in self._notes:  # the chains of a file's findings share their ends
+                place = self.locate(step.site)
+                self._notes[step] = None if place is None else Note(place, step.message)
+        return tuple([note for step in steps if (note := self._notes[step])])
 
     def diagnostics(
         self, path: Path, severities: dict[str, Severity], errors: dict[str, str]

@@ -2,7 +2,7 @@
 
 An SCC *ascends*: its members start at bottom and are widened until nothing changes. Those of one over
 `Limits.scc_size` see coarsened summaries of one another. After an edit it starts from bottom again, so that
-facts can go away.
+facts can go away, unless the members in doubt show that it would take the same course.
 
 An SCC over `Limits.cycle_size` *descends*, if its analysis allows. Its members start as unknown, and in each
 round see the round before. Every round is sound, so there may be few. After the second, only members whose
@@ -51,13 +51,38 @@ class Iteration:
         """Leaves as suspects all the members whose runs may have changed."""
         if descends(self._component, self._analysis, self._program):
             self._descend()
-        else:
+        elif not self._repeats():
             self._ascend()
+            self._component.has_ascended = True
         for member in self._component.suspects:
             member.runs = list(dict.fromkeys([run for run in reversed(member.history) if run]))[::-1]
 
+    def _repeats(self) -> bool:
+        """Whether each suspect, shown what it saw in the last ascent, gives what it gave then."""
+        component = self._component
+        if not component.has_ascended or len(component.members) == 1:
+            return False
+        for member in component.suspects:
+            for number, old in enumerate(member.history):
+                new = None if old is None else self._again(member, old)
+                if old is None or new is None or not same(new.summary, old.summary):
+                    return False
+                new.widening = old.widening
+                member.history[number] = new
+        return True
+
+    def _again(self, member: Outcome, old: Run) -> Run | None:
+        """None if the member now reads other members than it did."""
+        inside = [key for key in old.inputs if key.component is self._component]
+        for key in inside:
+            key.levels[0] = old.inputs[key]  # an ascent sets them all anew
+        new = self._step(member)
+        read = {key for key in new.inputs if key.component is self._component} if new else None
+        return new if read == set(inside) else None
+
     def _ascend(self) -> None:
         component, members = self._component, self._component.members
+        component.has_ascended = False
         component.suspects, component.watchers, component.round = dict.fromkeys(members), {}, 0
         for member in members:
             member.levels, member.history = [self._analysis.bottom], []

@@ -52,7 +52,7 @@ class Run:
 class Component:
     """Methods that reach one another, in the order in which they are analysed."""
 
-    __slots__ = ("members", "round", "suspects", "watchers")
+    __slots__ = ("has_ascended", "members", "round", "suspects", "watchers")
 
     def __init__(self, members: list[Outcome]) -> None:
         self.members = members
@@ -60,6 +60,8 @@ class Component:
         """The members that read something that may have changed."""
         self.watchers: dict[Outcome, dict[Outcome, None]] = {}
         """For each member, those that have read its summary."""
+        self.has_ascended = False
+        """Whether the members' histories make up a whole ascent."""
         self.round = 0
         """Which of their `levels` the members now see of one another."""
         for member in members:
