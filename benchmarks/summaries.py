@@ -106,7 +106,7 @@ class Project:
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("projects", nargs="*", default=("lang3", "h2"))
-    parser.add_argument("--work", type=int, default=20_000_000, help="instructions that one mode may solve")
+    parser.add_argument("--work", type=int, default=5_000_000, help="instructions that one mode may solve")
     arguments = parser.parse_args()
     for name in arguments.projects:
         report(name, Project(name), arguments.work)

@@ -33,7 +33,8 @@ class ContextChecker(Checker):
     def analyse(self, body: Body, program: Program) -> tuple[None, tuple[Violation, ...]]:
         _, violations = super().analyse(body, program)
         if violations and is_private(body.id, program):
-            frame = Frame(body, program, self.traffic)
+            frame = self.tabulation(program).frame(body.id)
+            assert frame is not None
             violations = tuple([each for each in violations if not _is_cleared(each, frame, self.traffic)])
         return None, violations
 

@@ -12,7 +12,7 @@ from __future__ import annotations
 
 from typing import Final, TypeAlias
 
-from aliascope.contexts.domain import Calls, CallSite, Domain, OverBudgetError
+from aliascope.contexts.domain import Budget, Calls, CallSite, Domain, OverBudgetError
 from aliascope.contexts.solver import Solver
 from aliascope.ir.body import Body
 from aliascope.ir.instructions import Call
@@ -20,12 +20,13 @@ from aliascope.ir.program import Program
 from aliascope.typestate.checker import Tabulation, identity, run_callee
 from aliascope.typestate.facts import Entry, Outcome, Point, Result
 from aliascope.typestate.frame import Frame
-from aliascope.typestate.protocol import Protocol
+from aliascope.typestate.protocol import NO_ROLE, Protocol
 from aliascope.typestate.traffic import TrafficAnalysis
 
 Row: TypeAlias = tuple[str, Entry]
 Table: TypeAlias = dict[Row, Result]
 
+_BUDGET_SHARE: Final = 100
 _NO_RESULT: Final = Result((), ())
 
 
@@ -34,6 +35,9 @@ class RecursiveTabulation(Tabulation):
         super().__init__(program, traffic)
         self._recurs: dict[tuple[str, Protocol, Entry], bool] = {}
         """For each entry that is being analysed, whether it has been entered again."""
+        self._budget = Budget(program.limits.method_work // _BUDGET_SHARE)
+        self._aside = Tabulation(program, traffic)
+        """Gives the fixed points their frames, so that they use up none of this check's own budget."""
 
     def enter(self, callee: str, protocol: Protocol, entry: Entry, site: Point) -> Result | None:
         if (callee, protocol, entry) in self._recurs:
@@ -45,9 +49,10 @@ class RecursiveTabulation(Tabulation):
         row, key = (frame.body.id, entry), (frame.body.id, protocol, entry)
         self._recurs[key] = False
         result = super().run(frame, protocol, entry)
-        if not self._recurs.pop(key) or result is None or entry.fact.state in protocol.owing:
+        is_wanted = entry.fact.subject != NO_ROLE and entry.fact.state not in protocol.owing
+        if not (self._recurs.pop(key) and is_wanted and result is not None):
             return result
-        solver = Solver(_ProtocolDomain(self, protocol), self._program)
+        solver = Solver(_ProtocolDomain(self._aside, protocol, self._budget), self._program)
         try:
             return solver.analyse_root(frame.body.id, {row: _NO_RESULT})[0][row]
         except OverBudgetError:
@@ -55,15 +60,17 @@ class RecursiveTabulation(Tabulation):
 
 
 class _ProtocolDomain(Domain[Table, Row]):
-    def __init__(self, tabulation: Tabulation, protocol: Protocol) -> None:
+    def __init__(self, tabulation: Tabulation, protocol: Protocol, budget: Budget) -> None:
         self._tabulation = tabulation
+        self._budget = budget
         self._protocol = protocol
 
     def join(self, first: Table, second: Table) -> Table:
         return first | {row: _unite(first.get(row, _NO_RESULT), result) for row, result in second.items()}
 
     def analyse_body(self, body: Body, state: list[Table], calls: Calls[Table]) -> list[Table]:
-        frame, hook = self._tabulation.frame(body.id), _Hook(self._tabulation, body, calls)
+        self._budget.spend(len(body.instructions))
+        frame, hook = self._tabulation.frame(body.id), _Hook(self._tabulation, body, calls, self._budget)
         table: Table = {}
         for row in [row for model in state for row in model]:
             result = None if frame is None else run_callee(frame, self._protocol, row[1], hook)
@@ -91,8 +98,9 @@ class _ProtocolDomain(Domain[Table, Row]):
 class _Hook:
     """The solver, as the checker's flow through one body sees it."""
 
-    def __init__(self, tabulation: Tabulation, body: Body, calls: Calls[Table]) -> None:
+    def __init__(self, tabulation: Tabulation, body: Body, calls: Calls[Table], budget: Budget) -> None:
         self._tabulation = tabulation
+        self._budget = budget
         self._body = body
         self._calls = calls
 
@@ -103,10 +111,12 @@ class _Hook:
         frame = self._tabulation.frame(callee)
         if not after or frame is None:
             return None
-        return self._tabulation.without_own_errors(frame, protocol, after[0][row])
+        result = after[0][row]
+        return self._tabulation.without_own_errors(frame, protocol, result) if entry.tells_more else result
 
     def spend(self, steps: int) -> bool:
-        return self._tabulation.spend(steps)
+        self._budget.spend(steps)
+        return True
 
 
 def _unite(first: Result, second: Result) -> Result:
