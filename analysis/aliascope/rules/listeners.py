@@ -11,8 +11,9 @@ from aliascope.contexts.protocols.listeners import Hazard, Listeners, element_pr
 from aliascope.ir.body import Body
 from aliascope.ir.instructions import NO_VALUE, Call, method_of
 from aliascope.rules.rule import Context, Finding, Site, Step
-from aliascope.typestate.actions import bind, callee_of
+from aliascope.typestate.actions import bind
 from aliascope.typestate.facts import Chain
+from aliascope.typestate.targets import callee_of
 
 
 def listener_findings(rule: str, body: Body, context: Context) -> list[Finding]:

@@ -23,7 +23,6 @@ from aliascope.ir.instructions import (
     Effect,
     Load,
     Method,
-    New,
     Phi,
     Return,
     Store,
@@ -37,9 +36,8 @@ from aliascope.typestate.loops import plain_loop_iterators
 from aliascope.typestate.matching import Match, call_matches, store_matches
 from aliascope.typestate.places import DEEPEST, HELD, RESULT, STATIC, Link, Place, field_of
 from aliascope.typestate.protocol import ASSIGNED, INVOKED, NO_ROLE, Meaning, Protocol, Protocols
+from aliascope.typestate.targets import targets_of
 
-MOST_TARGETS: Final = 6
-"""A virtual call with more targets than this counts as code that cannot be seen."""
 _THIS: Final = Place(0)
 
 
@@ -68,19 +66,6 @@ class Action:
     made: int = 0
     result: int = NO_VALUE
     returns: bool = True
-
-
-def is_followed(call: Call, body: Body, protocols: Protocols, program: Program) -> bool:
-    """Whether the call may concern a protocol: it passes or gets an object, or leaves the platform."""
-    if not call.method.owner.startswith("java.") or call.method.name in protocols.without_objects:
-        return True
-    values = [value for value in (*call.operands, call.dest) if value != NO_VALUE]
-    return not all(program.is_immutable(body.types[value]) for value in values)
-
-
-def callee_of(call: Call, program: Program) -> str:
-    callee = program.target(call).callee
-    return callee if len(program.choices(callee)) <= MOST_TARGETS else ""
 
 
 def product_of(body: Body) -> Place:
@@ -112,7 +97,7 @@ class Actions:
         self.body = body
         self.at: dict[int, Action] = {}
         self.phis: list[Phi] = []
-        self.closures: dict[int, str] = {}
+        callees, self.closures = targets_of(body, protocols, program)
         self.firsts: dict[int, int] = {}
         """For each copy, the value that it is a copy of."""
         self.spots: dict[int, Place] = {}
@@ -127,9 +112,7 @@ class Actions:
         for index, instruction in enumerate(body.instructions):
             action: Action | None = None
             if isinstance(instruction, Call):
-                action = (
-                    self._call(instruction) if is_followed(instruction, body, protocols, program) else None
-                )
+                action = self._call(instruction, callees[index]) if index in callees else None
             elif isinstance(instruction, Load):
                 self._load(instruction)
             elif isinstance(instruction, Store):
@@ -141,8 +124,6 @@ class Actions:
                     self._copy(instruction.dest, instruction.operands[0])
             elif isinstance(instruction, Phi):
                 self.phis.append(instruction)
-            elif isinstance(instruction, New) and instruction.closure:
-                self.closures[instruction.dest] = instruction.closure
             elif isinstance(instruction, Return | Throw | Effect):
                 action = self._leave(instruction)
             if action is not None:
@@ -246,11 +227,11 @@ class Actions:
             return Action(links=[Link(Place(RESULT), touches[0][0], -1)])
         return Action(touches=touches) if touches and isinstance(instruction, Effect) else None
 
-    def _call(self, call: Call) -> Action:
+    def _call(self, call: Call, callee: str) -> Action:
         program, operands = self._program, call.operands
         closure = self.closures.get(self.first(operands[0]), "") if operands else ""
-        is_function = program.target(call).kind is TargetKind.FUNCTION
-        callee = closure if is_function else callee_of(call, program)
+        is_function = not callee and program.target(call).kind is TargetKind.FUNCTION
+        callee = closure if is_function else callee
         action = self.applied(callee, operands, call.dest)
         if not action.callee and is_function:
             action.touches = [(Place(operands[0]), INVOKED), *self._escaping(operands[1:])]

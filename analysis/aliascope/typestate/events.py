@@ -97,7 +97,8 @@ class Automaton:
     def _applies(self, fact: Fact, match: Match) -> bool:
         if not match.operands:
             return (fact.subject == NO_ROLE) == (match.pattern.result != NO_ROLE)
-        return all(self.frame.has(fact, role, value) for role, value in match.operands)
+        needed = [(role, value) for role, value in match.operands if role != match.pattern.result]
+        return all(self.frame.has(fact, role, value) for role, value in needed)
 
     def _fire_match(self, path: Path, match: Match, index: int) -> list[Path]:
         if match.pattern.result != NO_ROLE:
@@ -105,8 +106,11 @@ class Automaton:
         return self.fire(path, match.pattern.event, match.operands, index)
 
     def _bound(self, fact: Fact, match: Match) -> Fact:
-        role, name = match.pattern.result, Place(self.frame.actions.first(match.result))
-        return fact._replace(names=(*fact.names[:role], frozenset([name]), *fact.names[role + 1 :]))
+        """The result takes its role. If an argument has that role too, the argument joins it instead."""
+        role, first = match.pattern.result, self.frame.actions.first
+        given = [Place(first(value)) for other, value in match.operands if other == role]
+        names = fact.names[role].union(given) if given else frozenset([Place(first(match.result))])
+        return fact._replace(names=(*fact.names[:role], names, *fact.names[role + 1 :]))
 
     def _given(self, path: Path, result: int, outcomes: list[bool]) -> Path:
         if len(outcomes) != 1 or result == NO_VALUE:

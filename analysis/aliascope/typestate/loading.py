@@ -259,7 +259,11 @@ class _Draft:
         if meaning is Meaning.HOLDER and len(roles) != 1:
             raise ProtocolError("a holder names one object, as the receiver or as an argument")
         if meaning is Meaning.EVENT:
-            if pattern.result != NO_ROLE and any(role >= pattern.result for role in roles):
+            if (
+                pattern.result != NO_ROLE
+                and pattern.result != protocol.latest
+                and any(role >= pattern.result for role in roles)
+            ):
                 raise ProtocolError(
                     "the result must come later in `objects` than the receiver and the arguments"
                 )

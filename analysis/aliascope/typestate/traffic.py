@@ -10,21 +10,20 @@ from collections.abc import Iterable
 from typing import Final
 
 from aliascope.ir.body import Body, BodyKind
-from aliascope.ir.instructions import NO_VALUE, Call, New, Return
+from aliascope.ir.instructions import NO_VALUE, Return
 from aliascope.ir.program import Analysis, Program
 from aliascope.typestate.actions import (
     UNKNOWN_TRAFFIC,
     Actions,
     Traffic,
-    callee_of,
     closers_of,
-    is_followed,
     product_of,
 )
 from aliascope.typestate.matching import entry_matches
 from aliascope.typestate.places import HELD, RESULT, STATIC, Link, Place
 from aliascope.typestate.protocol import ASSIGNED, Protocol, Protocols
 from aliascope.typestate.reach import Reach
+from aliascope.typestate.targets import targets_of
 
 _MOST_TOUCHES: Final = 24
 _MOST_STATIC_TOUCHES: Final = 6
@@ -80,14 +79,9 @@ class TrafficAnalysis(Analysis[Traffic, dict[Protocol, bool]]):
         return summary._replace(touches=tuple(touches), links=())
 
     def callees(self, body: Body, program: Program) -> Iterable[str]:
-        for instruction in body.instructions:
-            if isinstance(instruction, Call):
-                if is_followed(instruction, body, self.protocols, program):
-                    yield callee_of(instruction, program)
-            elif isinstance(instruction, New) and instruction.closure:
-                yield instruction.closure
-        for _, closer in closers_of(body, self.protocols, program):
-            yield closer
+        calls, functions = targets_of(body, self.protocols, program)
+        closers = [closer for _, closer in closers_of(body, self.protocols, program)]
+        return [*calls.values(), *functions.values(), *closers]
 
     def _exported(self, traffic: Traffic, reach: Reach, body: Body) -> Traffic:
         touches: dict[Place, int] = {}

@@ -22,13 +22,14 @@ from aliascope.ir.fields import CAPTURE_PREFIX, ELEMENTS, KEYS, STRUCTURE, Field
 from aliascope.ir.instructions import NO_VALUE, Call, Copy, Dispatch, Instruction, Load, New, Store
 from aliascope.ir.program import Program
 from aliascope.symbols.model import ABSTRACT, FINAL
-from aliascope.typestate.actions import bind, callee_of
+from aliascope.typestate.actions import bind
 from aliascope.typestate.checker import Checker, check
 from aliascope.typestate.facts import NO_DOUBT, Chain, Entry, Fact, Point, Step, Violation
 from aliascope.typestate.frame import Frame
 from aliascope.typestate.origins import is_exempt
 from aliascope.typestate.places import Place
 from aliascope.typestate.protocol import NO_ROLE, Protocol
+from aliascope.typestate.targets import callee_of
 
 _DEEPEST_USE: Final = 4
 _COLLECTION: Final = 0
