@@ -58,6 +58,12 @@ def test_long_code_is_read(statement):
     assert not file.members["A.f()"].problem
 
 
+def test_a_method_that_is_too_long_costs_itself_alone():
+    file = parse("class A { void f() { " + "n++;" * 21_000 + " } void g() {} }")
+    assert file.members["A.f()"].problem == "it has more than 60,000 operators and separators"
+    assert not file.members["A.g()"].problem
+
+
 def test_classes_are_found_among_many_allocations():
     chain = "new B()" + ".add(new B(), new B() { int n; })" * 300
     file = parse(f"class A {{ void f() {{ {chain}.run(() -> {{ class L {{}} }}); }} }}")

@@ -1,6 +1,7 @@
 import pytest
 
-from aliascope.workspace import Options, Workspace, documents
+from aliascope import syntax
+from aliascope.workspace import Options, Workspace
 
 FILES = {
     "Counter": "class Counter { int n; void bump() { n++; } }",
@@ -16,9 +17,9 @@ def start(tmp_path, monkeypatch):
     (tmp_path / "src").mkdir()
     for name, text in FILES.items():
         (tmp_path / "src" / f"{name}.java").write_text(text)
-    parse, parsed = documents.parse, []
+    parse, parsed = syntax.parse, []
     monkeypatch.setattr(
-        documents, "parse", lambda text, old, name: parsed.append(name) or parse(text, old, name)
+        syntax, "parse", lambda text, old, name: parsed.append(name) or parse(text, old, name)
     )
 
     def start(use_cache=True):

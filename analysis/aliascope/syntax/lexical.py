@@ -70,14 +70,17 @@ def check_size(text: bytes) -> None:
     """Raises `LimitError` for text that would take the parser too much memory or time."""
     if len(text) > MAX_FILE_BYTES:
         raise LimitError(f"it is larger than {MAX_FILE_BYTES >> 20} MB")
-    if len(text) > MAX_PUNCTUATION and _count_punctuation(mask(text)) > MAX_PUNCTUATION:
+    if has_more_punctuation(text, MAX_PUNCTUATION):
         raise LimitError(f"it has more than {MAX_PUNCTUATION:,} operators and separators")
     if _has_run_of_angles(text) and _has_run_of_angles(mask(text).replace(b"<<", b"")):
         raise LimitError(f"more than {MAX_OPEN_ANGLES} `<` are open at once")
 
 
-def _count_punctuation(text: bytes) -> int:
-    return len(text) - len(text.translate(None, b"()[]{};,.@=<>!~?:&|+-*/^%"))
+def has_more_punctuation(text: bytes, limit: int) -> bool:
+    return (
+        len(text) > limit
+        and len(text) - len(mask(text).translate(None, b"()[]{};,.@=<>!~?:&|+-*/^%")) > limit
+    )
 
 
 def _has_run_of_angles(text: bytes) -> bool:

@@ -6,6 +6,8 @@ from aliascope.decoding import MAX_FILE_BYTES as MAX_FILE_BYTES
 
 MAX_PUNCTUATION: Final = 600_000
 """Characters of operators and separators in a file. The tree takes about 1 KB for each."""
+MAX_MEMBER_PUNCTUATION: Final = 60_000
+"""The same in one member. A class file allows a method 65,535 bytes of code."""
 MAX_OPEN_ANGLES: Final = 500
 MAX_BRACKET_DEPTH: Final = 200
 """Parentheses, brackets and braces open at once inside one member."""

@@ -14,8 +14,8 @@ from tree_sitter import Node
 
 from aliascope.syntax.declarations import FieldDeclaration, MethodDeclaration, TypeName
 from aliascope.syntax.flags import ENUM, FINAL, PUBLIC, STATIC
-from aliascope.syntax.lexical import nests_deeper_than
-from aliascope.syntax.limits import MAX_BRACKET_DEPTH
+from aliascope.syntax.lexical import has_more_punctuation, nests_deeper_than
+from aliascope.syntax.limits import MAX_BRACKET_DEPTH, MAX_MEMBER_PUNCTUATION
 from aliascope.syntax.members import signature
 from aliascope.syntax.nodes import (
     CLASS_NODES,
@@ -32,6 +32,7 @@ from aliascope.syntax.nodes import (
 
 SYNTAX_ERROR: Final = "it has a syntax error"
 _TOO_DEEP: Final = f"its brackets are nested more than {MAX_BRACKET_DEPTH} deep"
+_TOO_LONG: Final = f"it has more than {MAX_MEMBER_PUNCTUATION:,} operators and separators"
 _TELLING_WORD: Final = re.compile(rb"new\b|class\b|interface\b|enum\b|record\b|->|::")
 _FEW: Final = 200
 """Up to so many places are each looked up from the top. For more, the tree is walked once."""
@@ -67,6 +68,8 @@ def read_piece(node: Node, text: bytes, owner_flags: int, owner_name: str) -> Pi
     runs = None if method else initializes(node)
     if nests_deeper_than(text, MAX_BRACKET_DEPTH):
         return Piece(method, written, fields, runs, False, False, _TOO_DEEP)
+    if has_more_punctuation(text, MAX_MEMBER_PUNCTUATION):
+        return Piece(method, written, fields, runs, False, False, _TOO_LONG)
     classes, has_lambda = search(node, text)
     problem = SYNTAX_ERROR if node.has_error or _has_keyword_as_name(node, text) else ""
     return Piece(method, written, fields, runs, has_lambda, bool(classes), problem)
