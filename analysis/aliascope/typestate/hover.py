@@ -151,7 +151,7 @@ def _exposure(
 def _exits(probed: Probed, sources: set[int], program: Program) -> str:
     body = probed.body
     definitions = body.definitions()
-    phrases: list[str] = []
+    lines: dict[str, dict[str, None]] = {}
     for index, instruction in enumerate(body.instructions):
         if isinstance(instruction, Call):
             leaving = summary_at(instruction, program).escaping_operands(instruction)
@@ -168,7 +168,8 @@ def _exits(probed: Probed, sources: set[int], program: Program) -> str:
         else:
             continue
         if leaving and not sources.isdisjoint(sources_of(leaving, body, definitions, program)):
-            phrases.append(f"{phrase} on line {probed.line_of(index)}")
+            lines.setdefault(phrase, {})[str(probed.line_of(index))] = None
+    phrases = [f"{what} on line{'s' * (len(at) > 1)} {_listed(at, 'and')}" for what, at in lines.items()]
     return _listed(phrases, "and") if phrases else ""
 
 
