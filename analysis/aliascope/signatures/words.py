@@ -29,7 +29,7 @@ from aliascope.signatures.signature import (
 )
 
 _EFFECTS: Final = {
-    EffectKind.IO: "does input or output",
+    EffectKind.IO: "does I/O",
     EffectKind.LOG: "writes to a log",
     EffectKind.THREAD: "hands work to a thread",
     EffectKind.UNKNOWN: "may have effects that cannot be seen",
