@@ -1,6 +1,6 @@
 """Measures effect signatures.
 
-    python -m benchmarks.signatures tables JDK_HOME [--grid]   the paper's tables 2 and 3, for java.base
+    python -m benchmarks.signatures tables JDK_HOME            the paper's tables 2 and 3, for java.base
     python -m benchmarks.signatures agreement [NAME JAR]       source against class files; 1 on a clash
     python -m benchmarks.signatures running [--methods N]      class files against a JVM; 1 if it refutes one
     python -m benchmarks.signatures damage [--seeds N]         mutated class files; fails on a crash
@@ -16,7 +16,6 @@ import tempfile
 import time
 from collections import Counter
 from contextlib import ExitStack
-from functools import cache
 from pathlib import Path
 from unittest.mock import patch
 
@@ -65,18 +64,35 @@ COLUMNS = [
 ]
 
 
+class Bodies:
+    """Makes each body once, and keeps the time that this takes."""
+
+    def __init__(self, make):
+        self.seconds = 0
+        self._make = make
+        self._made = {}
+
+    def __call__(self, method_id):
+        if method_id not in self._made:
+            start = time.process_time()
+            self._made[method_id] = self._make(method_id)
+            self.seconds += time.process_time() - start
+        return self._made[method_id]
+
+
 def tables(arguments):
     settings = [*PAPER_SHARES, (3, 5, True)]
-    if arguments.grid:
+    if arguments.quick:
+        settings = [(3, 5, False), (1, 0, False)]
+    elif arguments.grid:
         settings += [(k, b, False) for b in PAPER_SECONDS for k in (1, 2, 3, 4)]
     gc.set_threshold(200_000, 50, 1000)
     with class_folder(arguments.jdk_home, ["java.base"]) as folder:
         program = jdk_program(folder)
-        program.body = cache(program.body)
+        program.body = Bodies(program.body)
         symbols = filter(None, map(program.class_symbol, sorted(program.classpath.class_names(folder))))
         methods = [each for symbol in symbols for group in symbol.methods.values() for each in group]
         methods = [each for each in methods if not each.flags & (ABSTRACT | NATIVE)]
-        measure(program, methods, (1, 0, False))  # reads every body
         print(f"{len(methods):,} methods\n")
         print(f"| k | b | Cycles | | Seconds | {' | '.join(column.value for column in COLUMNS)} |")
         print("|---" * (5 + len(COLUMNS)) + "|")
@@ -96,9 +112,9 @@ def measure(program, methods, setting):
     k, b, cycles = setting
     program.limits = Limits(k, b)
     libraries = jdk_libraries(program, cycles)
-    start = time.process_time()
+    start = time.process_time() - program.body.seconds
     signatures = [libraries.signature(method.id) for method in methods]
-    seconds = time.process_time() - start
+    seconds = time.process_time() - program.body.seconds - start
     counts = Counter()
     for method, signature in zip(methods, signatures, strict=True):
         types = [method.owner] * (not method.flags & STATIC) + [erased_name(it) for it in method.parameters]
@@ -162,6 +178,7 @@ def main():
     commands = parser.add_subparsers(required=True)
     command = commands.add_parser("tables")
     command.add_argument("jdk_home", type=Path)
+    command.add_argument("--quick", action="store_true", help="two rows only")
     command.add_argument("--grid", action="store_true", help="every k and b of table 2")
     command.set_defaults(run=tables)
     command = commands.add_parser("agreement")
