@@ -6,7 +6,8 @@ Each server is a real process with its default rules, timed from the client's si
 
 peer    Start to first diagnostics, and keystroke to diagnostics, on lang3. The edit adds or removes a
         statement that both servers warn about, and the clock stops when that warning comes or goes.
-edits   Random body edits on h2, five in each file, with up to five files open.
+edits   Random body edits on h2, five in each file, with up to five files open. The clock stops at the
+        first diagnostics for the new version: all its warnings, and its hints only if they were ready.
 hover   Hovers on h2, at rest and while the whole workspace is analysed.
 memory  Resident memory over 2,000 edits on lang3.
 """

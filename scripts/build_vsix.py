@@ -38,6 +38,7 @@ def target() -> str:
 
 
 def freeze_server() -> None:
+    os.environ.pop("ALIASCOPE_COMPILE", None)  # PyInstaller cannot see what a compiled module imports.
     if not PYTHON.parent.exists():
         venv.create(WORK / "venv", with_pip=True)
     run(

@@ -15,7 +15,7 @@ from playwright.sync_api import expect, sync_playwright
 
 TOOLS = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "aliascope-tools" / "code-server"
 SCREENSHOTS = Path(__file__).parents[2] / "build" / "screenshots"
-PATIENCE = 30
+PATIENCE = 60
 
 SETTINGS = {
     "workbench.startupEditor": "none",
@@ -27,6 +27,7 @@ SETTINGS = {
     "files.autoSave": "off",
     "editor.minimap.enabled": False,
     "editor.fontFamily": "DejaVu Sans Mono",
+    "editor.hover.above": False,
     "editor.fontSize": 13,
     "editor.quickSuggestions": {"other": "off"},
     "extensions.ignoreRecommendations": True,

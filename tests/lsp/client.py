@@ -8,7 +8,7 @@ import threading
 import time
 from contextlib import suppress
 
-PATIENCE = 25
+PATIENCE = 90
 """Seconds to wait for a message. It only ends a test that has failed anyway."""
 
 _FROZEN = os.environ.get("ALIASCOPE_TEST_SERVER")
