@@ -10,6 +10,8 @@ def test_escaping_allocation_names_the_route():
                 kept.add(new StringBuilder());
                 remember(new int[1]);
                 new ArrayList<>().size();
+                last = new long[1].clone();
+                if (b) throw new Error();
                 return new A();
             }
         }

@@ -118,6 +118,9 @@ def test_what_counts_as_filling_a_cache():
             void groups(String k) { groups.computeIfAbsent(k, x -> new ArrayList<>()).add(k); }
             void starts() { if (!started) started = true; }
             void counts() { if (tries < 3) tries++; }
+            Thread.State phase; long since;
+            void resumes() { if (phase != Thread.State.NEW) throw new Error(); since = text.length(); phase = Thread.State.RUNNABLE; }
+            void begins() { if (!started) { started = true; since = text.length(); } }
             void adopts(A a) { if (owner == null) owner = a; }
         }
     """

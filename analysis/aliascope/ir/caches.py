@@ -24,10 +24,12 @@ from aliascope.ir.instructions import (
     New,
     Phi,
     Store,
+    method_of,
 )
 from aliascope.symbols.model import FINAL, PRIVATE, PUBLIC, ClassSymbol
 
 _CACHE_NAME: Final = re.compile(r"(?:^|_)(?:cache|CACHE|memo(?!r)|MEMO(?!R))|Cache|Memo(?!r)")
+_FILLER: Final = re.compile(r"ensure|init|load|comput|calc|lazy|resolve|update|build")
 _LOOK_UPS: Final = ("get", "containsKey")
 _PUT: Final = "put"
 _COMPUTE: Final = "computeIfAbsent"
@@ -140,7 +142,13 @@ def _fills_after(
     region = _region_of(body, blank)
     inside = [stores[index] for index in region if index in stores]
     if any(store.field == field for store in inside):
-        is_computed = any(not _is_given(body, definitions, store.value) for store in inside)
+        # A flag may say that other fields are filled, in a method that is there to fill or read them.
+        method = method_of(body.id)
+        is_flag = field.type == "boolean" and (
+            not method.descriptor.endswith("V") or _FILLER.match(method.name)
+        )
+        values = [store.value for store in inside if is_flag or store.field == field]
+        is_computed = any(not _is_given(body, definitions, value) for value in values)
         return dict.fromkeys(region, frozenset([store.field for store in inside])) if is_computed else {}
     return {
         index: frozenset([field])

@@ -209,8 +209,8 @@ def loose_values(frame: Frame, arguments: Arguments) -> list[int]:
 def _copy_of_array(frame: Frame, array: int, type_: ArrayType) -> Expression:
     builder, erased = frame.builder, erased_name(type_)
     cell = builder.emit_throwing(Load(builder.value(erased_name(type_.element)), array, ELEMENTS))
-    copy = builder.emit(New(builder.value(erased), erased))
     builder.origin = implied(builder.origin)
+    copy = builder.emit(New(builder.value(erased), erased))
     builder.emit(Store(NO_VALUE, copy, ELEMENTS, cell))
     return Expression(type_, copy)
 

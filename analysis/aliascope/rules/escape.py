@@ -10,7 +10,7 @@ from aliascope.heap.near import NEAR_HEAP
 from aliascope.heap.purity import is_constructing
 from aliascope.heap.witnesses import chain, is_firm
 from aliascope.ir.body import INSTANCE_INITIALIZER, Body
-from aliascope.ir.instructions import Call, Instruction, Load, New, Route, Store
+from aliascope.ir.instructions import Call, Instruction, Load, New, Route, Store, Throw
 from aliascope.ir.source_map import WRITTEN, SourceMap
 from aliascope.rules.phrases import route_phrase, steps_to
 from aliascope.rules.rule import Context, Finding, Rule, Severity, Site
@@ -33,11 +33,13 @@ def _escaping_allocation(body: Body, context: Context) -> Iterator[Finding]:
     source_map = context.source_map(body.id)
     allocations = written_allocations(body, source_map) if source_map else []
     facts = context.program.facts(HEAP, body.id) if allocations else None
-    if facts is None or facts.is_over_budget:
+    if source_map is None or facts is None or facts.is_over_budget:
         return
+    thrown = {each.value for each in body.instructions if isinstance(each, Throw)}
+    thrown_at_once = thrown - source_map.names.keys()
     for copies in allocations:
         index = next((i for i in copies if facts.allocations[i].route is not Route.CAPTURED), None)
-        if index is not None:
+        if index is not None and body.instructions[index].dest not in thrown_at_once:
             exit_ = facts.allocations[index]
             type_ = simple_name(body.types[body.instructions[index].dest])
             is_anonymous = type_.rpartition(".")[2].isdigit()
@@ -94,6 +96,7 @@ Marks an allocation whose object outlives its method, and says by which route it
 An object that never leaves is private to one call and one thread, and the JVM may not allocate it at all.
 One that leaves is shared from then on. The routes are: returned, thrown, stored in an older object,
 reachable from a static field, handed to a thread, and passed to code that cannot be seen.
+A plain `throw new` is not marked.
 
 ## Example
 

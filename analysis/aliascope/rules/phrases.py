@@ -18,7 +18,7 @@ from aliascope.heap.summary import DEFINITE, DOUBTFUL, LOCK, PARAMETER, STATIC, 
 from aliascope.heap.witnesses import chain
 from aliascope.ir.body import INSTANCE_INITIALIZER, STATIC_INITIALIZER, Body, BodyKind
 from aliascope.ir.fields import ELEMENTS, KEYS, STRUCTURE, Field
-from aliascope.ir.instructions import Call, EffectKind, Route, method_of
+from aliascope.ir.instructions import NO_VALUE, Call, EffectKind, Route, Store, method_of
 from aliascope.rules.rule import Context, Site, Step
 from aliascope.symbols import model
 from aliascope.symbols.types import simple_name
@@ -55,6 +55,7 @@ class Namer:
         source_map = context.source_map(body.id)
         self._names = source_map.names if source_map else {}
         self._body = body
+        self._program = context.program
         self._paths = paths
 
     def path(self, nodes: Sequence[Node], field: Field | None = None) -> str:
@@ -72,6 +73,10 @@ class Namer:
     def phrase(self, nodes: Sequence[Node], field: Field | None = None) -> str:
         """The same in a sentence. A write of a ghost field changes the object itself."""
         is_named = field is not None and not field.is_ghost and field.name != "*"
+        steps = (*nodes[0].path, field) if field and is_named else nodes[0].path
+        hidden = next((at for at, step in enumerate(steps) if self._is_hidden(step)), None)
+        if hidden is not None:
+            return self.phrase([nodes[0].at(steps[:hidden])])
         path = self.path(nodes, field if is_named else None)
         if path.startswith("<static>"):
             return "static state"
@@ -84,6 +89,12 @@ class Namer:
         """One phrase for all the nodes if that is plain, or else one for each."""
         together = self.phrase(nodes, field)
         return [together] if together.startswith("`") else [self.phrase([node], field) for node in nodes]
+
+    def _is_hidden(self, field: Field) -> bool:
+        """A library's private fields mean nothing to its user."""
+        is_open = field.is_ghost or field.name == "*" or field.flags & (model.PUBLIC | model.STATIC)
+        owner = method_of(field.owner).owner if "#" in field.owner else field.owner
+        return not is_open and not self._program.is_source(owner)
 
     def _root(self, number: int) -> str:
         if number == 0 and self._body.has_receiver:
@@ -143,14 +154,18 @@ def _impurities(body: Body, facts: HeapFacts, context: Context) -> str:
         if number < _MOST_LOOKED_AT or not names[verb]:
             names[verb].update(dict.fromkeys(namer.phrases(nodes, field)))
     parts = [f"{verb} {_enumeration(list(objects))}" for verb, objects in names.items() if objects]
-    parts += [phrase for kind, phrase in EFFECT_PHRASES.items() if kind in facts.effects]
-    return ", and ".join(parts)
+    effects = [kind for kind in EFFECT_PHRASES if kind in facts.effects]
+    outside = [kind for kind in effects if kind is not EffectKind.LOG]
+    if names["mutates"] or outside:  # beside these, caches, locks and logs are not worth a reader's time
+        parts, effects = parts[: bool(names["mutates"])], outside
+    return ", and ".join([*parts, *[EFFECT_PHRASES[kind] for kind in effects]])
 
 
 def _enumeration(names: list[str]) -> str:
-    if len(names) > _MOST_NAMED + 1:
-        names = [*names[:_MOST_NAMED], "more"]
-    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"
+    """The exact names. One that is vague is given only where there are none."""
+    shown = [name for name in names if name.startswith("`")][:_MOST_NAMED] or names[:1]
+    shown += ["more"] * (len(shown) < len(names))
+    return shown[0] if len(shown) == 1 else f"{', '.join(shown[:-1])} and {shown[-1]}"
 
 
 def main_cause(facts: HeapFacts) -> tuple[Cause | None, EffectKind | None]:
@@ -227,6 +242,8 @@ def route_phrase(body: Body, exit_: Exit, facts: HeapFacts, context: Context) ->
     if exit_.cause is not None:
         site = Site(body.id, exit_.cause.instruction)
         cause = body.instructions[site.instruction]
+        if isinstance(cause, Store) and cause.base == NO_VALUE and exit_.route is Route.GLOBAL:
+            return f"is stored in the static `{cause.field.name}`{inside}"
         by = f" by `{short_name(cause.method.id) if isinstance(cause, Call) else context.text(site)}`"
     if exit_.route is Route.GLOBAL:
         return f"is made reachable from a static field{inside}{by}"
