@@ -8,6 +8,7 @@ is followed only where it leads to a method that is watched.
 from __future__ import annotations
 
 from collections.abc import Container
+from typing import Final
 
 from aliascope.contexts.domain import Calls, CallSite, Domain
 from aliascope.contexts.shapes import frames
@@ -23,6 +24,9 @@ from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.instructions import NO_VALUE, Call, Dispatch, EffectKind, method_of
 from aliascope.ir.program import Program, TargetKind
 from aliascope.symbols.model import ABSTRACT
+
+_MOST_TARGETS: Final = 3
+"""On an object of unknown class, a call with more targets counts as unseen code."""
 
 
 class ShapeDomain(Domain[Heap, Frame]):
@@ -192,7 +196,10 @@ class ShapeDomain(Domain[Heap, Frame]):
         if is_function:
             return ("",)
         target = program.target(call)
-        return program.choices(target.callee) if target.kind is TargetKind.OVERRIDERS else (target.callee,)
+        choices = program.choices(target.callee) if target.kind is TargetKind.OVERRIDERS else (target.callee,)
+        if len(choices) <= _MOST_TARGETS:
+            return choices
+        return ("", *[choice for choice in choices if choice in self._leads])
 
     def _is_inert_call(self, site: CallSite) -> bool:
         return self._is_inert(self._program.target(site.call).callee)
