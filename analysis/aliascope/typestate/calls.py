@@ -188,7 +188,7 @@ class Transfer:
                     violation._replace(mark=mark, trail=trail + _lifted(violation.trail, here))
                 )
         outcomes = [each for each in result.outcomes if not kept or _is_product(each, call)]
-        if not any(each.fact.state in self._protocol.owing for each in outcomes):
+        if not outcomes or any(each.fact.state not in self._protocol.owing for each in outcomes):
             automaton.released.update(fact.mark[:1])
         for outcome in self._trusted(outcomes, entry.fact):
             extended = self._extend(path._replace(trail=trail), outcome, call, action, here)

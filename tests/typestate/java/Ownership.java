@@ -170,6 +170,8 @@ class Ownership {
     abstract static class Chained extends Reader {
         int okClosesOnlyItsCurrentPart() throws IOException { close(); return read(); }
     }
+    static void closeUnlessPooled(AutoCloseable c) { if (System.nanoTime() > 0) try { c.close(); } catch (Exception e) { } }
+    static void okHelperMayClose(Connection c) throws SQLException { Statement s = c.createStatement(); try { s.execute(""); } finally { closeUnlessPooled(s); } }
     static void okExit(File f) throws IOException { InputStream in = open(f); if (f.isHidden()) { System.exit(1); return; } in.close(); }
 
     static void badAfterTry(File f) throws IOException { Writer w = new FileWriter(f); try (w) { w.write("a"); } w.write("b"); } // expect: use-after-close
