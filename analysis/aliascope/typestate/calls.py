@@ -7,6 +7,7 @@ Entering *projects* the group's names onto the callee's parameters, and each of 
 from __future__ import annotations
 
 from collections.abc import Collection
+from typing import Final
 
 from aliascope.ir.instructions import NO_VALUE, Call, Instruction
 from aliascope.symbols.types import BOOLEAN, is_reference
@@ -17,6 +18,9 @@ from aliascope.typestate.facts import NO_DOUBT, Calls, Chain, Entry, Fact, Outco
 from aliascope.typestate.places import DEEPEST, RESULT, STATIC, Place
 from aliascope.typestate.protocol import ASSIGNED, INITIAL, INVOKED, NO_ROLE, Meaning
 from aliascope.typestate.reach import visible_touches
+
+_NEAR: Final = 3
+"""How many calls down a conditional event may lie."""
 
 
 class Transfer:
@@ -191,7 +195,9 @@ class Transfer:
         if not outcomes or any(each.fact.state not in self._protocol.owing for each in outcomes):
             automaton.released.update(fact.mark[:1])
         for outcome in self._trusted(outcomes, entry.fact):
-            extended = self._extend(path._replace(trail=trail), outcome, call, action, here)
+            extended = self._extend(
+                path._replace(trail=trail) if outcome.trail else path, outcome, call, action, here
+            )
             if outcome.thrown:
                 self.thrown += [(extended, outcome.thrown)] if extended.fact.subject == fact.subject else []
             else:
@@ -218,12 +224,12 @@ class Transfer:
         return Entry(Fact(tuple(projected), fact.subject, fact.state), tuple(known), tuple(functions))
 
     def _trusted(self, outcomes: list[Outcome], before: Fact) -> list[Outcome]:
-        """Without the definite states that only some paths reach, where the caller cannot tell which."""
+        """Without the definite or distant effects of only some paths, if the caller cannot tell which."""
         definite, owing = self._protocol.definite, self._protocol.owing
         return [
             outcome
             for outcome in outcomes
-            if outcome.fact.state not in definite
+            if (outcome.fact.state not in definite and len(outcome.fact.mark) <= _NEAR)
             or (outcome.fact.state == before.state and before.state not in owing)
             or not any(
                 other.fact.state != outcome.fact.state

@@ -6,7 +6,7 @@ from aliascope.ir.instructions import NO_VALUE
 from aliascope.typestate.conditions import FALSE, POSITIVE
 from aliascope.typestate.facts import NO_DOUBT, Fact, Path, Point, Step, Violation
 from aliascope.typestate.frame import Frame
-from aliascope.typestate.loops import is_counted
+from aliascope.typestate.loops import is_counted, is_in_step
 from aliascope.typestate.matching import Match
 from aliascope.typestate.places import Place
 from aliascope.typestate.protocol import NO_ROLE, STOP, Error, Event, Meaning, Protocol
@@ -35,7 +35,7 @@ class Automaton:
     def fire_first(self, path: Path, matches: list[Match], index: int) -> list[Path]:
         """Apply the first event for each result that the call may have. A creation keeps the old group."""
         paths: list[Path] = []
-        left = [False, True]
+        left, moves = [False, True], self.protocol.moves[path.fact.state]
         for match in matches:
             pattern = match.pattern
             if pattern.result not in (NO_ROLE, self.protocol.latest):
@@ -45,7 +45,7 @@ class Automaton:
             elif pattern.outcome is None:
                 fired = self._fire_match(path, match, index)
                 return paths + [self._given(each, match.result, left) for each in fired]
-            elif pattern.outcome in left:
+            elif pattern.outcome in left and (match.result in self.frame.used or pattern.event.bit & moves):
                 left.remove(pattern.outcome)
                 for fired_path in self._fire_match(path, match, index):
                     if fired_path.fact.state != path.fact.state and match.result != NO_VALUE:
@@ -87,7 +87,12 @@ class Automaton:
 
     def is_excused(self, error: Error, index: int) -> bool:
         """Whether a count vouches for the instruction, or a `catch` waits for just what the error throws."""
-        return (error.trusts_counting and is_counted(self.frame.body, index)) or any(
+        body = self.frame.body
+        if error.trusts_counting and (
+            is_counted(body, index) or (not error.needs_suspect and is_in_step(body, index))
+        ):
+            return True
+        return any(
             not error.excuses.isdisjoint(handler.types)
             for block in self.frame.body.blocks
             if block.end == index + 1

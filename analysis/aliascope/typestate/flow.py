@@ -68,6 +68,8 @@ class Flow:
         self._calls = calls
         self._wanted = set(wanted)
         self._is_root = is_root
+        self._seeks_release = any(error.needs_release for error in protocol.errors)
+        """Whether it matters that a `finally` block releases the object after an unchecked exception."""
         self._outcomes: dict[tuple[object, ...], Outcome] = {}
         self._seen: list[dict[Fact, list[Known]]] = [{} for _ in frame.body.blocks]
         self._waiting: dict[int, list[Path]] = {}
@@ -203,7 +205,9 @@ class Flow:
 
     def _call_throws(self, number: int, index: int, call: Call, thrown: list[tuple[Path, str]]) -> None:
         block, program = self._body.blocks[number], self._frame.program
-        is_guarded = index == block.end - 1 and any(handler.types for handler in block.handlers)
+        is_guarded = index == block.end - 1 and any(
+            each.types or self._seeks_release for each in block.handlers
+        )
         if not (call.throws or is_guarded):
             return
         for path, exception in thrown:

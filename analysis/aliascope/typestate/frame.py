@@ -26,6 +26,7 @@ class Frame:
         self.conditions = Conditions(actions)
         self.phis = [phis_of(body, block) for block in body.blocks]
         self.merged = [sum([1 << phi.dest for phi in phis]) for phis in self.phis]
+        self.used = {value for instruction in body.instructions for value in instruction.uses()}
         self.definitions = body.definitions()
         values = range(len(body.types))
         roots = [actions.spot(Place(value)).root for value in values]

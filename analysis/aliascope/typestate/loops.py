@@ -1,4 +1,4 @@
-"""Recognizes two shapes of loop."""
+"""Recognizes some shapes of loop."""
 
 from __future__ import annotations
 
@@ -61,3 +61,16 @@ def is_counted(body: Body, index: int) -> bool:
                     if not all(isinstance(end, Constant) for end in ends):
                         return True
     return False
+
+
+def is_in_step(body: Body, index: int) -> bool:
+    """Whether the innermost loop around a call is driven by another object's `hasNext`."""
+    heads = [
+        head
+        for number, head in enumerate(body.blocks)
+        if (last := max(head.predecessors, default=-1)) >= number
+        and head.start <= index < body.blocks[last].end
+    ]
+    tests = body.instructions[heads[-1].start : heads[-1].end] if heads else ()
+    drivers = [each.operands for each in tests if isinstance(each, Call) and each.method.name == "hasNext"]
+    return bool(drivers) and drivers[0][0] not in body.instructions[index].uses()

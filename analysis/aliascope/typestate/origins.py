@@ -51,7 +51,7 @@ def _is_suspect(violation: Violation, protocols: Protocols, program: Program) ->
 
 
 class _Tracer:
-    """An exemption may come from any store to a field. A suspicion comes only from a field's initializer."""
+    """An exemption may come from any store or `return`; a suspicion, from an initializer or a sole one."""
 
     def __init__(self, protocol: Protocol, protocols: Protocols, program: Program, meaning: Meaning) -> None:
         self._protocol = protocol
@@ -105,7 +105,8 @@ class _Tracer:
                 yield from [
                     (body.id, view.operands[0][1]) for view in self._matches(call, body, Meaning.VIEW)
                 ]
-                yield from _results(call, body, program)
+                results = list(_results(call, body, program))
+                yield from results if is_wide or len(results) == 1 else ()
 
 
 def _calls_making(body: Body, value: int) -> list[Call]:

@@ -51,6 +51,9 @@ class Advancing {
     static String badFromEmptyFactory() { return none().iterator().next(); } // expect: unchecked-next
     void badNoCheckInLoop() { var it = neverEmpty.iterator(); while (true) it.next(); } // expect: unchecked-next
     static void badFixedCount(List<String> xs) { var it = xs.iterator(); for (int i = 0; i < 3; i++) it.next(); } // expect: unchecked-next
+    void okFieldsInStep() { var it = neverEmpty.iterator(); for (String x : startsEmpty) it.next(); }
+    List<String> some() { if (neverEmpty.hashCode() == 0) return List.of(); return neverEmpty; }
+    String okCalleeMayKnowBetter() { return some().iterator().next(); }
     String okClassInvariant() { return neverEmpty.iterator().next(); }
     static String okValueOfMultimap(Map<String, Set<String>> m) { return m.get("").iterator().next(); }
     /** @throws NoSuchElementException if there is none */

@@ -26,6 +26,10 @@ class Indirect {
     static class Bigger extends ArrayList<Integer> { void badOwnElements() { for (int x : this) add(x); } } // expect: concurrent-modification
 
     static void badSixCallsDeep() { List<Integer> xs = numbers(); for (int x : xs) c1(xs); } // expect: concurrent-modification
+    static void d1(List<Integer> xs, Object o) { d2(xs, o); }
+    static void d2(List<Integer> xs, Object o) { d3(xs, o); }
+    static void d3(List<Integer> xs, Object o) { if (o instanceof String) c6(xs); }
+    static void okOnlySomePathsFarBelow() { List<Integer> xs = numbers(); for (Integer x : xs) d1(xs, x); }
     static void badTwoFieldsDeep() { Shop s = new Shop(); for (int x : s.till.sales) s.ring(); } // expect: concurrent-modification
     static void badKnownRule() { List<Integer> xs = numbers(); Rule r = new Grow(); for (int x : xs) r.apply(xs); } // expect: concurrent-modification
     static void okKnownRule() { List<Integer> xs = numbers(); Rule r = new Keep(); for (int x : xs) r.apply(xs); }

@@ -66,6 +66,11 @@ class Locking {
         try { count++; } finally { both.writeLock().unlock(); }
     }
 
+    void okReleasedUnlessReady() {
+        lock.lock();
+        boolean ready = false;
+        try { filled.awaitUninterruptibly(); ready = true; } finally { if (!ready) leave(); }
+    }
     void okJobIsToLock() { lock.lock(); count++; System.out.println(count); }
     void okNothingChecked() { lock.lock(); count++; lock.unlock(); }
     void okTryLock() { if (lock.tryLock()) try { count++; } finally { lock.unlock(); } }
