@@ -8,7 +8,8 @@ peer    Start to first diagnostics, and keystroke to diagnostics, on lang3. The 
         statement that both servers warn about, and the clock stops when that warning comes or goes.
 edits   Random body edits on h2, five in each file, with up to five files open. The clock stops at the
         first diagnostics for the new version: all its warnings, and its hints only if they were ready.
-hover   Hovers on h2, at rest and while the whole workspace is analysed.
+hover   Hovers on h2: just after opening five files, at rest, and while the whole workspace is analysed.
+        Each phase ends after 200 hovers or a minute. A hover that says "still analysing" is unanswered.
 memory  Resident memory over 2,000 edits on lang3.
 """
 
@@ -208,9 +209,9 @@ def edits(count):
         report("Server memory after them", f"{megabytes(client)} MB", "")
 
 
-def hover_times(client, sources, chance, goes_on):
-    times = []
-    while len(times) < 200 and goes_on():
+def time_hovers(phase, client, sources, chance, goes_on=lambda: True):
+    times, unanswered, end = [], 0, time.perf_counter() + 60
+    while len(times) < 2 or (len(times) < 200 and time.perf_counter() < end and goes_on()):
         source = chance.choice(sources)
         row = chance.choice(source.statements)
         word = chance.choice(list(re.finditer(r"\b[a-z]\w*", source.lines[row])))
@@ -218,8 +219,9 @@ def hover_times(client, sources, chance, goes_on):
         answer = client.at("textDocument/hover", source.uri, {"line": row, "character": word.start()})
         if answer is not None:  # A word that has no hover would flatter the result.
             times.append(time.perf_counter() - sent)
+            unanswered += "still analysing" in answer["contents"]["value"]
         time.sleep(0.03)
-    return times
+    report(f"{len(times)} hovers {phase}", f"{spread(times)}, {unanswered} unanswered", "95th 50 ms")
 
 
 def hover():
@@ -233,12 +235,13 @@ def hover():
 
         for source in sources:
             open_and_wait(client, source)
-        times = hover_times(client, sources, chance, lambda: True)
-        report(f"{len(times)} hovers at rest, h2", spread(times), "95th 50 ms")
+        time_hovers("just after opening, h2", client, sources, chance)
+        for source in sources:  # Lenses are answered once everything that the file calls is analysed.
+            client.request("textDocument/codeLens", {"textDocument": {"uri": source.uri}})
+        time_hovers("at rest, h2", client, sources, chance)
         client.configure(wholeWorkspace=True)
         client.wait_for("aliascope/status", lambda status: status["percentage"] is not None)
-        times = hover_times(client, sources, chance, is_busy)
-        report(f"{len(times)} hovers while all of h2 is analysed", spread(times), "95th 50 ms")
+        time_hovers("while all of h2 is analysed", client, sources, chance, is_busy)
 
 
 def memory():

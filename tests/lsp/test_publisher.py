@@ -1,21 +1,23 @@
-"""Warnings do not wait for hints. The engine is real, but is held back whenever it is asked for hints."""
+"""Slow answers hold nothing up. The engine is real, but is held back when asked for hints or a method."""
 
 import queue
 import threading
 from functools import partial
 
 import pytest
+from lsprotocol import types
 
 from aliascope.workspace import Cancelled, Options, Severity, Workspace
 from aliascope_server.lsp.client import Client
 from aliascope_server.lsp.diagnostics import Publisher
-from aliascope_server.lsp.documents import Document
+from aliascope_server.lsp.documents import Documents
+from aliascope_server.lsp.requests import Requests
 from aliascope_server.lsp.scheduler import Priority, Scheduler
 from aliascope_server.lsp.session import Session
 from aliascope_server.lsp.status import Status
 from aliascope_server.lsp.text import Text
 from tests.lsp.client import PATIENCE
-from tests.lsp.samples import MODIFICATION, ROSTER
+from tests.lsp.samples import MODIFICATION, ROSTER, find
 
 PULLS = {"textDocument": {"diagnostic": {}}, "workspace": {"diagnostics": {"refreshSupport": True}}}
 
@@ -25,11 +27,19 @@ class SlowHints(Workspace):
         super().__init__(Options(use_cache=False))
         self.release = threading.Event()
 
-    def diagnostics(self, path, min_severity=Severity.HINT):
-        while min_severity is Severity.HINT and not self.release.is_set():
+    def _hold(self):
+        while not self.release.is_set():
             if self.should_stop():
                 raise Cancelled
+
+    def diagnostics(self, path, min_severity=Severity.HINT):
+        if min_severity is Severity.HINT:
+            self._hold()
         return super().diagnostics(path, min_severity)
+
+    def method_at(self, path, position):
+        self._hold()
+        return super().method_at(path, position)
 
 
 class Rig:
@@ -42,7 +52,12 @@ class Rig:
         )
         self.workspace.should_stop = self.scheduler.should_stop
         self.publisher = Publisher(self, self.scheduler, self.session)
+        self.documents, self.handlers = Documents(), {}
+        Requests(self, self.scheduler, self.documents, self.session, self.publisher).register()
         self.scheduler.start()
+
+    def on(self, method, _, handler):
+        self.handlers[method] = handler
 
     def notify(self, method, parameters=None):
         self.sent.put(parameters or method)
@@ -57,7 +72,7 @@ class Rig:
             self.session.set_document(document)
             self.publisher.edited(document)
 
-        document = Document(self.path.as_uri(), self.path, version, Text.of(ROSTER, "utf-16"))
+        document = self.documents.open(self.path.as_uri(), version, Text.of(ROSTER, "utf-16"))
         self.scheduler.change(self.path, partial(apply, document))
 
     def pull(self):
@@ -95,3 +110,15 @@ def test_a_client_that_pulled_only_warnings_is_told_to_pull_again(path):
         rig.workspace.release.set()
     assert rig.next() == "workspace/diagnostic/refresh"
     assert rig.pull() >= {MODIFICATION, "impure-method"}
+
+
+def test_a_hover_that_takes_long_says_so_and_can_be_asked_again(path):
+    rig = Rig(path, {})
+    position = types.Position(**find(ROSTER, "count")["start"])
+    place = types.TextDocumentPositionParams(types.TextDocumentIdentifier(path.as_uri()), position)
+    try:
+        rig.edit(1)
+        assert "still analysing" in rig.handlers["textDocument/hover"](place).result(PATIENCE).contents.value
+    finally:
+        rig.workspace.release.set()
+    assert "is pure" in rig.handlers["textDocument/hover"](place).result(PATIENCE).contents.value
