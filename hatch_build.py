@@ -28,7 +28,7 @@ SETUP = """
 from mypyc.build import mypycify
 from setuptools import setup
 
-modules = mypycify({files!r}, opt_level="2", debug_level="0", multi_file=True, group_name="aliascope")
+modules = mypycify({files!r}, opt_level={level!r}, debug_level="0", multi_file=True, group_name="aliascope")
 setup(name="aliascope", packages=[], ext_modules=modules)
 """
 
@@ -48,7 +48,9 @@ class CompilingHook(BuildHookInterface):
         package = shutil.copytree(Path(self.root, "analysis", "aliascope"), self.work / "aliascope")
         sources = [path for pattern in COMPILED for path in sorted(package.glob(pattern))]
         files = [path.relative_to(self.work).as_posix() for path in sources if path.stem != "__init__"]
-        (self.work / "setup.py").write_text(SETUP.format(files=files), encoding="utf-8")
+        (self.work / "setup.py").write_text(
+            SETUP.format(files=files, level=os.environ.get("MYPYC_OPT_LEVEL", "2")), encoding="utf-8"
+        )
         subprocess.run(
             [sys.executable, "setup.py", "-q", "build_ext", "--inplace"], cwd=self.work, check=True
         )
