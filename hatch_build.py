@@ -10,15 +10,17 @@ from pathlib import Path
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
-# Where the time of an analysis goes. The rest gains nothing from being compiled.
+# Where the time of an analysis goes. A subclass of a compiled class must be compiled too.
 COMPILED = (
     "syntax/*.py",
     "symbols/*.py",
     "ir/*.py",
     "lowering/*.py",
+    "signatures/analysis.py",
     "heap/*.py",
     "aliases/*.py",
     "typestate/*.py",
+    "contexts/protocols/*.py",
     *(
         f"workspace/{name}.py"
         for name in ("cells", "dispatch", "engine", "iteration", "outcomes", "solver", "sources")
