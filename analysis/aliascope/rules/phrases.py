@@ -155,7 +155,7 @@ def _impurities(body: Body, facts: HeapFacts, context: Context) -> str:
             names[verb].update(dict.fromkeys(namer.phrases(nodes, field)))
     parts = [f"{verb} {_enumeration(list(objects))}" for verb, objects in names.items() if objects]
     effects = [kind for kind in EFFECT_PHRASES if kind in facts.effects]
-    outside = [kind for kind in effects if kind is not EffectKind.LOG]
+    outside: list[EffectKind] = [kind for kind in effects if kind is not EffectKind.LOG]
     if names["mutates"] or outside:  # beside these, caches, locks and logs are not worth a reader's time
         parts, effects = parts[: bool(names["mutates"])], outside
     return ", and ".join([*parts, *[EFFECT_PHRASES[kind] for kind in effects]])
