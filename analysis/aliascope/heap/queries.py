@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from aliascope.heap.analysis import HEAP
 from aliascope.heap.near import NEAR_HEAP
 from aliascope.heap.summary import ANY_FIELD
 from aliascope.ir.fields import Field
-from aliascope.ir.instructions import Call, EffectKind
+from aliascope.ir.instructions import Call, EffectKind, Route
 from aliascope.ir.program import Program
 
 
@@ -16,3 +17,11 @@ def may_write(program: Program, call: Call, field: Field) -> bool:
     if summary.deferred or EffectKind.UNKNOWN in summary.effects:
         return True
     return any(write.field[:2] == field[:2] or write.field == ANY_FIELD for write in summary.writes)
+
+
+def route_of(program: Program, method_id: str, parameter: int) -> Route:
+    """How a parameter, counted with the receiver, leaves a method."""
+    facts = program.facts(HEAP, method_id)
+    if facts is None:
+        return Route.UNKNOWN
+    return facts.parameters[parameter].route if parameter in facts.parameters else Route.CAPTURED
