@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Protocol
+from typing import Any, Protocol
 
 from aliascope.symbols.changes import Source, changed_names
 from aliascope.symbols.memo import K, Memo, V
@@ -21,6 +21,8 @@ class ClassIndex:
     def __init__(self, providers: Sequence[ClassProvider]) -> None:
         self.generation = 0
         """Goes up whenever an answer may have changed."""
+        self.lineages: dict[str, Any] = {}
+        """What `inference_lineage` has worked out in this generation."""
         self._providers = tuple(providers)
         self._files: dict[str, FileDeclarations] = {}
         self._candidates: dict[str, dict[str, Source]] = {}
@@ -53,6 +55,7 @@ class ClassIndex:
         for name in touched:
             self._elect(name, changed)
         self.generation += 1
+        self.lineages = {}
         for memo in self._memos:
             memo.forget(changed)
         return changed

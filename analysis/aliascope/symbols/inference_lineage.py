@@ -6,8 +6,7 @@ depends on, so that whoever asks later depends on them too.
 
 from __future__ import annotations
 
-from typing import Final, NamedTuple
-from weakref import WeakKeyDictionary
+from typing import NamedTuple
 
 from aliascope.symbols.generics import Bindings, substitute, substitute_class
 from aliascope.symbols.model import (
@@ -142,15 +141,9 @@ class Lineage:
         return [erased_name(substitute(parameter, bindings)) for parameter in method.parameters]
 
 
-_LINEAGES: Final[WeakKeyDictionary[ClassTable, tuple[int, dict[str, Lineage]]]] = WeakKeyDictionary()
-
-
 def known_lineages(table: ClassTable) -> dict[str, Lineage]:
     """Those worked out since the table last changed, by class. The caller adds to them."""
-    kept = _LINEAGES.get(table)
-    if kept is None or kept[0] != table.generation:
-        kept = _LINEAGES[table] = (table.generation, {})
-    return kept[1]
+    return table.lineages
 
 
 def bindings_of(table: ClassTable, type_: ClassType) -> Bindings | None:
