@@ -2,9 +2,8 @@
 
     python scripts/build_jdk_signatures.py JDK_HOME
 
-They cover the methods in the JDK index that have no model, and are inferred from the JDK's bytecode with
-the models in place. Run it again after a change to the models or to inference. The same JDK gives the
-same bytes.
+They cover the API of `MODULES` where it has no model, and are inferred from the JDK's bytecode with the
+models in place. Run it again after a change to the models or to inference.
 
 - A native method is unknown, unless a model or `jdk_natives.signatures` says what it does.
 - A write to the JDK's own static state is doubtful, since nearly all of them fill caches.
@@ -36,6 +35,8 @@ from aliascope.symbols.model import INTERFACE, PROTECTED, PUBLIC, SEALED
 from aliascope.symbols.types import OBJECT
 
 NATIVES = Path(__file__).with_name("jdk_natives.signatures")
+MODULES = ("java.base", "java.logging", "java.net.http", "java.prefs", "java.sql")
+"""The others, such as `java.desktop`, take many times as long, and their methods stay unknown."""
 INSTRUMENTED = ("jdk.jfr.", "jdk.internal.event.")
 """The JVM replaces the empty bodies of these classes as it runs."""
 
@@ -114,10 +115,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description="Write the effect signatures of the JDK.")
     parser.add_argument("jdk_home", type=Path)
     parser.add_argument("-o", "--output", type=Path, default=SIGNATURES_PATH)
-    parser.add_argument("--module", action="append", help="only this module; may be repeated")
+    parser.add_argument("--module", action="append", help="in place of the usual ones; may be repeated")
     arguments = parser.parse_args()
     gc.set_threshold(200_000, 50, 1000)
-    with class_folder(arguments.jdk_home, arguments.module) as folder:
+    with class_folder(arguments.jdk_home, arguments.module or MODULES) as folder:
         libraries = jdk_libraries(jdk_program(folder))
         names = [name for name in sorted(jdk_index().class_names()) if libraries.program.home(name)]
         records = {name: record for name in names if (record := class_record(name, libraries))}

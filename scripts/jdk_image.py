@@ -27,11 +27,11 @@ def module_folders(home: Path) -> Iterator[list[Path]]:
 
 
 @contextmanager
-def class_folder(home: Path, modules: Collection[str] | None = None) -> Iterator[Path]:
-    """One class folder for these modules of the JDK at `home`, or for all of them."""
+def class_folder(home: Path, modules: Collection[str]) -> Iterator[Path]:
+    """One class folder for these modules of the JDK at `home`."""
     with module_folders(home) as folders:
         merged = folders[0].parent / "classes"
         for folder in folders:
-            if modules is None or folder.name in modules:
+            if folder.name in modules:
                 shutil.copytree(folder, merged, copy_function=os.replace, dirs_exist_ok=True)
         yield merged

@@ -161,7 +161,7 @@ def test_the_shipped_signatures_can_be_read_and_name_methods_of_the_index():
                 it.descriptor for it in jdk_index().find_class(name).methods[method.name]
             ]
             count += 1
-    assert count > 500
+    assert count > 200
 
 
 class TestCache:

@@ -168,16 +168,13 @@ def test_guava_and_lang3():
 
 def test_the_jdk_has_signatures_for_what_the_models_leave_out():
     source = """
-        import java.awt.*;
-        import java.awt.geom.*;
+        import java.net.*;
 
         class Main {
-            double read(Point point) { return point.distance(0, 0); } // purity: pure
-            void move(Point point) { point.translate(1, 1); } // purity: impure
-            Point moveNew() { Point it = new Point(); it.translate(1, 1); return it; } // purity: pure
-            void out(AffineTransform by, double[] cells) { by.getMatrix(cells); } // purity: impure
-            void beep(Toolkit toolkit) { toolkit.beep(); } // purity: not-pure
+            String read(HttpCookie cookie) { return cookie.getName(); } // purity: pure
+            void change(HttpCookie cookie) { cookie.setSecure(true); } // purity: impure
+            void changeNew() { new HttpCookie("a", "b").setSecure(true); } // purity: pure
+            void join(MulticastSocket socket) throws Exception { socket.joinGroup(null); } // purity: not-pure
         }
     """
-    program = check(source).program
-    assert program.body("java.awt.Point.translate(II)V") is None
+    assert check(source).program.body("java.net.HttpCookie.setSecure(Z)V") is None
