@@ -1,6 +1,6 @@
 """Turns the top-down analysis's heuristics on one at a time, as in Figures 3 and 4 of its paper.
 
-python -m benchmarks.heuristics [--work 3000000] [--methods] [PROGRAM ...]
+python -m benchmarks.heuristics [--work N] [--methods] [PROGRAM ...]
 """
 
 import argparse
@@ -23,7 +23,7 @@ STEPS = {
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("programs", nargs="*", metavar="PROGRAM", help=f"of {', '.join(PROGRAMS)}")
-    parser.add_argument("--work", type=int, default=3_000_000, help="the budget of each run")
+    parser.add_argument("--work", type=int, default=1_500_000, help="the budget of each run")
     parser.add_argument("--methods", action="store_true", help="list each method's contexts")
     arguments = parser.parse_args()
     print(f"{'':32}{'CPU s':>7}{'work':>10}{'max set':>9}{'max contexts':>14}{'mean contexts':>15}")

@@ -1,6 +1,6 @@
 """Checks shape graphs against heap snapshots from a JVM. Exits with 1 if one is contradicted.
 
-python -m benchmarks.shapes [--random 200] [--verbose]
+python -m benchmarks.shapes [--random 300] [--verbose]
 """
 
 import argparse
@@ -17,7 +17,7 @@ _RANDOM_BUDGET = 200_000
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--random", type=int, default=200, help="generated programs to try as well")
+    parser.add_argument("--random", type=int, default=300, help="generated programs to try as well")
     parser.add_argument("--verbose", action="store_true", help="list the facts that are not exact")
     arguments = parser.parse_args()
     generated = dict(generate(seed) for seed in range(arguments.random))

@@ -8,6 +8,8 @@ caller summary. As in the paper the program is closed: it starts at the methods 
 """
 
 import argparse
+import gc
+import sys
 import time
 from itertools import combinations
 
@@ -15,12 +17,11 @@ import corpus
 import networkx as nx
 
 from aliascope.aliases.flow import AliasFlow
-from aliascope.aliases.summary import ALIASES
 from aliascope.contexts.arguments import AliasDomain, any_arguments
 from aliascope.contexts.domain import Budget, OverBudgetError
 from aliascope.contexts.liveness import Liveness
 from aliascope.contexts.protocols.callers import ContextChecker
-from aliascope.contexts.solver import Solver
+from aliascope.contexts.solver import Heuristics, Solver
 from aliascope.ir.instructions import Call
 from aliascope.rules.listeners import listener_findings
 from aliascope.typestate.checker import Checker
@@ -60,7 +61,8 @@ class Project:
         graph = self.graph.subgraph(methods).copy()
         cycles = nx.condensation(graph)
         domain = AliasDomain(self.program, methods, Budget(work))
-        solver = Solver(domain, self.program)
+        solver = Solver(domain, self.program, Heuristics(matches_paths=False))  # as the paper's tabulation
+        solver.deepest_call = 1000
         groups = {node: sorted(members) for node, members in cycles.nodes(data="members")}
         for members in groups.values():
             if len(members) > 1 or graph.has_edge(members[0], members[0]):
@@ -108,26 +110,27 @@ def main():
     parser.add_argument("projects", nargs="*", default=("lang3", "h2"))
     parser.add_argument("--work", type=int, default=5_000_000, help="instructions that one mode may solve")
     arguments = parser.parse_args()
+    sys.setrecursionlimit(20_000)
+    gc.disable()  # or a collection would be charged to whichever mode it fell in
     for name in arguments.projects:
         report(name, Project(name), arguments.work)
 
 
 def report(name, project, work):
     start = time.process_time()
-    for id_ in project.bodies:
-        project.program.summary(ALIASES, id_)
-    print(f"{name}: {len(project.bodies)} methods, callee summaries in {time.process_time() - start:.1f} s")
+    for body in project.bodies.values():
+        AliasFlow(body, project.program)  # so that no mode pays for the summaries that all of them read
+    print(f"{name}: {len(project.bodies)} methods, summaries in {time.process_time() - start:.1f} s")
     project.count_findings(Checker)  # so that neither of the timed runs pays for what both read
     alone, in_context = project.count_findings(Checker), project.count_findings(ContextChecker)
-    print("| Mode | Methods | Contexts | CPU s | Saved | Must | Must-not | Findings | Checker CPU s |")
-    print("|---" * 9 + "|")
+    print("| Mode | Methods | Contexts | CPU s | Must | Must-not | Findings | Checker CPU s |")
+    print("|---" * 8 + "|")
     modes = [
         ("fully context-sensitive", lambda: project.solve_in_context(set(project.bodies), work), in_context),
         ("callee summaries", lambda: project.solve_in_context(project.leading, work), in_context),
         ("callee and caller summaries", project.solve_alone, alone),
     ]
-    slowest = None
-    for mode, solve, (findings, checking) in modes:
+    for mode, solve, (findings, checking) in reversed(modes):
         start = time.process_time()
         try:
             entries = solve()
@@ -135,11 +138,10 @@ def report(name, project, work):
             print(f"| {mode} | over budget after {time.process_time() - start:.0f} s |", flush=True)
             continue
         seconds = time.process_time() - start
-        slowest = slowest or seconds
         must, must_not = project.count_pairs(entries)
         print(
             f"| {mode} | {len(entries):,} | {sum(map(len, entries.values())):,} | {seconds:.2f}"
-            f" | {1 - seconds / slowest:.0%} | {must:,} | {must_not:,} | {findings} | {checking:.2f} |",
+            f" | {must:,} | {must_not:,} | {findings} | {checking:.2f} |",
             flush=True,
         )
 

@@ -9,7 +9,7 @@ lists (Algorithms 6 to 8): *down* holds the contexts whose entry grew, *up* thos
 
 from __future__ import annotations
 
-from collections import deque
+from collections import OrderedDict
 from typing import Final, Generic, NamedTuple
 
 from aliascope.contexts.call_graph import CallGraph
@@ -18,7 +18,7 @@ from aliascope.contexts.memo import WITHIN_CYCLE, CallPath, Context, MemoTable
 from aliascope.ir.body import Body
 from aliascope.ir.program import Program
 
-_MAX_PATH_LENGTH: Final = 40
+_DEEPEST_CALL: Final = 40
 
 
 class Heuristics(NamedTuple):
@@ -40,8 +40,8 @@ class _Activation(Generic[M]):
         self.method = method
         self.cycle = cycle
         self.current = context
-        self.down: deque[Context[M]] = deque()
-        self.up: list[Context[M]] = []
+        self.down: OrderedDict[Context[M], None] = OrderedDict()
+        self.up: dict[Context[M], None] = {}
         self.assumes_no_recursion = False
 
 
@@ -61,6 +61,8 @@ class Solver(Generic[M, F]):
     ) -> None:
         self.tables: dict[str, MemoTable[M, F]] = {}
         self.largest_state = 0
+        self.deepest_call = _DEEPEST_CALL
+        """A longer call path is over budget, well before Python's stack is."""
         self._domain = domain
         self._program = program
         self._heuristics = heuristics
@@ -76,7 +78,7 @@ class Solver(Generic[M, F]):
     def analyse_call(self, site: CallSite, state: list[M]) -> list[M]:
         """Algorithm 1."""
         outer = self._path
-        if len(outer) > _MAX_PATH_LENGTH:
+        if len(outer) > self.deepest_call:
             raise OverBudgetError
         self._path = (*outer, (site.body.id, site.position))
         try:
@@ -165,12 +167,12 @@ class Solver(Generic[M, F]):
 
     def _solve_cycle(self, activation: _Activation[M]) -> None:
         """Algorithms 7 and 8. The first context is a dependent like any other, so the lists revisit it."""
-        activation.down.append(activation.current)
+        activation.down[activation.current] = None
         while activation.down or activation.up:
-            context = activation.down.popleft() if activation.down else activation.up.pop()
+            context, _ = activation.down.popitem(last=False) if activation.down else activation.up.popitem()
             activation.current = context
             if self._compute(context):
-                activation.up += [other for other in context.dependents if other not in activation.up]
+                activation.up.update(context.dependents)
         for method in activation.cycle & self.tables.keys():
             for context in self.tables[method].contexts:
                 context.dependents.clear()
@@ -188,8 +190,7 @@ class Solver(Generic[M, F]):
                 activation.assumes_no_recursion, self._path = True, cycle_path
                 self._compute(context)
                 activation.assumes_no_recursion, self._path = False, site_path
-            if context not in activation.down:
-                activation.down.append(context)
+            activation.down[context] = None
         return context.exits
 
     def _compute(self, context: Context[M]) -> bool:
