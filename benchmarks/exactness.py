@@ -67,7 +67,7 @@ def answers(workspace, files):
     for path in files:
         program = workspace._engines.context_of(path).program
         verdicts = workspace.verdicts(path)
-        bodies = workspace._bodies(path)
+        bodies = workspace._engines.context_of(path).written_bodies(path)
         found.append(
             (workspace.diagnostics(path), verdicts, [program.summary(HEAP, each.id) for each in bodies])
         )

@@ -127,13 +127,21 @@ def lower_local_class(context: Context, body: Node) -> None:
     Should a local turn out to be captured after the captures were passed somewhere, all is lowered again.
     """
     context.unit.descend()
-    while True:
-        context.passed = None
-        _lower_class(context, body)
-        if context.passed is None or context.passed == len(context.captures):
-            break
+    while not _lower_once(context, body):
         context.unit.count_copy(body)
     context.unit.depth -= 1
+
+
+def _lower_once(context: Context, body: Node) -> bool:
+    """Returns whether all that the class captures was known wherever its captures were passed."""
+    _forget_passing(context)
+    _lower_class(context, body)
+    return context.passed is None or context.passed == len(context.captures)
+
+
+def _forget_passing(context: Context) -> None:
+    """Done in place, this would make mypyc take `passed` for None ever after."""
+    context.passed = None
 
 
 def _lower_class(context: Context, body: Node) -> None:

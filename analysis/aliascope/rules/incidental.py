@@ -8,6 +8,7 @@ from aliascope.heap.summary import STATIC, Node
 from aliascope.heap.witnesses import chain, is_firm
 from aliascope.ir.body import BodyKind
 from aliascope.ir.caches import is_self_guarded, runs_where_missing
+from aliascope.ir.instructions import Call
 from aliascope.ir.program import Program
 
 
@@ -28,4 +29,7 @@ def telling_chain(method_id: str, cause: Cause, program: Program) -> list[tuple[
             break
         if runs_where_missing(body, index) or (id_ != method_id and is_self_guarded(body, index)):
             return []
+        step = body.instructions[index]
+        if (id_, index) == links[-1] and isinstance(step, Call) and program.is_source(step.method.owner):
+            return []  # the chain breaks off before the write
     return links if is_firm(links, program, NEAR_HEAP) else []
