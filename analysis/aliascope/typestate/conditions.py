@@ -80,16 +80,21 @@ class Conditions:
         self._tests: dict[int, tuple[str, int, int]] = {}
         self._numbers: dict[Hashable, int] = {}
         self._stored = {each.field.name for each in body.instructions if isinstance(each, Store)}
+        self._since_store: dict[Hashable, int] = {}
+        """The reads of fields that the body sets, since the last store or the start of a loop."""
         self._answers: dict[int, dict[Method, int]] = {}
         self.demands: dict[int, int] = {}
         """For each call that checks a computed condition, that condition."""
         for number, block in enumerate(body.blocks):
             if any(predecessor >= number for predecessor in block.predecessors):
                 self._answers.clear()
+                self._since_store.clear()
             for index in range(block.start, block.end):
                 instruction = body.instructions[index]
                 if isinstance(instruction, Call):
                     self._number_call(index, instruction)
+                elif isinstance(instruction, Store):
+                    self._since_store.clear()
                 elif instruction.dest != NO_VALUE:
                     self._number(index, instruction.dest)
         defined = [1 << value if term == value else 0 for value, term in enumerate(self.terms)]
@@ -192,8 +197,9 @@ class Conditions:
             self._fixed[dest], self.needs[dest] = POSITIVE, 0
         elif isinstance(instruction, Compute):
             self._number_computation(instruction)
-        elif (spot := actions.spots.get(dest)) and self._stored.isdisjoint(map(_simple, spot.path)):
-            self._share(dest, self._numbers.setdefault(spot, dest), False)
+        elif spot := actions.spots.get(dest):
+            reads = self._numbers if self._stored.isdisjoint(map(_simple, spot.path)) else self._since_store
+            self._share(dest, reads.setdefault(spot, dest), False)
 
     def _number_computation(self, compute: Compute) -> None:
         dest, operator, operands = compute.dest, compute.operator, compute.operands
