@@ -12,13 +12,20 @@ export const middleware: Middleware = {
     const actions = await next(document, range, context, token);
     for (const action of actions ?? []) {
       if (!(action instanceof vscode.CodeAction)) continue;
-      const edited = action.edit?.entries().find(([uri]) => path.basename(uri.path) === "aliascope.toml");
-      if (edited) action.command = { title: "Save", command: SAVE_SETTINGS, arguments: [edited[0]] };
+      // With arguments, VS Code forgets the command when the edit makes it list the actions anew.
+      const editsSettings = action.edit?.entries().some(([uri]) => isSettings(uri));
+      if (editsSettings) action.command = { title: "Save", command: SAVE_SETTINGS };
     }
     return actions;
   },
 };
 
-export async function saveSettings(uri: vscode.Uri): Promise<void> {
-  await (await vscode.workspace.openTextDocument(uri)).save();
+export async function saveSettings(): Promise<void> {
+  for (const document of vscode.workspace.textDocuments) {
+    if (document.isDirty && isSettings(document.uri)) await document.save();
+  }
+}
+
+function isSettings(uri: vscode.Uri): boolean {
+  return path.basename(uri.path) === "aliascope.toml";
 }
