@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from aliascope.heap.summary import STATIC, Node
 from aliascope.ir.fields import Field
-from aliascope.ir.instructions import Call, Load, Method, New
+from aliascope.ir.instructions import ANY_FUNCTION, Call, Instruction, Load, New
 from aliascope.ir.program import Program
 from aliascope.symbols import model
 from aliascope.symbols.types import OBJECT
@@ -16,18 +16,21 @@ def static_node(field: Field) -> Node:
 
 def constant_function(node: Node, program: Program) -> str:
     """The body that runs when the function in this static field is called. Empty if it is not evident."""
-    owner, _, name = node.root.rpartition(".")
-    made = None if node.path else program.constant(owner, name)
+    made = _value_of(node, program)
     if not isinstance(made, New):
         return ""
-    return made.closure or program.exact_callee(made.type, Method("", "", ""))
+    return made.closure or program.exact_callee(made.type, ANY_FUNCTION)
 
 
 def maker_of(node: Node, program: Program) -> str:
     """The body that composes the function in this static field. Empty if there is none."""
-    owner, _, name = node.root.rpartition(".")
-    made = None if node.path else program.constant(owner, name)
+    made = _value_of(node, program)
     return made.method.id if isinstance(made, Call) else ""
+
+
+def _value_of(node: Node, program: Program) -> Instruction | None:
+    owner, _, name = node.root.rpartition(".")
+    return None if node.path else program.constant(owner, name)
 
 
 def stateless_class(field: Field, program: Program) -> str:

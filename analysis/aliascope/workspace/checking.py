@@ -60,12 +60,9 @@ def close_share(engines: Engines, share: Share) -> None:
     """Add what the engines met below the files that were checked."""
     engines.save_signatures()
     share.problems.update(library_problems(engines))
+    share.failed.update(_internal_errors(engines))
     for loaded in engines.loaded.values():
-        engine = loaded.context.engine
-        share.failed.update(engine.sources.errors.items())
-        for solver in engine.solvers.values():
-            share.failed.update({(_file_of(loaded.context, id_), id_): e for id_, e in solver.errors.items()})
-        for method, facts in engine.solver(HEAP).solved():
+        for method, facts in loaded.context.engine.solver(HEAP).solved():
             if facts.is_over_budget:
                 share.over_budget.add((_file_of(loaded.context, method), method))
 
@@ -106,13 +103,17 @@ def library_problems(engines: Engines) -> list[Problem]:
 
 def failures(engines: Engines) -> list[Problem]:
     """The internal errors that stand."""
-    problems: list[Problem] = []
+    return [_failure(*place, error) for place, error in _internal_errors(engines)]
+
+
+def _internal_errors(engines: Engines) -> Iterator[tuple[tuple[str, str], str]]:
+    """Each with its file and method."""
     for loaded in engines.loaded.values():
         engine = loaded.context.engine
-        problems += [_failure(*home, error) for home, error in engine.sources.errors.items()]
+        yield from engine.sources.errors.items()
         for solver in engine.solvers.values():
-            problems += [_failure(_file_of(loaded.context, id_), id_, e) for id_, e in solver.errors.items()]
-    return problems
+            for method, error in solver.errors.items():
+                yield (_file_of(loaded.context, method), method), error
 
 
 def _failure(file: str, method: str, error: str) -> Problem:

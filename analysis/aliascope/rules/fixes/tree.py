@@ -72,12 +72,6 @@ def holds(outer: Node | None, inner: Node) -> bool:
     return outer is not None and outer.start_byte <= inner.start_byte and inner.end_byte <= outer.end_byte
 
 
-def lies_between(inner: Node, outer: Node, kinds: Container[str]) -> bool:
-    """Whether a node of one of these kinds is around `inner` and strictly inside `outer`."""
-    found = enclosing(inner, kinds)
-    return found is not None and found != outer and holds(outer, found)
-
-
 def has_comment(node: Node) -> bool:
     return any(each.type in _COMMENTS for each in descendants(node))
 
