@@ -9,10 +9,11 @@ from aliascope.ir.instructions import Effect
 from tests.support import analyse, check
 
 IMPORTS = """io math nio nio.charset nio.file text time util util.concurrent util.concurrent.atomic
-    util.concurrent.locks util.function util.regex util.stream"""
+    util.concurrent.locks util.function util.regex util.stream util.zip security"""
 PARAMETERS = """Item item, Item[] array, List<Item> list, Map<String, Item> map, byte[] bytes, String text,
     Reader reader, OutputStream out, Path path, Function<Item, Item> f, Executor executor, Date date,
-    Iterator<Item> cursor"""
+    Iterator<Item> cursor, Calendar calendar, TimeZone zone, NumberFormat numbers, MessageDigest digest,
+    Deflater deflater, Checksum sum, Lock lock, char[] chars"""
 FIELDS = "int count; static final Item[] NONE = new Item[0], BRACES = {}, ONE = new Item[1];"
 
 PURE = [
@@ -36,6 +37,10 @@ PURE = [
     'Files.exists(path.resolve("a"));',
     "LocalDate.now().plusDays(1).atStartOfDay(ZoneId.systemDefault());",
     'new SimpleDateFormat("y").format(date);',
+    "var it = new SimpleDateFormat(); it.setTimeZone(zone); it.format(date);",
+    "var it = new SimpleDateFormat(); it.setCalendar(calendar);",
+    "new Scanner(text).hasNext();",
+    "new CheckedInputStream(new ByteArrayInputStream(bytes), new CRC32()).read();",
     "new BigDecimal(text).setScale(2, RoundingMode.UP);",
     "new AtomicReference<>(item).updateAndGet(it -> new Item());",
     "list.toArray(NONE);",
@@ -83,6 +88,20 @@ IMPURE = [
         public int size() { return 1; }
     }.iterator().next().count++;""",
     "date.setTime(0);",
+    # A new object that writes to an older one which it was given.
+    "var it = new SimpleDateFormat(); it.setCalendar(calendar); it.format(date);",
+    "var it = new SimpleDateFormat(); it.setCalendar(calendar); it.setLenient(true);",
+    "var it = new SimpleDateFormat(); it.setNumberFormat(numbers); it.parse(text);",
+    "var it = new SimpleDateFormat(); it.setTimeZone(zone); it.getCalendar().getTimeZone().setID(text);",
+    "new GregorianCalendar(zone).getTimeZone().setID(text);",
+    "new Scanner(new BufferedReader(reader)).hasNext();",
+    "new DigestInputStream(new ByteArrayInputStream(bytes), digest).read();",
+    "var it = new DigestOutputStream(new ByteArrayOutputStream(), null); it.setMessageDigest(digest); it.write(1);",
+    "new DeflaterOutputStream(new ByteArrayOutputStream(), deflater).write(1);",
+    "new CheckedInputStream(null, sum).getChecksum().reset();",
+    "lock.newCondition().await();",
+    "new Formatter(CharBuffer.wrap(chars)).format(text);",
+    "new Formatter(text);",
     "java.util.logging.Logger.getGlobal().info(text);",
 ]
 CONDITIONAL = ["list.stream().map(f).toList();", "Optional.of(item).map(f.andThen(it -> it));"]
