@@ -10,6 +10,7 @@ from random import Random
 import pytest
 
 from aliascope.heap.analysis import HEAP
+from aliascope.workspace import Options, Severity, Workspace, documents
 from tests.support import Analysed
 from tests.workspace.edits import Project
 
@@ -76,3 +77,21 @@ def test_output_is_the_same_across_hash_seeds_jobs_and_caches(folder, tmp_path):
     assert list((tmp_path / "reports").iterdir())
     assert run(folder, tmp_path, *check, seed="2") == first
     assert run(folder / "p1", tmp_path, "summarize", seed="3") == run(folder / "p1", tmp_path, "summarize")
+
+
+@pytest.mark.parametrize("bytes_with_trees", [1, 1 << 20])
+def test_a_batch_equals_an_editor_and_takes_edits_afterwards(folder, monkeypatch, bytes_with_trees):
+    monkeypatch.setattr(documents, "_BYTES_WITH_TREES_IN_A_BATCH", bytes_with_trees)
+    batch, editor = Workspace(Options(use_cache=False)), Workspace(Options(use_cache=False))
+    files = editor.java_files([folder / "p1"])
+
+    def seen_in_editor():
+        return [each for path in files for each in editor.diagnostics(path)]
+
+    before = [
+        each for each in batch.check([folder], Severity.HINT).diagnostics if each.location.path in files
+    ]
+    assert before == seen_in_editor()
+    for workspace in (batch, editor):
+        workspace.set_text(before[0].location.path, "package p1;")
+    assert batch.check(files, Severity.HINT).diagnostics == seen_in_editor() != before

@@ -166,8 +166,8 @@ class Frame:
         entry = known.get(spelling := unit.text(node))
         if entry is None:
             read: set[str] = set()
-            entry = known[spelling] = (self.scope.resolve(read_type(node), read), read)
-        unit.names |= entry[1]
+            entry = known[spelling] = (self.scope.resolve(read_type(node), read), tuple(read))
+        unit.names.update(entry[1])
         return entry[0]
 
     def local_class(self, body: Node) -> Context | None:

@@ -75,12 +75,12 @@ class Lineage:
             ancestors = (*[each for each in ancestors if each != OBJECT.name], OBJECT.name)
         self.supertypes = {each: seen.get(each) or ClassType(each) for each in ancestors}
         """In terms of the class's own type parameters: itself, its superclasses, then its interfaces."""
-        self.written_types: dict[str, tuple[Type, set[str]]] = {}
+        self.written_types: dict[str, tuple[Type, tuple[str, ...]]] = {}
         """For lowering to keep what each spelling of a type means in the class's body, with its names."""
-        self.importing: dict[str, tuple[list[list[ClassType]], set[str]]] = {}
+        self.importing: dict[str, tuple[list[list[ClassType]], tuple[str, ...]]] = {}
         """Likewise, the classes that each name in its body is imported from."""
-        self._methods: dict[str, tuple[tuple[Overload, ...], set[str]]] = {}
-        self._fields: dict[str, tuple[FieldSymbol | None, set[str]]] = {}
+        self._methods: dict[str, tuple[tuple[Overload, ...], tuple[str, ...]]] = {}
+        self._fields: dict[str, tuple[FieldSymbol | None, tuple[str, ...]]] = {}
 
     def field(self, table: ClassTable, name: str, names: set[str]) -> FieldSymbol | None:
         entry = self._fields.get(name)
@@ -92,8 +92,8 @@ class Lineage:
                 if field is not None and not (index and field.flags & PRIVATE):
                     found = field
                     break
-            entry = self._fields[name] = (found, read - self.names)
-        names |= entry[1]
+            entry = self._fields[name] = (found, tuple(read - self.names))
+        names.update(entry[1])
         return entry[0]
 
     def methods(self, table: ClassTable, name: str, names: set[str]) -> tuple[Overload, ...]:
@@ -102,8 +102,8 @@ class Lineage:
         if entry is None:
             read: set[str] = set()
             overloads = [Overload(each, _is_fixed(each)) for each in self._collect(table, name, read)]
-            entry = self._methods[name] = (tuple(overloads), read - self.names)
-        names |= entry[1]
+            entry = self._methods[name] = (tuple(overloads), tuple(read - self.names))
+        names.update(entry[1])
         return entry[0]
 
     def _collect(self, table: ClassTable, name: str, names: set[str]) -> list[MethodSymbol]:

@@ -128,7 +128,7 @@ def _importing(solver: Solver, site: str, scope: Scope, name: str) -> list[list[
             [ClassType(solver.table.qualified_class(each, read) or each) for each in written]
             for written in (single, imports.static_on_demand)
         ]
-        entry = known[name] = (classes, read)
+        entry = known[name] = (classes, tuple(read))
     solver.names.update(entry[1])
     return entry[0]
 

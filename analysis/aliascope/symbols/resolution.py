@@ -37,7 +37,7 @@ class _Header(NamedTuple):
 class _Resolved(NamedTuple):
     symbol: ClassSymbol
     methods: tuple[MethodSymbol, ...]
-    member_names: dict[str, set[str]]
+    member_names: dict[str, tuple[str, ...]]
     """What the signatures of the fields and methods of each name depend on."""
 
 
@@ -193,7 +193,7 @@ class Resolver(Naming):
         )
         names.add(member_name(name, ANY_MEMBER))
         names.update(*members.names.values())
-        return _Resolved(symbol, methods, members.names)
+        return _Resolved(symbol, methods, {member: tuple(read) for member, read in members.names.items()})
 
 
 class _Members:

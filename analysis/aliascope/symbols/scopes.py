@@ -59,7 +59,7 @@ class Scope:
         self._as_ancestor: AsAncestor | None = None
         self._read: set[str] = set()
         """The names on which `_types` and the chain itself depend."""
-        self._found: dict[str, tuple[Type | None, set[str]]] = {}
+        self._found: dict[str, tuple[Type | None, tuple[str, ...]]] = {}
         self._generation = -1
 
     @property
@@ -118,8 +118,8 @@ class Scope:
         entry = self._found.get(simple)
         if entry is None:
             read: set[str] = set()
-            entry = self._found[simple] = (self._search(simple, read), read)
-        names |= entry[1]
+            entry = self._found[simple] = (self._search(simple, read), tuple(read))
+        names.update(entry[1])
         return entry[0]
 
     def resolve(self, written: TypeName, names: set[str]) -> Type:

@@ -66,6 +66,10 @@ class SourceFile:
             self._parsed = run_parser(self.data)
         return self._parsed.tree
 
+    @property
+    def has_tree(self) -> bool:
+        return self._parsed is not None
+
     def drop_tree(self) -> None:
         self._parsed = None
 

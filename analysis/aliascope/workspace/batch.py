@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Final
 
@@ -15,6 +15,8 @@ from aliascope.workspace.results import CheckReport, Progress
 
 _FILES_FOR_A_WORKER: Final = 20
 """Fewer do not pay for starting one."""
+_FILES_FOR_A_SCOUT: Final = 40
+"""One file in so many is checked before the workers start. What most files call is then solved once, and shared."""
 
 
 def check_files(
@@ -40,25 +42,29 @@ def _analyse(
 ) -> CheckReport:
     from aliascope.workspace.checking import Share, check_file, close_share, report_of
 
-    def check(numbers: Iterator[int]) -> Share:
+    def check(paths: Iterable[Path]) -> Share:
         share = Share()
-        for number in numbers:
-            check_file(engines, files[number], least, share)
-            engines.documents.drop_tree(files[number])
+        for path in paths:
+            check_file(engines, path, least, share)
+            engines.documents.drop_tree(path)
         close_share(engines, share)
         return share
 
     engines.read_for_batch(files)
     workers = min(jobs, len(files) // _FILES_FOR_A_WORKER) if sys.platform != "win32" else 1
     if workers <= 1:
-        return report_of([check(_counted(len(files), progress))], files)
+        return report_of([check(_counted(files, progress))], files)
     from aliascope.workspace.workers import deal
 
-    return report_of(deal(len(files), workers, check, progress), files)
+    scouts = dict.fromkeys(files[_FILES_FOR_A_SCOUT // 2 :: _FILES_FOR_A_SCOUT])
+    rest = [path for path in files if path not in scouts]
+    first = check(scouts)
+    shares = deal(len(rest), workers, lambda numbers: check(rest[number] for number in numbers), progress)
+    return report_of([first, *shares], files)
 
 
-def _counted(total: int, progress: Progress | None) -> Iterator[int]:
-    for number in range(total):
+def _counted(files: list[Path], progress: Progress | None) -> Iterator[Path]:
+    for number, path in enumerate(files):
         if progress:
-            progress(number, total)
-        yield number
+            progress(number, len(files))
+        yield path

@@ -5,6 +5,9 @@ Nothing is computed then. When a suspect cell is next asked for, it looks at wha
 is computed again only if one of those values changed. A value that comes out equal stops the spread.
 
 Invariant: all that a clean cell read is clean.
+
+Who read what takes as much memory as the values do. Where no edit is expected, it is not kept, and a memo is
+a plain table.
 """
 
 from __future__ import annotations
@@ -38,9 +41,10 @@ class Cell:
 class Tracker:
     """The clock, and the reads of the computation that is running."""
 
-    __slots__ = ("now", "reads")
+    __slots__ = ("expects_edits", "now", "reads")
 
-    def __init__(self) -> None:
+    def __init__(self, expects_edits: bool) -> None:
+        self.expects_edits = expects_edits
         self.now = 1
         self.reads: dict[Cell, None] = {}
 
@@ -103,14 +107,20 @@ class Query(Cell, Generic[K, V]):
 class Memo(Generic[K, V]):
     """A function of one key, with a cell for each key that it was asked about."""
 
-    __slots__ = ("compute", "queries", "tracker")
+    __slots__ = ("compute", "queries", "tracker", "values")
 
     def __init__(self, tracker: Tracker, compute: Callable[[K], V]) -> None:
         self.tracker = tracker
         self.compute = compute
         self.queries: dict[K, Query[K, V]] = {}
+        self.values: dict[K, V] | None = None if tracker.expects_edits else {}
 
     def get(self, key: K) -> V:
+        values = self.values
+        if values is not None:
+            if key not in values:
+                values[key] = self.compute(key)
+            return values[key]
         query = self.queries.get(key)
         if query is None:
             query = self.queries[key] = Query(self, key)

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _BYTES_WITH_TREES: Final = 10 << 20
 """How much source keeps its syntax tree, which is some twenty times its size."""
+_BYTES_WITH_TREES_IN_A_BATCH: Final = 4 << 20
 
 
 class Document(NamedTuple):
@@ -31,6 +32,9 @@ class Document(NamedTuple):
 
 
 class _Trees(LRUCache[Path, "SourceFile"]):
+    def __init__(self, size: int) -> None:
+        super().__init__(size, lambda file: min(len(file.data), size))
+
     def popitem(self) -> tuple[Path, SourceFile]:
         path, file = super().popitem()
         file.drop_tree()
@@ -43,7 +47,7 @@ class Documents:
         self._parsed: dict[Path, Document] = {}
         self._encodings: dict[Path, str | None] = {}
         self._outdated: set[Path] = set()
-        self._trees = _Trees(_BYTES_WITH_TREES, lambda file: min(len(file.data), _BYTES_WITH_TREES))
+        self._trees = _Trees(_BYTES_WITH_TREES)
 
     def set_text(self, path: Path, text: str | None) -> None:
         """With no text, the file on disk counts again."""
@@ -98,6 +102,11 @@ class Documents:
         """Note that the file's tree is in use. The trees that were not for longest are dropped."""
         if self._trees.get(path) is not file:
             self._trees[path] = file
+
+    def keep_few_trees(self) -> None:
+        """For a batch, which parses a file at most once more. Does nothing once a file has been read."""
+        if not self._parsed:
+            self._trees = _Trees(_BYTES_WITH_TREES_IN_A_BATCH)
 
     def drop_tree(self, path: Path) -> None:
         """For a file that is not likely to be lowered again. That of a buffer is kept for its next edit."""

@@ -41,12 +41,13 @@ class Engine:
         poll: Callable[[], None],
         keep_tree: Callable[[Path, SourceFile], None],
         use_cache: bool,
+        expects_edits: bool,
     ) -> None:
         self.settings = settings
         self.classpath = Classpath(classpath)
         self.models = Models(settings.models)
         self.table = table = ClassTable([jdk_index(), self.classpath])
-        self.tracker = tracker = Tracker()
+        self.tracker = tracker = Tracker(expects_edits)
         self.sources = Sources(table, tracker, keep_tree)
         self.solvers: dict[Analysis[Any, Any], Solver[Any, Any]] = {}
         self.poll = poll

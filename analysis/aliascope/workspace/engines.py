@@ -46,20 +46,25 @@ class Engines:
         """The world in which a file is analysed, with every edit so far."""
         project = self.projects.project_of(path)
         world = project.world_of(path)
-        loaded = self.loaded.get(world) or self._load(project, world, has_outlines=True)
+        loaded = self.loaded.get(world) or self._load(project, world, is_for_batch=False)
         if loaded.pending:
             with young_collections_only():
                 self._read_pending(loaded)
         return loaded.context
 
     def read_for_batch(self, files: Iterable[Path]) -> None:
-        """Read the worlds of these files. Stored outlines are of no use where most will be lowered."""
+        """Read the worlds of these files.
+
+        Where most of a world is to be checked, stored outlines are of no use. Its engine then expects no
+        edit either, and is replaced if one comes.
+        """
         worlds: dict[World, list[Path]] = {}
         for path in files:
             worlds.setdefault(self.projects.project_of(path).world_of(path), []).append(path)
         for world, paths in worlds.items():
             if world not in self.loaded and 2 * len(paths) > len(world.files):
-                self._load(self.projects.project_of(paths[0]), world, has_outlines=False)
+                self.documents.keep_few_trees()
+                self._load(self.projects.project_of(paths[0]), world, is_for_batch=True)
             self.context_of(paths[0])
 
     def save_signatures(self) -> None:
@@ -102,6 +107,7 @@ class Engines:
 
     def reload(self, overrides: Mapping[str, object] | None) -> None:
         self.projects.reload(overrides)
+        self._drop_batch_engines()
         if self.loaded:
             self._spare = list(self.loaded.values())
             self.loaded.clear()
@@ -117,11 +123,19 @@ class Engines:
             loaded.outlines.save({Path(key): each.file for key, each in documents if each.decoded})
             loaded.outlines = None
 
+    def _drop_batch_engines(self) -> None:
+        loaded = self.loaded.items()
+        if worlds := [world for world, each in loaded if not each.context.engine.tracker.expects_edits]:
+            for world in worlds:
+                del self.loaded[world]
+            gc.collect()
+
     def _announce(self, path: Path) -> None:
+        self._drop_batch_engines()
         for loaded in self.loaded.values():
             loaded.pending[path] = None
 
-    def _load(self, project: Project, world: World, has_outlines: bool) -> Loaded:
+    def _load(self, project: Project, world: World, is_for_batch: bool) -> Loaded:
         from aliascope.workspace.context import RuleContext
         from aliascope.workspace.engine import Engine
         from aliascope.workspace.outline_cache import OutlineCache
@@ -129,14 +143,19 @@ class Engines:
         spare = next((each for each in self._spare if _can_serve(each, project, world)), None)
         if spare is None:
             engine = Engine(
-                project.settings, world.classpath, self._poll, self.documents.keep_tree, self.use_cache
+                project.settings,
+                world.classpath,
+                self._poll,
+                self.documents.keep_tree,
+                self.use_cache,
+                expects_edits=not is_for_batch,
             )
             context = RuleContext(engine)
         else:
             self._spare.remove(spare)
             context = spare.context
         loaded = self.loaded[world] = Loaded(project, world, context)
-        if has_outlines and self.use_cache and spare is None and world.files:
+        if not is_for_batch and self.use_cache and spare is None and world.files:
             loaded.outlines = OutlineCache(min(world.files))
         held = [Path(key) for key in context.engine.sources.documents]
         loaded.pending = dict.fromkeys([*world.files, *held, *sorted(self.documents.buffers)])

@@ -104,6 +104,15 @@ class Outcome(Cell):
     def refresh(self) -> None:
         self.solve(self)
 
+    def keep_only_result(self) -> None:
+        """Frees all that serves only to solve it again."""
+        self.runs, self.component = self.runs[-1:], None
+        self.levels.clear()
+        self.history.clear()
+        for run in self.runs:
+            run.inputs.clear()
+            run.reads, run.widening = (), None
+
     def doubt(self, pending: list[Cell]) -> None:
         component = self.component
         if component is None:

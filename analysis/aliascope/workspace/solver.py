@@ -54,10 +54,11 @@ class Solver(Generic[S, F]):
     def facts(self, method_id: str) -> F | None:
         outcome = self._outcome(method_id)
         self._ensure(outcome)
-        if outcome.facts is None:
-            outcome.facts = Facts(outcome)
-            outcome.facts.run = outcome.runs[-1] if outcome.runs else None
-        self._tracker.reads[outcome.facts] = None
+        if self._tracker.expects_edits:
+            if outcome.facts is None:
+                outcome.facts = Facts(outcome)
+                outcome.facts.run = outcome.runs[-1] if outcome.runs else None
+            self._tracker.reads[outcome.facts] = None
         return cast("F | None", outcome.runs[-1].facts) if outcome.runs else None
 
     def solved(self) -> list[tuple[str, F]]:
@@ -220,7 +221,11 @@ class Solver(Generic[S, F]):
         finally:
             self._open.discard(component)
         for member in component.suspects:
-            self._publish(member, component)
+            self._publish(member)
+            if self._tracker.expects_edits:
+                self._subscribe(member, component)
+            else:
+                member.keep_only_result()
         for member in component.members:
             member.is_clean = True
         component.suspects = {}
@@ -252,7 +257,7 @@ class Solver(Generic[S, F]):
         self._tracker.reads = {}
         return run
 
-    def _publish(self, member: Outcome, component: Component) -> None:
+    def _publish(self, member: Outcome) -> None:
         now = self._tracker.now
         last = member.runs[-1] if member.runs else None
         summary = self._tasks.get(member.id).given if last is None else last.summary
@@ -264,6 +269,8 @@ class Solver(Generic[S, F]):
             self.errors[member.id] = last.error
         elif last is not None:
             self.errors.pop(member.id, None)
+
+    def _subscribe(self, member: Outcome, component: Component) -> None:
         sources: set[Cell] = {self._tasks.queries[member.id]}
         outcomes = [self._outcome(callee) for callee in member.callees]
         for run in member.runs:

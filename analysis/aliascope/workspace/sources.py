@@ -58,7 +58,7 @@ class Sources:
         self.source_map: Memo[str, SourceMap | None] = Memo(tracker, self._source_map)
         self.lambda_interfaces: Memo[None, frozenset[str]] = Memo(tracker, self._lambda_interfaces)
         self._members_with_lambdas: Memo[str, tuple[Home, ...]] = Memo(tracker, self._find_lambdas)
-        self._keep_tree = keep_tree
+        self._keep_tree = keep_tree if tracker.expects_edits else None
         self._last_good: dict[Home, Lowered] = {}
 
     def memos(self) -> list[Callable[[], int]]:
@@ -151,9 +151,24 @@ class Sources:
             return None
         if home in self._last_good:
             return self._last_good[home]
+        if self._keep_tree is not None:
+            self._keep_tree(Path(home.file), file)
+        elif not file.has_tree:
+            return self._lower_with_file(home, file, member)
+        return self._lower_member(home, file, member)
+
+    def _lower_with_file(self, home: Home, file: SourceFile, member: Member) -> Lowered | None:
+        """A batch needs nearly every member, so a tree that is parsed again serves them all, and goes."""
+        lowered = self._lower_member(home, file, member)
+        for key in file.members if file.has_tree else ():
+            if key != home.member:
+                self.lowered.get(Home(home.file, key))
+        file.drop_tree()
+        return lowered
+
+    def _lower_member(self, home: Home, file: SourceFile, member: Member) -> Lowered | None:
         if self.on_lowering is not None:
             self.on_lowering(home)
-        self._keep_tree(Path(home.file), file)
         self.errors.pop(home, None)
         try:
             return lower_member(file, member, self.table)
