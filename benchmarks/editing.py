@@ -203,7 +203,7 @@ def edits(count):
 
 
 def time_hovers(phase, client, sources, chance, goes_on=lambda: True):
-    times, unanswered, end = [], 0, time.perf_counter() + 60
+    times, unanswered, partial, end = [], 0, 0, time.perf_counter() + 60
     while len(times) < 2 or (len(times) < 200 and time.perf_counter() < end and goes_on()):
         source = chance.choice(sources)
         row = chance.choice(source.statements)
@@ -213,8 +213,10 @@ def time_hovers(phase, client, sources, chance, goes_on=lambda: True):
         if answer is not None:  # A word that has no hover would flatter the result.
             times.append(time.perf_counter() - sent)
             unanswered += "still analysing" in answer["contents"]["value"]
+            partial += "known so far" in answer["contents"]["value"]
         time.sleep(0.03)
-    report(f"{len(times)} hovers {phase}", f"{spread(times)}, {unanswered} unanswered", "95th 50 ms")
+    result = f"{spread(times)}, {partial} answered in part, {unanswered} unanswered"
+    report(f"{len(times)} hovers {phase}", result, "95th 50 ms")
 
 
 def hover():

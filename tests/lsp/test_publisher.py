@@ -8,6 +8,7 @@ import pytest
 from lsprotocol import types
 
 from aliascope.workspace import Cancelled, Options, Severity, Workspace
+from aliascope_server.lsp import hover
 from aliascope_server.lsp.client import Client
 from aliascope_server.lsp.diagnostics import Publisher
 from aliascope_server.lsp.documents import Documents
@@ -112,13 +113,23 @@ def test_a_client_that_pulled_only_warnings_is_told_to_pull_again(path):
     assert rig.pull() >= {MODIFICATION, "impure-method"}
 
 
-def test_a_hover_that_takes_long_says_so_and_can_be_asked_again(path):
+def hover_on(rig, word):
+    position = types.Position(**find(ROSTER, word)["start"])
+    place = types.TextDocumentPositionParams(types.TextDocumentIdentifier(rig.path.as_uri()), position)
+    return rig.handlers["textDocument/hover"](place).result(PATIENCE).contents.value
+
+
+@pytest.mark.parametrize(
+    ("seconds", "early"), [(0, "still analysing"), (60, "is pure\nThat is known so far")]
+)
+def test_a_hover_that_takes_long_says_what_is_known_and_can_be_asked_again(path, monkeypatch, seconds, early):
+    monkeypatch.setattr(hover, "_GLANCE_SECONDS", seconds)
     rig = Rig(path, {})
-    position = types.Position(**find(ROSTER, "count")["start"])
-    place = types.TextDocumentPositionParams(types.TextDocumentIdentifier(path.as_uri()), position)
     try:
         rig.edit(1)
-        assert "still analysing" in rig.handlers["textDocument/hover"](place).result(PATIENCE).contents.value
+        assert early in hover_on(rig, "count")
     finally:
         rig.workspace.release.set()
-    assert "is pure" in rig.handlers["textDocument/hover"](place).result(PATIENCE).contents.value
+    while "impure-method" not in {each.code for each in rig.next().diagnostics}:
+        pass
+    assert hover_on(rig, "count").endswith("is pure")

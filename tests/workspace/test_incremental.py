@@ -5,7 +5,7 @@ from itertools import count
 import pytest
 
 from aliascope.heap.analysis import HEAP
-from aliascope.workspace import Cancelled
+from aliascope.workspace import Cancelled, Position
 from tests.support import Analysed
 
 FILES = {
@@ -138,3 +138,25 @@ def test_an_internal_error_costs_one_method(monkeypatch):
     assert report.stats.internal_errors == 1
     assert "`Leaf.leaf`" in report.problems[0].message
     assert [analysed.method(name).purity for name in ("top", "apart")] == ["unknown", "pure"]
+
+
+def test_a_glance_follows_calls_only_until_something_is_certain():
+    analysed = Analysed(
+        {
+            "A": """class A { int n, m;
+                void outer() { inner(); }
+                void inner() { n++; far(); }
+                void far() { m++; }
+                A() { n = 1; }
+                native void hidden();
+                void unsure() { hidden(); }
+            }"""
+        }
+    )
+
+    def glance(line, column):
+        return analysed.workspace.glance_at(analysed.path("A"), Position(line, column))
+
+    assert glance(2, 23) == "`A.outer` mutates `this.n`"
+    assert glance(5, 17).endswith("is pure")
+    assert glance(7, 23) is None

@@ -46,8 +46,11 @@ class _NearHeap(HeapAnalysis):
         return UNKNOWN_EFFECT if summary is None else summary
 
 
-def _with_depth(depth: int) -> _NearHeap:
-    return _NearHeap(_with_depth(depth - 1) if depth else None)
+def _up_to(depth: int) -> list[_NearHeap]:
+    below = _up_to(depth - 1) if depth else []
+    return [*below, _NearHeap(below[-1] if below else None)]
 
 
-NEAR_HEAP: Final[HeapAnalysis] = _with_depth(_DEPTH)
+NEAR_HEAPS: Final[tuple[HeapAnalysis, ...]] = tuple(_up_to(_DEPTH))
+"""By depth."""
+NEAR_HEAP: Final = NEAR_HEAPS[-1]

@@ -16,7 +16,7 @@ from aliascope.workspace.results import CheckReport, Progress
 _FILES_FOR_A_WORKER: Final = 20
 """Fewer do not pay for starting one."""
 _FILES_FOR_A_SCOUT: Final = 40
-"""One file in so many is checked before the workers start. What most files call is then solved once, and shared."""
+"""One in so many is checked before the workers start, so that they share what most files call."""
 
 
 def check_files(

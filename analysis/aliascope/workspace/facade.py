@@ -154,6 +154,15 @@ class Workspace:
         body = method_under(context, path, position)
         return None if body is None else methods.method_report(body, context, False)
 
+    def glance_at(self, path: Path, position: Position) -> str | None:
+        """A sentence on that method, for when `method_at` takes too long. None if nothing is certain."""
+        from aliascope.workspace.cursor import method_under
+        from aliascope.workspace.glance import glance
+
+        context = self._engines.context_of(path)
+        body = method_under(context, path, position)
+        return None if body is None else glance(body, context)
+
     def aliases(self, path: Path, position: Position) -> AliasReport | None:
         from aliascope.workspace.hover import aliases_at
 

@@ -40,12 +40,14 @@ class Iteration:
         program: Program,
         component: Component,
         analyse: Callable[[Outcome], Run | None],
+        poll: Callable[[], None],
     ) -> None:
         """`analyse` runs the analysis on a member, or gives None for one with no body."""
         self._analysis = analysis
         self._program = program
         self._component = component
         self._analyse = analyse
+        self._poll = poll
 
     def solve(self) -> None:
         """Leaves as suspects all the members whose runs may have changed."""
@@ -138,6 +140,7 @@ class Iteration:
         return old if known.after is known.before else known.after
 
     def _step(self, member: Outcome) -> Run | None:
+        self._poll()
         run = next((run for run in member.runs if self._fits(run)), None)
         if run is None:
             run = self._analyse(member)

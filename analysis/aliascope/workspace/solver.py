@@ -77,7 +77,9 @@ class Solver(Generic[S, F]):
         ]
         for outcome in unread:
             subscribe(outcome, outcome.sources, ())
-            outcome.runs, outcome.sources, outcome.component = [], (), None
+            # Left in a cycle of references, it would never be collected.
+            outcome.runs, outcome.history, outcome.sources = [], [], ()
+            outcome.component = outcome.facts = None
             del self._outcomes[outcome.id]
         return len(unread) + self._tasks.sweep()
 
@@ -216,8 +218,9 @@ class Solver(Generic[S, F]):
         self._open.add(component)
         try:
             for member in component.suspects:
+                self._poll()
                 member.runs = [run for run in member.runs if self._is_current(run)]
-            Iteration(self.analysis, self._program, component, analyse).solve()
+            Iteration(self.analysis, self._program, component, analyse, self._poll).solve()
         finally:
             self._open.discard(component)
         for member in component.suspects:
@@ -238,7 +241,6 @@ class Solver(Generic[S, F]):
         return True
 
     def _run(self, member: Outcome, component: Component) -> Run | None:
-        self._poll()
         self._tracker.reads = {}
         body = self._tasks.get(member.id).body
         if body is None:

@@ -14,25 +14,50 @@ from typing import Final
 from lsprotocol import types
 
 from aliascope.workspace import AliasReport, MethodReport, Position
+from aliascope_server.lsp.scheduler import Scheduler
 from aliascope_server.lsp.session import Session
 
+_PATIENT_SECONDS: Final = 1.0
+_HASTY_SECONDS: Final = 0.008
+_GLANCE_SECONDS: Final = 0.02
+_NOT_YET: Final = "still analysing the code that this depends on. Hover again."
+_SO_FAR: Final = "That is known so far. The rest of what it calls is being analysed."
 _MOST_ITEMS: Final = 8
 _CODE: Final = re.compile(r"`([^`]+)`")
 _MARKUP: Final = re.compile(r"[\\`*_\[\]<>&#|~!$@]|:(?=//)|(?<=www)\.")
 _CONTROL: Final = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 
 
-def hover(session: Session, path: Path, position: Position) -> types.Hover | None:
-    if not session.settings.switches["hover"]:
-        return None
-    span = None
-    if (aliases := session.workspace.aliases(path, position)) is not None:
-        heading, *details = _alias_lines(aliases)
-        span = session.range(aliases.location)
-    elif (method := session.workspace.method_at(path, position)) is not None:
-        heading, *details = _method_lines(method)
-    else:
-        return None
+class Hovers:
+    """A hover comes before all other work, so it must not take the minutes that a large project may need."""
+
+    def __init__(self, scheduler: Scheduler) -> None:
+        self._scheduler = scheduler
+        self._is_behind = False
+        """From a hover that ran out of time until every open file is analysed. Waiting is of no use then."""
+
+    def at(self, session: Session, path: Path, position: Position) -> types.Hover | None:
+        if not session.settings.switches["hover"]:
+            return None
+        workspace, attempt = session.workspace, self._scheduler.attempt
+        aliases = attempt(lambda: [workspace.aliases(path, position)], _PATIENT_SECONDS)
+        if aliases is None:
+            return _shown(session, [_NOT_YET])
+        if aliases[0] is not None:
+            return _shown(session, _alias_lines(aliases[0]), session.range(aliases[0].location))
+        self._is_behind &= not session.has_hints.issuperset(session.documents)
+        is_hasty = self._is_behind and path not in session.has_hints
+        seconds = _HASTY_SECONDS if is_hasty else _PATIENT_SECONDS
+        method = attempt(lambda: [workspace.method_at(path, position)], seconds)
+        if method is not None:
+            return None if method[0] is None else _shown(session, _method_lines(method[0]))
+        self._is_behind = True
+        glance = attempt(lambda: workspace.glance_at(path, position), _GLANCE_SECONDS)
+        return _shown(session, [glance, _SO_FAR] if glance else [_NOT_YET])
+
+
+def _shown(session: Session, plain: list[str], span: types.Range | None = None) -> types.Hover:
+    heading, *details = plain
     if session.client.markdown:
         kind = types.MarkupKind.Markdown
         lines = [f"**Aliascope:** {to_markdown(heading)}", "", *(f"- {to_markdown(d)}" for d in details)]

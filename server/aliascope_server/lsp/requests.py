@@ -7,24 +7,18 @@ from concurrent.futures import Future, InvalidStateError
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Final
 
 from lsprotocol import types
 from pygls.exceptions import JsonRpcException, JsonRpcInvalidParams
 
-from aliascope.workspace import AliascopeError, Cancelled, Position
+from aliascope.workspace import AliascopeError, Cancelled
 from aliascope_server.lsp import actions, views
 from aliascope_server.lsp.connection import Connection
 from aliascope_server.lsp.diagnostics import Publisher
 from aliascope_server.lsp.documents import Documents, file_path
-from aliascope_server.lsp.hover import hover
+from aliascope_server.lsp.hover import Hovers
 from aliascope_server.lsp.scheduler import Priority, Scheduler
 from aliascope_server.lsp.session import Session
-
-_HOVER_SECONDS: Final = 1.0
-_NOT_YET: Final = types.MarkupContent(
-    types.MarkupKind.PlainText, "Aliascope: still analysing the code that this depends on. Hover again."
-)
 
 
 class Requests:
@@ -45,7 +39,7 @@ class Requests:
     def register(self) -> None:
         on = self._connection.on
         for method, priority, answer in (
-            (types.TEXT_DOCUMENT_HOVER, Priority.HOVER, self._hover),
+            (types.TEXT_DOCUMENT_HOVER, Priority.HOVER, Hovers(self._scheduler).at),
             (views.ALIASES, Priority.HOVER, views.aliases),
             (views.GRAPH, Priority.REQUEST, views.graph),
             (views.SHAPES, Priority.DECORATION, partial(views.graph, shape=True)),
@@ -61,11 +55,6 @@ class Requests:
         self, priority: Priority, answer: Callable[..., object], request: types.TextDocumentPositionParams
     ) -> object:
         return self._about(request.text_document.uri, priority, answer, request.position)
-
-    def _hover(self, session: Session, path: Path, position: Position) -> object:
-        """It comes before all other work, so it must not take the minutes that a large project may need."""
-        finished = self._scheduler.attempt(lambda: [hover(session, path, position)], _HOVER_SECONDS)
-        return finished[0] if finished else types.Hover(_NOT_YET)
 
     def _code_action(self, request: types.CodeActionParams) -> object:
         if request.context.only and types.CodeActionKind.QuickFix not in request.context.only:
