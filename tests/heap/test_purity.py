@@ -153,3 +153,24 @@ def test_a_call_chain_of_five_thousand_methods_is_solved():
     analysed = analyse(f"class A {{ {methods}\n static void m5000(int[] a) {{ a[0]++; }} }}")
     first = analysed.workspace.method_at(analysed.path(), (1, analysed.texts["Main"].index("m0(") + 1))
     assert (first.name, first.writes) == ("A.m0", ("a[]",))
+
+
+def test_what_a_function_returns_is_not_taken_for_what_it_throws():
+    check("""
+        class A {
+            int n;
+            static class Carrier extends RuntimeException { A load; Carrier(A a) { load = a; } }
+            static A fail(A a) { throw new Carrier(a); }
+            static void run(Runnable r) { r.run(); }
+            static A rescue(Runnable r) { try { run(r); return null; } catch (Carrier c) { return c.load; } }
+            static A passOn(Runnable r) { return rescue(r); }
+            static void caughtBelow(A a) { passOn(() -> fail(a)).n++; } // purity: impure
+            static void caughtHere(A a) { try { run(() -> fail(a)); } catch (Carrier c) { c.load.n++; } } // purity: impure
+            static void supplied(A a) { // purity: impure
+                try { Optional.empty().orElseThrow(() -> new Carrier(a)); } catch (Carrier c) { c.load.n++; }
+            }
+            static void index(List<A> all) { // purity: pure
+                all.stream().collect(Collectors.toMap(a -> a.n, Function.identity())).clear();
+            }
+        }
+    """)

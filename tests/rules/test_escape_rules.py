@@ -63,3 +63,27 @@ def test_exposed_state():
             public List<String> fixed() { return fixed; } // quiet: exposed-state
         }
     """)
+
+
+def test_this_may_go_where_no_thread_gets_it_or_to_a_thread_once_it_is_complete():
+    check("""
+        import java.lang.ref.*;
+        class A {
+            static class Ghost extends PhantomReference<Object> {
+                static Ghost last;
+                Ghost(Object watched) { super(watched, null); }
+                static void watch(Object o) { last = new Ghost(o); }
+            }
+            static final Cleaner CLEANER = Cleaner.create();
+            static final ThreadLocal<A> CURRENT = new ThreadLocal<>();
+            A() { Ghost.watch(this); }
+            A(int n) { CURRENT.set(this); }
+            A(Runnable release) { CLEANER.register(this, release); }
+            static final class Worker implements Runnable {
+                int n;
+                public void run() { }
+                Worker() { n = 1; new Thread(this).start(); }
+                Worker(int given) { new Thread(this).start(); n = given; } // expect: this-escape
+            }
+        }
+    """)

@@ -207,3 +207,62 @@ def test_dropped_results():
             }
         }
     """)
+
+
+def test_a_query_or_an_assert_may_bring_state_up_to_date():
+    check("""
+        class A {
+            enum Form { RAW, TEXT }
+            static class Name {
+                Form form; byte[] raw; String text; int length;
+                void decode() { text = new String(raw); length = text.length(); form = Form.TEXT; }
+                int length() { switch (form) { case RAW: decode(); default: } return length; }
+                public String toString() { if (form == Form.RAW) decode(); return text; }
+                public int hashCode() { return length(); }
+            }
+            static class Mean {
+                List<Integer> all; int seen; double mean;
+                boolean isCurrent() { return seen == all.size(); }
+                double mean() { if (!isCurrent()) mean = all.get(0); return mean; }
+                public String toString() { return "" + mean(); }
+            }
+            static class Later {
+                Supplier<String> source; String value;
+                String get() { if (source != null) { value = source.get(); source = null; } return value; }
+                public String toString() { return get(); }
+            }
+            void f(Name name, Mean mean) { assert name.length() > mean.mean(); }
+        }
+    """)
+
+
+def test_a_change_under_a_test_is_not_lazy_if_it_counts_or_tells_its_caller():
+    check("""
+        class A {
+            boolean isHeld, isClosed, isVerbose; int size, asked; Object[] items; Object owner; Set<A> all;
+            boolean tryHold() { if (isHeld) return false; isHeld = true; return true; }
+            Object close() { if (isClosed) throw new IllegalStateException(); isClosed = true; return this; }
+            void shrink() { size--; }
+            Object pop() { if (size > 0) shrink(); return items[size]; }
+            int ask() { if (isVerbose) asked++; return asked; }
+            void f() {
+                assert tryHold(); // expect: side-effect-in-assert
+                assert close() != null; // expect: side-effect-in-assert
+                assert pop() != null; // expect: side-effect-in-assert
+                assert ask() > 0; // expect: side-effect-in-assert
+                if (owner == null) assert all.add(this); // expect: side-effect-in-assert
+            }
+        }
+    """)
+
+
+def test_an_assert_is_not_blamed_for_how_a_callee_handles_an_exception():
+    check("""
+        class A {
+            int failures;
+            boolean isNumber(String s) {
+                try { return Integer.parseInt(s) >= 0; } catch (NumberFormatException e) { failures++; return false; }
+            }
+            void f(String s) { assert isNumber(s); }
+        }
+    """)

@@ -114,7 +114,7 @@ def test_files_that_come_and_go_on_disk(cache, project):
     assert found() == FOUND
     extra.write_text("class C extends B { static int k; void g() { k++; } }")
     workspace.changed_on_disk([extra])
-    assert found() == ["`f()` mutates `b.n` and `C.k`"]
+    assert found() == ["`f()` mutates `b.n` if the call reaches `B.g`"]
     extra.unlink()
     (project / "B.java").write_text("class B { void g() { } }")
     workspace.changed_on_disk([extra, project / "B.java"])

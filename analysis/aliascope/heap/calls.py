@@ -53,6 +53,8 @@ class CallSite:
 
     def __init__(self, graph: PointsToGraph, summary_of: Callable[[str], Summary]) -> None:
         self.thrown = 0
+        self.deferred = 0
+        """The result nodes of the calls that it leaves to the caller, who also learns what those throw."""
         self.imported: dict[int, tuple[str, Node]] = {}
         """For each inside node that came from a summary, the callee and the node's name there."""
         self._graph = graph
@@ -115,6 +117,11 @@ class CallSite:
             graph.stale |= (len(self._activations) > 1) << graph.site
         return activation.result
 
+    def catch(self) -> int:
+        """All that a handler may get from the calls made so far."""
+        self._graph.caught |= self.deferred
+        return self.thrown | self.deferred
+
     def write(self, bases: int, field: Field, grade: int, cause: Cause) -> None:
         for number, actual in self._graph.write(
             bases, field, DOUBTFUL if self._is_doubtful else grade, cause
@@ -152,7 +159,7 @@ class CallSite:
                 result |= self.invoke(constant_function(node, graph.program), bound)
             else:
                 outcome = graph.defer(number, method, arguments[1:], cause)
-                self.thrown |= outcome
+                self.deferred |= outcome
                 result |= outcome
         return result
 
@@ -207,12 +214,15 @@ class CallSite:
         for source, field, target in plan.loads:
             if node_map[source]:
                 node_map[target] |= self._load(node_map[source], field, callee)
-        for receiver, method, arguments, result in plan.deferred:
+        for receiver, method, arguments, result, is_caught in plan.deferred:
             masks = [node_map[receiver], *[_image(node_map, argument) for argument in arguments]]
-            outer, self.thrown = self.thrown, 0
+            thrown, deferred = self.thrown, self.deferred
+            self.thrown = self.deferred = 0
             node_map[result] |= self._call_function(method, masks, Cause(self._graph.site, callee))
-            node_map[result] |= self.thrown
-            self.thrown |= outer
+            if is_caught:
+                node_map[result] |= self.catch()
+            self.thrown |= thrown
+            self.deferred |= deferred
         return node_map != before
 
     def _map_writes(self, callee: str, plan: Plan, node_map: list[int]) -> None:

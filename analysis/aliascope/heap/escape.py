@@ -22,18 +22,26 @@ class Exit(NamedTuple):
     """With `holder`, the older object's field through which it is stored."""
     is_direct: bool = True
     """False if it leaves as a part of another object."""
+    is_deferred: bool = False
+    """Whether the unknown code is a function that the caller will know."""
 
 
-def exits(solution: Solution) -> dict[int, Exit]:
-    """The most exposed way out for each node that has one."""
+def exits(solution: Solution, with_routes: bool = True) -> dict[int, Exit]:
+    """The most exposed way out for each node that has one.
+
+    Without routes, it is as if nothing had been handed to a static field, a thread or unknown code.
+    """
     graph = solution.graph
-    seeds = [(1 << number, Exit(route, cause)) for number, (route, cause) in graph.routes.items()]
+    routes = graph.routes if with_routes else {}
+    seeds = [(1 << number, Exit(route, cause)) for number, (route, cause) in routes.items()]
     for call in graph.deferred.values():
-        seeds += [(argument, Exit(Route.UNKNOWN, graph.deferral)) for argument in call.arguments]
+        seeds += [
+            (argument, Exit(Route.UNKNOWN, call.cause, is_deferred=True)) for argument in call.arguments
+        ]
     for number in members(graph.escaped & ~graph.inside):
         holder = graph.nodes[number]
         route = Route.STORED if holder.kind == PARAMETER else Route.UNKNOWN
-        known = graph.routes.get(number)
+        known = routes.get(number)
         for field, targets in graph.inside_edges[number].items():
             is_lost = known is not None and known[0] is not Route.UNKNOWN
             if not is_lost:

@@ -45,6 +45,7 @@ def export(graph: PointsToGraph, returned: int, thrown: int) -> tuple[Summary, d
             method,
             tuple([named(argument) for argument in call.arguments]),
             names[call.result.bit_length() - 1],
+            bool(call.result & graph.caught),
         )
         for (receiver, method), call in graph.deferred.items()
     ]

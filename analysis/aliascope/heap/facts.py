@@ -22,8 +22,12 @@ class HeapFacts:
     """The first call that is left to the caller."""
     allocations: dict[int, Exit]
     """For each `New` instruction, how its objects leave."""
+    plain_exits: dict[int, Exit]
+    """For those whose objects a callee lets out, how else they leave."""
     parameters: dict[int, Exit]
     """How each parameter leaves that is not just borrowed."""
+    lost: dict[Node, Exit]
+    """The older objects that it hands to a static field, a thread or unknown code."""
     names: dict[int, Node]
     """For each `New` instruction whose objects are not captured, their node in the summary."""
     captures: frozenset[tuple[str, Node]]
@@ -46,22 +50,35 @@ def facts_of(solution: Solution, summary: Summary | None, names: dict[int, Node]
         leaving = exits(solution)
         imported = [pair for site in solution.sites.values() for pair in site.imported.items()]
         captures = [origin for number, origin in imported if number not in leaving]
-    writes = older_writes(solution)
+    writes = _older_writes(solution)
     is_exact = summary is not None and not summary.coarseness
     return HeapFacts(
         writes,
         summary.outside_edges if summary and is_exact else loads_of(solution) if writes else frozenset(),
         graph.effects,
-        graph.deferral,
+        next((call.cause for call in graph.deferred.values()), None),
         {index: leaving.get(number, Exit(Route.CAPTURED)) for index, number in made.items()},
+        _plain_exits(solution, made, leaving),
         {position: leaving[number] for position, number in passed.items() if number in leaving},
+        {
+            graph.nodes[number]: exit_
+            for number, exit_ in leaving.items()
+            if exit_.cause is not None and graph.nodes[number].kind == PARAMETER
+        },
         {index: names[number] for index, number in made.items() if number in names},
         frozenset(captures),
         solution.is_over_budget,
     )
 
 
-def older_writes(solution: Solution) -> list[tuple[Write, Cause]]:
+def _plain_exits(solution: Solution, made: dict[int, int], leaving: dict[int, Exit]) -> dict[int, Exit]:
+    causes = {index: leaving[number].cause for index, number in made.items() if number in leaving}
+    let_out = [index for index, cause in causes.items() if cause is not None and cause.callee]
+    plain = exits(solution, with_routes=False) if let_out else {}
+    return {index: plain[made[index]] for index in let_out if made[index] in plain}
+
+
+def _older_writes(solution: Solution) -> list[tuple[Write, Cause]]:
     nodes = solution.graph.nodes
     return [
         (Write(nodes[number], field, grade), cause)

@@ -53,9 +53,10 @@ class Cause(NamedTuple):
 
 
 class DeferredCall:
-    __slots__ = ("arguments", "result")
+    __slots__ = ("arguments", "cause", "result")
 
-    def __init__(self, result: int) -> None:
+    def __init__(self, result: int, cause: Cause) -> None:
+        self.cause = cause
         self.arguments: list[int] = []
         self.result = result
 
@@ -92,7 +93,8 @@ class PointsToGraph:
         self.routes: dict[int, tuple[Route, Cause]] = {}
         self.effects: dict[EffectKind, Cause] = {}
         self.deferred: dict[tuple[int, Method], DeferredCall] = {}
-        self.deferral: Cause | None = None
+        self.caught = 0
+        """The result nodes of those deferred calls whose exceptions a handler may see."""
         self.site = 0
         """The instruction that is being executed."""
         self.cache_fields: frozenset[Field] = frozenset()
@@ -218,8 +220,10 @@ class PointsToGraph:
                     custom.append(location)
             elif node.kind == UNSEEN:
                 self.add_effect(EffectKind.UNKNOWN, Cause(cause.instruction))
-            elif location not in self.writes or self.writes[location][0] < graded:
-                self.writes[location] = (graded, cause)
+            else:
+                known = self.writes.get(location)
+                if known is None or known[0] < graded or (known[0] == graded and _is_nearer(cause, known[1])):
+                    self.writes[location] = (graded, cause)
         return custom
 
     def escape(self, mask: int, route: Route, cause: Cause) -> None:
@@ -244,8 +248,7 @@ class PointsToGraph:
         call = self.deferred.get((receiver, method))
         if call is None:
             result = self.outside_node(_result_of(self.nodes[receiver]))
-            call = self.deferred[receiver, method] = DeferredCall(result)
-            self.deferral = self.deferral or cause
+            call = self.deferred[receiver, method] = DeferredCall(result, cause)
         call.arguments += [0] * (len(arguments) - len(call.arguments))
         for position, mask in enumerate(arguments):
             call.arguments[position] |= mask
@@ -352,6 +355,10 @@ class PointsToGraph:
         if self.cache_fields and not self.cache_fields.isdisjoint(node.path):
             return True
         return bool(node.path) and not field.owner and is_named_cache(node.path[-1].name)
+
+
+def _is_nearer(cause: Cause, other: Cause) -> bool:
+    return not cause.callee and bool(other.callee)
 
 
 def _result_of(receiver: Node) -> Node:

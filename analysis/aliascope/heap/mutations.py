@@ -6,10 +6,10 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from aliascope.heap.analysis import HeapAnalysis
-from aliascope.heap.graph import Cause
 from aliascope.heap.purity import is_constructing
 from aliascope.heap.solution import Solution
 from aliascope.heap.summary import DEFINITE
+from aliascope.heap.witnesses import Witness, witness_of
 from aliascope.ir.body import Body
 from aliascope.ir.fields import Field
 from aliascope.ir.instructions import EffectKind
@@ -20,7 +20,11 @@ class Mutation(NamedTuple):
     number: int
     """The node that is written, or -1 for an effect outside the heap."""
     what: Field | EffectKind
-    cause: Cause
+    witness: Witness
+
+    @property
+    def instruction(self) -> int:
+        return self.witness.links[0].index
 
 
 def traced_solution(body: Body, program: Program, analysis: HeapAnalysis) -> Solution:
@@ -29,14 +33,26 @@ def traced_solution(body: Body, program: Program, analysis: HeapAnalysis) -> Sol
     return solution.solve()
 
 
-def mutations(solution: Solution, counts: Callable[[Mutation], bool]) -> list[Mutation]:
-    """For each instruction, the shallowest of its proven mutations that counts. Caches and logs never do."""
+def mutations(
+    solution: Solution,
+    analysis: HeapAnalysis,
+    matters: Callable[[int, int], bool],
+    is_telling: Callable[[Witness], bool],
+) -> list[Mutation]:
+    """For each instruction, the shallowest of its proven mutations that counts. Caches and logs never do.
+
+    `matters` is asked first, with the instruction and the node.
+    """
     found: dict[int, Mutation] = {}
-    nodes = solution.graph.nodes
+    graph = solution.graph
+    entries = dict.fromkeys(graph.trace or ())
     for number, what, grade, cause in sorted(
-        solution.graph.trace or (), key=lambda each: len(nodes[each[0]].path) if each[0] >= 0 else 0
+        entries, key=lambda each: len(graph.nodes[each[0]].path) if each[0] >= 0 else 0
     ):
         is_proven = grade == DEFINITE or what in (EffectKind.IO, EffectKind.THREAD)
-        if is_proven and cause.instruction not in found and counts(Mutation(number, what, cause)):
-            found[cause.instruction] = Mutation(number, what, cause)
+        if is_proven and cause.instruction not in found and matters(cause.instruction, number):
+            effect = what if isinstance(what, EffectKind) else None
+            witness = witness_of(solution.body, cause, graph.program, analysis, effect)
+            if is_telling(witness):
+                found[cause.instruction] = Mutation(number, what, witness)
     return [found[index] for index in sorted(found)]

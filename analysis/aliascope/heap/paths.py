@@ -38,6 +38,19 @@ class PathFinder:
         for edge in sorted(loads):
             self._incoming.setdefault(edge.target, []).append(edge)
 
+    def shortest_to(self, node: Node) -> tuple[Field, ...]:
+        """The fewest steps from the node's root to it. Its name may leave some out."""
+        steps: dict[Node, tuple[Field, ...]] = {node: ()}
+        pending = [node]
+        for target in pending:  # grows while it is walked
+            if not target.path:
+                return steps[target]
+            for source, field, _ in self._incoming.get(target, ()):
+                if source not in steps:
+                    steps[source] = (field, *steps[target])
+                    pending.append(source)
+        return node.path
+
     def path_to(self, nodes: Sequence[Node]) -> str:
         """The steps to any of these nodes from the root that they share."""
         node = nodes[0]

@@ -38,13 +38,14 @@ class Plan:
             [(numbers[node], route) for node, route in summary.escapes],
             key=lambda escape: (escape[0], ROUTE_RANKS[escape[1]]),
         )
-        self.deferred: list[tuple[int, Method, list[list[int]], int]] = sorted(
+        self.deferred: list[tuple[int, Method, list[list[int]], int, bool]] = sorted(
             [
                 (
                     numbers[call.receiver],
                     call.method,
                     [sorted([numbers[node] for node in argument]) for argument in call.arguments],
                     numbers[call.result],
+                    call.is_caught,
                 )
                 for call in summary.deferred
             ]

@@ -138,6 +138,7 @@ def _give_up_deep_calls(summary: Summary, depth: int) -> Summary:
     summary = summary._replace(
         deferred=kept,
         escapes=summary.escapes.union([Escape(node, Route.UNKNOWN) for node in passed | shared]),
+        thrown=summary.thrown | {UNSEEN_OBJECT},
         effects=summary.effects | {EffectKind.UNKNOWN},
     )
     gone = {node.root for node in results - shared}
@@ -225,8 +226,9 @@ def _rename(summary: Summary, rename: Callable[[Node], Node]) -> Summary:
             method,
             tuple([frozenset([names[node] for node in argument]) for argument in arguments]),
             names[result],
+            is_caught,
         )
-        for receiver, method, arguments, result in summary.deferred
+        for receiver, method, arguments, result, is_caught in summary.deferred
     ]
     writes = [Write(names[node], field, grade) for node, field, grade in summary.writes]
     return summary._replace(
@@ -257,5 +259,5 @@ def _merge_calls(calls: list[Deferred]) -> frozenset[Deferred]:
         key = (call.receiver, call.method, call.result, len(call.arguments))
         other = merged.get(key, call)
         arguments = [mine | theirs for mine, theirs in zip(call.arguments, other.arguments, strict=True)]
-        merged[key] = call._replace(arguments=tuple(arguments))
+        merged[key] = call._replace(arguments=tuple(arguments), is_caught=call.is_caught or other.is_caught)
     return frozenset(merged.values())

@@ -140,8 +140,9 @@ class Solution:
         if isinstance(instruction, Call):
             site = self._site(index)
             result = site.call(instruction, operands, self._evident.get(index, ""))
-            if site.thrown:
-                self._throw(site.thrown, self._handlers.get(index, ()))
+            handlers = self._handlers.get(index, ())
+            if thrown := site.catch() if handlers else site.thrown:
+                self._throw(thrown, handlers)
             return result
         if isinstance(instruction, Load):
             return self._load(instruction, operands)

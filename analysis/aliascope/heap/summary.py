@@ -27,7 +27,7 @@ from aliascope.symbols.types import OBJECT
 PARAMETER: Final = 0
 INSIDE: Final = 1
 RESULT: Final = 2
-"""What a deferred call returns or throws."""
+"""What a deferred call returns and, if that is caught, what it throws."""
 STATIC: Final = 3
 UNSEEN: Final = 4
 """What unknown code returns, throws or may have stored."""
@@ -128,6 +128,8 @@ class Deferred(NamedTuple):
     """One with no name stands for whichever method makes the receiver a function."""
     arguments: tuple[frozenset[Node], ...]
     result: Node
+    is_caught: bool = True
+    """Whether a handler may see what it throws, so that `result` has to stand for that as well."""
 
 
 class Summary(NamedTuple):

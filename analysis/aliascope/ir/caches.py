@@ -12,16 +12,14 @@ from functools import cache
 from typing import Final, Protocol
 
 from aliascope.ir.body import Block, Body
-from aliascope.ir.fields import ELEMENTS, Field
+from aliascope.ir.fields import Field
 from aliascope.ir.instructions import (
     Branch,
     Call,
     Compute,
     Constant,
     Copy,
-    Instruction,
     Load,
-    New,
     Phi,
     Store,
     method_of,
@@ -64,60 +62,6 @@ def cache_fills(body: Body, program: _Symbols) -> dict[int, frozenset[Field]]:
         if tested := _blank_test(body, definitions, block):
             fills.update(_fills_after(body, definitions, stores, *tested))
     return fills
-
-
-def runs_where_missing(body: Body, index: int) -> bool:
-    """Whether the instruction runs because a field or a look-up gave `null`, as lazy set-up does."""
-    definitions = body.definitions()
-    for block in body.blocks:
-        branch = body.instructions[block.end - 1] if block.end > block.start else None
-        test = body.instructions[definitions[branch.value]] if isinstance(branch, Branch) else None
-        if not isinstance(test, Compute) or test.operator not in ("==", "!="):
-            continue
-        sources = [body.instructions[definitions[each]] for each in test.operands if definitions[each] >= 0]
-        if len(sources) == 2 and any(isinstance(each, Constant) and each.literal is None for each in sources):
-            missing = block.successors[test.operator == "!="]
-            # With `x == null || y`, several tests lead there.
-            ways_in = [body.blocks[number] for number in body.blocks[missing].predecessors]
-            if all(len(way.successors) == 2 for way in ways_in) and index in _dominated(body, missing):
-                return True
-    return False
-
-
-def is_self_guarded(body: Body, index: int) -> bool:
-    """Whether a store puts something computed in a field, or a cell of it, after a test of that field.
-
-    So a field is resolved on first use, or a table is grown. Counting and unlinking compute nothing.
-    """
-    store, definitions = body.instructions[index], body.definitions()
-    if not isinstance(store, Store) or store.value < 0:
-        return False
-    field = _field_behind(body, definitions, store.base) if store.field == ELEMENTS else store.field
-    made_from = _origins(body, definitions, store.value)
-    if not any(
-        isinstance(each, Call | New) or (isinstance(each, Load) and each.base < 0 and each.field != field)
-        for each in made_from
-    ):
-        return False
-    for block in body.blocks:
-        branch = body.instructions[block.end - 1] if block.start < block.end <= index else None
-        if isinstance(branch, Branch):
-            tested = _origins(body, definitions, branch.value)
-            if any(isinstance(each, Load) and each.field == field for each in tested):
-                return True
-    return False
-
-
-def _origins(body: Body, definitions: list[int], value: int) -> list[Instruction]:
-    """The instructions that a value is computed from."""
-    seen: set[int] = set()
-    pending = [value]
-    while pending:
-        index = definitions[pending.pop()]
-        if index >= 0 and index not in seen:
-            seen.add(index)
-            pending += body.instructions[index].uses()
-    return [body.instructions[index] for index in seen]
 
 
 @cache
@@ -217,10 +161,8 @@ def _field_behind(body: Body, definitions: list[int], value: int) -> Field | Non
 
 def _region_of(body: Body, entry: int) -> list[int]:
     """The instructions that only the edge into block `entry` leads to."""
-    return _dominated(body, entry) if len(body.blocks[entry].predecessors) == 1 else []
-
-
-def _dominated(body: Body, entry: int) -> list[int]:
+    if len(body.blocks[entry].predecessors) != 1:
+        return []
     blocks = {entry}
     for number in range(entry + 1, len(body.blocks)):
         if all(other in blocks or other >= number for other in body.blocks[number].predecessors):

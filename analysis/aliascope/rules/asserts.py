@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Final
 
-from aliascope.heap.mutations import Mutation, mutations, traced_solution
+from aliascope.heap.mutations import mutations, traced_solution
 from aliascope.heap.near import NEAR_HEAP
 from aliascope.heap.solution import Solution
-from aliascope.heap.summary import INSIDE, PARAMETER, STATIC
+from aliascope.heap.summary import PARAMETER, STATIC
+from aliascope.heap.witnesses import Witness
 from aliascope.ir.body import Body, BodyKind
-from aliascope.ir.instructions import Call, EffectKind, New, Store
+from aliascope.ir.instructions import Call, New, Store
 from aliascope.ir.source_map import IN_ASSERT
-from aliascope.rules.incidental import is_outside, telling_chain
+from aliascope.rules.incidental import is_housekeeping, is_outside
 from aliascope.rules.phrases import mutation_phrase, mutation_steps
 from aliascope.rules.rule import Context, Finding, Rule, Severity, Site
 
@@ -29,21 +30,25 @@ def _check(body: Body, context: Context) -> Iterator[Finding]:
     solution = traced_solution(body, context.program, NEAR_HEAP)
     own = _made_at(solution, inside) | solution.stateless
 
-    def counts(mutation: Mutation) -> bool:
-        if mutation.cause.instruction not in inside:
-            return False
-        if isinstance(mutation.what, EffectKind):
-            return True
-        node = solution.graph.nodes[mutation.number]
-        is_local = node.kind == INSIDE and not node.path and not own >> mutation.number & 1
-        is_older = is_local or (node.kind in (PARAMETER, STATIC) and not is_outside(node, context.program))
-        return is_older and bool(telling_chain(body.id, mutation.cause, context.program))
+    def matters(index: int, number: int) -> bool:
+        if index not in inside or number < 0:
+            return index in inside
+        node = solution.graph.nodes[number]
+        if node.is_inside:
+            return not own >> number & 1
+        return node.kind in (PARAMETER, STATIC) and not is_outside(node, context.program)
 
-    for mutation in mutations(solution, counts):
-        site = Site(body.id, mutation.cause.instruction)
+    def is_telling(witness: Witness) -> bool:
+        # The tests around the `assert` itself excuse nothing.
+        return witness.is_firm and not any(
+            is_housekeeping(link, context.program) for link in witness.links[1:]
+        )
+
+    for mutation in mutations(solution, NEAR_HEAP, matters, is_telling):
+        site = Site(body.id, mutation.instruction)
         phrase = mutation_phrase(solution, mutation, context)
         message = f"`{context.text(site)}` {phrase}, but only when assertions are enabled"
-        yield Finding(site, message, mutation_steps(body, mutation, context, NEAR_HEAP))
+        yield Finding(site, message, mutation_steps(mutation, context))
 
 
 def _made_at(solution: Solution, indexes: set[int]) -> int:
@@ -69,7 +74,7 @@ Finds a mutation or I/O inside an `assert`, in the methods that it calls too.
 ## Why
 
 Assertions are off unless the JVM is started with `-ea`. Tests usually have them on, so the program
-passes its tests and behaves differently in production. Filling a cache and printing are allowed.
+passes its tests and behaves differently in production. Filling a cache, lazy set-up and printing are allowed.
 
 ## Example
 

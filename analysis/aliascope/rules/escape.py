@@ -8,14 +8,19 @@ from typing import Final
 from aliascope.heap.analysis import HEAP
 from aliascope.heap.near import NEAR_HEAP
 from aliascope.heap.purity import is_constructing
-from aliascope.heap.witnesses import chain, is_firm
-from aliascope.ir.body import INSTANCE_INITIALIZER, Body
-from aliascope.ir.instructions import Call, Instruction, Load, New, Route, Store, Throw
+from aliascope.heap.witnesses import Link
+from aliascope.ir.body import INSTANCE_INITIALIZER, Body, BodyKind
+from aliascope.ir.instructions import Call, Instruction, Load, New, Return, Route, Store, Throw, method_of
+from aliascope.ir.program import Program
 from aliascope.ir.source_map import WRITTEN, SourceMap
-from aliascope.rules.phrases import route_phrase, steps_to
+from aliascope.rules.phrases import steps_of
+from aliascope.rules.routes import exit_witness, route_phrase
 from aliascope.rules.rule import Context, Finding, Rule, Severity, Site
-from aliascope.symbols.model import CONSTRUCTOR
+from aliascope.symbols.model import CONSTRUCTOR, FINAL
 from aliascope.symbols.types import simple_name
+
+_PRIVATE_HOLDERS: Final = ("java.lang.ThreadLocal", "java.lang.ref.PhantomReference")
+"""No other thread can get an object out of these."""
 
 
 def written_allocations(body: Body, source_map: SourceMap) -> list[list[int]]:
@@ -41,30 +46,49 @@ def _escaping_allocation(body: Body, context: Context) -> Iterator[Finding]:
         index = next((i for i in copies if facts.allocations[i].route is not Route.CAPTURED), None)
         if index is not None and body.instructions[index].dest not in thrown_at_once:
             exit_ = facts.allocations[index]
+            witness = exit_witness(body, exit_, context.program, HEAP)
+            if witness and (not witness.is_firm or witness.overriders()) and index in facts.plain_exits:
+                exit_, witness = facts.plain_exits[index], None
             type_ = simple_name(body.types[body.instructions[index].dest])
             is_anonymous = type_.rpartition(".")[2].isdigit()
             subject = "object" if is_anonymous else f"`{type_}`"
-            message = f"This {subject} {route_phrase(body, exit_, facts, context)}"
-            steps = steps_to(body.id, exit_.cause, context, last="lets it out") if exit_.cause else ()
+            message = f"This {subject} {route_phrase(body, exit_, witness, facts, context)}"
+            steps = steps_of(witness, "lets it out", context) if witness else ()
             yield Finding(Site(body.id, index), message, steps, focus_only=True)
 
 
 def _this_escape(body: Body, context: Context) -> Iterator[Finding]:
     if not is_constructing(body) or not any(_hands_on_this(each) for each in body.instructions):
         return
-    facts = context.program.facts(NEAR_HEAP, body.id)
+    program = context.program
+    facts = program.facts(NEAR_HEAP, body.id)
     exit_ = facts.parameters.get(0) if facts else None
-    if facts is None or exit_ is None or exit_.cause is None:
+    if facts is None or exit_ is None or exit_.route not in (Route.GLOBAL, Route.THREAD):
         return
-    if exit_.route not in (Route.GLOBAL, Route.THREAD) or _delegates(
-        body.instructions[exit_.cause.instruction]
-    ):
+    witness = exit_witness(body, exit_, program, NEAR_HEAP)
+    if witness is None or not witness.is_firm or any(_stays_private(link, program) for link in witness.links):
         return
-    if not is_firm(chain(body.id, exit_.cause, context.program, NEAR_HEAP, None), context.program, NEAR_HEAP):
+    first = witness.links[0]
+    if _delegates(first.instruction) or (exit_.route is Route.THREAD and _ends_construction(first, program)):
         return
-    message = f"`this` {route_phrase(body, exit_, facts, context)} before its construction has ended"
-    steps = steps_to(body.id, exit_.cause, context, last="publishes it", analysis=NEAR_HEAP)[1:]
-    yield Finding(Site(body.id, exit_.cause.instruction), message, steps)
+    message = f"`this` {route_phrase(body, exit_, witness, facts, context)}"
+    yield Finding(
+        Site(body.id, first.index),
+        f"{message}{',' * bool(witness.overriders())} before its construction has ended",
+        steps_of(witness, "publishes it", context)[1:],
+    )
+
+
+def _stays_private(link: Link, program: Program) -> bool:
+    types = [link.body.types[value] for value in link.instruction.uses()]
+    return any(program.is_subtype(type_, holder) for type_ in types for holder in _PRIVATE_HOLDERS)
+
+
+def _ends_construction(link: Link, program: Program) -> bool:
+    """Whether the object is complete at this step. A thread sees all that was written before it got it."""
+    body, owner = link.body, program.class_symbol(method_of(link.body.id).owner)
+    is_last = all(isinstance(each, Return) for each in body.instructions[link.index + 1 :])
+    return is_last and body.kind is BodyKind.CONSTRUCTOR and owner is not None and bool(owner.flags & FINAL)
 
 
 def _hands_on_this(instruction: Instruction) -> bool:
@@ -135,7 +159,9 @@ Finds a constructor that publishes `this` to a static field or to a started thre
 ## Why
 
 Other threads can then see the object before its fields, even its final ones, are set, and before a
-subclass's constructor has run. Storing `this` in an object that it owns is not reported.
+subclass's constructor has run. Storing `this` in an object that it owns is not reported. Nor is putting it in
+a `ThreadLocal` or a phantom reference, or handing it to a thread as the last act of a final class's
+constructor.
 
 ## Example
 

@@ -2,34 +2,48 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from typing import Final
 
 from aliascope.heap.analysis import HEAP, HeapAnalysis
-from aliascope.heap.escape import Exit
 from aliascope.heap.facts import HeapFacts, loads_of
 from aliascope.heap.graph import Cause
 from aliascope.heap.mutations import Mutation
 from aliascope.heap.paths import PathFinder, step_of
 from aliascope.heap.purity import Purity, purity_of
+from aliascope.heap.reasons import Reason, main_reasons
 from aliascope.heap.solution import Solution
-from aliascope.heap.summary import DEFINITE, DOUBTFUL, LOCK, PARAMETER, STATIC, Node, Write
-from aliascope.heap.witnesses import chain
+from aliascope.heap.summary import (
+    ANY_FIELD,
+    DEFINITE,
+    DOUBTFUL,
+    LOCK,
+    PARAMETER,
+    REACHABLE,
+    STATIC,
+    Node,
+    Write,
+)
+from aliascope.heap.witnesses import Witness, witness_of
 from aliascope.ir.body import INSTANCE_INITIALIZER, STATIC_INITIALIZER, Body, BodyKind
-from aliascope.ir.fields import ELEMENTS, KEYS, STRUCTURE, Field
-from aliascope.ir.instructions import NO_VALUE, Call, EffectKind, Route, Store, method_of
+from aliascope.ir.fields import CAPTURE_PREFIX, ELEMENTS, KEYS, OUTER_INSTANCE, STRUCTURE, Field
+from aliascope.ir.instructions import EffectKind, method_of
 from aliascope.rules.rule import Context, Site, Step
 from aliascope.symbols import model
 from aliascope.symbols.types import simple_name
 
-EFFECT_PHRASES: Final = {
+_ACTS: Final = {
     EffectKind.IO: "does I/O",
     EffectKind.THREAD: "hands work to a thread",
     EffectKind.LOG: "writes to a log",
 }
 _MOST_NAMED: Final = 3
-_MOST_LOOKED_AT: Final = 16
+_VAGUE: Final = "state"
+_PAUSING: Final = (
+    "java.lang.Thread",
+    "java.util.concurrent.TimeUnit",
+    "java.util.concurrent.locks.LockSupport",
+)
 
 
 def method_name(method_id: str) -> str:
@@ -70,29 +84,38 @@ class Namer:
             return _static_name(f"{field.owner}.{field.name}")
         return "<static>._+" + last
 
-    def phrase(self, nodes: Sequence[Node], field: Field | None = None) -> str:
-        """The same in a sentence. A write of a ghost field changes the object itself."""
-        is_named = field is not None and not field.is_ghost and field.name != "*"
-        steps = (*nodes[0].path, field) if field and is_named else nodes[0].path
-        hidden = next((at for at, step in enumerate(steps) if self._is_hidden(step)), None)
-        if hidden is not None:
-            return self.phrase([nodes[0].at(steps[:hidden])])
-        path = self.path(nodes, field if is_named else None)
-        if path.startswith("<static>"):
-            return "static state"
-        plain = re.split(r"\.?[(<]|\._\+|\.?[\w\[\]]+\?", path, maxsplit=1)[0]
-        if plain == path:
-            return f"`{path}`"
-        return f"state behind `{plain}`" if plain else "state that it captured"
+    def phrase(self, node: Node, field: Field | None = None) -> str:
+        """One node, or its field, in a sentence: by the shortest way there, as far as Java can say it."""
+        steps = list(self._paths.shortest_to(node))
+        if field is not None and not field.is_ghost and field != ANY_FIELD:
+            steps.append(field)  # a write of any other field changes the object itself
+        if node.kind != STATIC:
+            text = self._root(int(node.root))
+        elif node.root:
+            text = _static_name(node.root)
+        else:
+            return f"`{self.path([node], field)}`" if field and field.flags & model.STATIC else "static state"
+        for step in steps:
+            is_own = not text or text.rpartition(".")[2] == "this"
+            if step == REACHABLE or (step.name == OUTER_INSTANCE and not is_own):
+                return f"{_VAGUE} behind `{text}`" if text else f"{_VAGUE} that it captured"
+            if self._is_hidden(step, is_own):
+                break
+            if step.name == OUTER_INSTANCE:
+                text = f"{simple_name(step.type).rpartition('.')[2]}.this"
+            elif is_own and step.name.startswith(CAPTURE_PREFIX):
+                text = step.name.removeprefix(CAPTURE_PREFIX)
+            else:
+                text += step_of(step)
+        if not text:
+            return f"{_VAGUE} that it captured"
+        return f"an element of `{text[:-2]}`" if text.endswith("[]") else f"`{text}`"
 
-    def phrases(self, nodes: Sequence[Node], field: Field) -> list[str]:
-        """One phrase for all the nodes if that is plain, or else one for each."""
-        together = self.phrase(nodes, field)
-        return [together] if together.startswith("`") else [self.phrase([node], field) for node in nodes]
-
-    def _is_hidden(self, field: Field) -> bool:
-        """A library's private fields mean nothing to its user."""
-        is_open = field.is_ghost or field.name == "*" or field.flags & (model.PUBLIC | model.STATIC)
+    def _is_hidden(self, field: Field, is_own: bool) -> bool:
+        """What a library keeps to itself means nothing to its user."""
+        if field.is_ghost:
+            return field not in (ELEMENTS, KEYS)
+        is_open = field.flags & (model.PUBLIC | model.STATIC) or (is_own and field.flags & model.PROTECTED)
         owner = method_of(field.owner).owner if "#" in field.owner else field.owner
         return not is_open and not self._program.is_source(owner)
 
@@ -107,37 +130,29 @@ def _static_name(qualified: str) -> str:
     return f"{simple_name(owner)}.{name}"
 
 
-def _grouped(facts: HeapFacts) -> dict[tuple[Node, Field, int], list[Node]]:
-    """The proven writes by root, field and grade, the shallowest first."""
-    groups: dict[tuple[Node, Field, int], list[Node]] = {}
-    for (node, field, grade), _ in sorted(facts.writes, key=_depth):
-        if grade != DOUBTFUL:
-            groups.setdefault((node if node.kind == STATIC else node.at(()), field, grade), []).append(node)
-    return groups
-
-
-def _depth(write: tuple[Write, Cause]) -> tuple[int, int, Write]:
-    return len(write[0].node.path), write[1].instruction, write[0]
-
-
 def write_paths(body: Body, facts: HeapFacts, context: Context) -> tuple[str, ...]:
+    """A regular expression for the proven writes of each root, field and grade."""
+    groups: dict[tuple[Node, Field, int], list[Node]] = {}
+    for node, field, grade in sorted([write for write, _ in facts.writes if write.grade != DOUBTFUL]):
+        groups.setdefault((node if node.kind == STATIC else node.at(()), field, grade), []).append(node)
     namer = Namer(body, context, PathFinder(facts.loads))
-    return tuple(sorted({namer.path(nodes, field) for (_, field, _), nodes in _grouped(facts).items()}))
+    return tuple(sorted({namer.path(nodes, field) for (_, field, _), nodes in groups.items()}))
 
 
-def verdict_phrase(body: Body, facts: HeapFacts | None, context: Context) -> str:
+def verdict_phrase(
+    body: Body, facts: HeapFacts | None, context: Context, analysis: HeapAnalysis = HEAP
+) -> str:
     """The verdict with its reason, to follow the method's name: "mutates `this.lines`"."""
+    if facts is None:
+        return "has unknown purity: its analysis failed"
     purity = purity_of(facts)
-    if facts is None or facts.is_over_budget:
-        reason = "its analysis failed" if facts is None else "it is over the work budget"
-        if purity is Purity.UNKNOWN:
-            return f"has unknown purity: {reason}"
-    assert facts is not None
     if purity is Purity.PURE:
         return "is pure"
     if purity is Purity.IMPURE:
-        return _impurities(body, facts, context)
-    cause = main_cause(facts)[0]
+        return reasons_phrase(body, facts, main_reasons(body, facts, context.program, analysis), context)
+    if facts.is_over_budget:
+        return "has unknown purity: it is over the work budget"
+    cause = _open_cause(facts)
     call = f"`{context.text(Site(body.id, cause.instruction))}`" if cause else "a call"
     if purity is Purity.CONDITIONAL:
         return f"is as pure as the function that {call} runs"
@@ -146,107 +161,113 @@ def verdict_phrase(body: Body, facts: HeapFacts | None, context: Context) -> str
     return f"has unknown purity: {call} may change an older object"
 
 
-def _impurities(body: Body, facts: HeapFacts, context: Context) -> str:
+def verdict_steps(body: Body, facts: HeapFacts | None, context: Context) -> tuple[Step, ...]:
+    if facts is None:
+        return ()
+    if reasons := main_reasons(body, facts, context.program, HEAP):
+        return reason_steps(reasons[0], context)
+    cause = _open_cause(facts)
+    if cause is None:
+        return ()
+    goal = EffectKind.UNKNOWN if EffectKind.UNKNOWN in facts.effects else None
+    ending = "cannot be followed" if goal else "may make the change" if facts.writes else "runs the function"
+    return steps_of(witness_of(body, cause, context.program, HEAP, goal), ending, context)
+
+
+def _open_cause(facts: HeapFacts) -> Cause | None:
+    """What keeps a method that is not impure from being pure."""
+    if EffectKind.UNKNOWN in facts.effects:
+        return facts.effects[EffectKind.UNKNOWN]
+    shallowest = min(facts.writes, key=lambda pair: (len(pair[0].node.path), pair[0]), default=None)
+    return facts.deferral if shallowest is None else shallowest[1]
+
+
+def reasons_phrase(body: Body, facts: HeapFacts, reasons: list[Reason], context: Context) -> str:
+    """Reasons that hold under one condition, as `main_reasons` gives them."""
     namer = Namer(body, context, PathFinder(facts.loads))
-    names: dict[str, dict[str, None]] = {"mutates": {}, "fills a cache in": {}, "synchronizes on": {}}
-    for number, ((_, field, grade), nodes) in enumerate(_grouped(facts).items()):
-        verb = "mutates" if grade == DEFINITE else "synchronizes on" if field == LOCK else "fills a cache in"
-        if number < _MOST_LOOKED_AT or not names[verb]:
-            names[verb].update(dict.fromkeys(namer.phrases(nodes, field)))
-    parts = [f"{verb} {_enumeration(list(objects))}" for verb, objects in names.items() if objects]
-    effects = [kind for kind in EFFECT_PHRASES if kind in facts.effects]
-    outside: list[EffectKind] = [kind for kind in effects if kind is not EffectKind.LOG]
-    if names["mutates"] or outside:  # beside these, caches, locks and logs are not worth a reader's time
-        parts, effects = parts[: bool(names["mutates"])], outside
-    return ", and ".join([*parts, *[EFFECT_PHRASES[kind] for kind in effects]])
+    objects: dict[str, list[str]] = {}
+    for reason in reasons:
+        if isinstance(write := reason.what, Write):
+            objects.setdefault(_verb(write), []).append(namer.phrase(write.node, write.field))
+    parts = [f"{verb} {_enumeration(list(dict.fromkeys(names)))}" for verb, names in objects.items()]
+    parts += [_act(each.what, each.witness) for each in reasons if isinstance(each.what, EffectKind)]
+    phrase = _qualified(", and ".join(parts), reasons[0].witness)
+    return f"{phrase} only on its way to throwing an exception" if reasons[0].is_on_failure else phrase
+
+
+def reason_steps(reason: Reason, context: Context) -> tuple[Step, ...]:
+    return steps_of(reason.witness, _ending(reason.what, reason.witness), context)
+
+
+def _verb(write: Write) -> str:
+    if write.grade == DEFINITE:
+        return "mutates"
+    if write.field == LOCK:
+        return "synchronizes on"
+    is_scratch = write.field.is_ghost and write.field not in (ELEMENTS, KEYS, STRUCTURE)
+    return "changes the working state of" if is_scratch else "fills a cache in"
+
+
+def _act(effect: EffectKind, witness: Witness) -> str:
+    """Models count sleeping as I/O, which no programmer would call it."""
+    is_pause = effect is EffectKind.IO and method_of(witness.links[-1].body.id).owner in _PAUSING
+    return "pauses its thread" if is_pause else _ACTS[effect]
+
+
+def _ending(what: Write | Field | EffectKind, witness: Witness) -> str:
+    if isinstance(what, EffectKind):
+        return _act(what, witness)
+    return "makes the change" if witness.is_firm else "may make the change"
 
 
 def _enumeration(names: list[str]) -> str:
     """The exact names. One that is vague is given only where there are none."""
-    shown = [name for name in names if name.startswith("`")][:_MOST_NAMED] or names[:1]
+    shown = [name for name in names if not name.startswith(_VAGUE)][:_MOST_NAMED] or names[:1]
     shown += ["more"] * (len(shown) < len(names))
     return shown[0] if len(shown) == 1 else f"{', '.join(shown[:-1])} and {shown[-1]}"
 
 
-def main_cause(facts: HeapFacts) -> tuple[Cause | None, EffectKind | None]:
-    """What best shows why a method is not pure, with the effect if that is not a write."""
-    ranked = sorted(facts.writes, key=lambda pair: (-pair[0].grade, _depth(pair)))
-    if ranked and ranked[0][0].grade != DOUBTFUL:
-        return ranked[0][1], None
-    for kind in (*EFFECT_PHRASES, EffectKind.UNKNOWN):
-        if kind in facts.effects:
-            return facts.effects[kind], kind
-    return (ranked[0][1] if ranked else facts.deferral), None
+def _qualified(phrase: str, witness: Witness) -> str:
+    """A claim, with all that its witness leaves open."""
+    phrase = f"{'' if witness.is_exact else 'possibly '}{phrase}{overrider_clause(witness)}"
+    return f"{phrase}, unless the clone has its own copy" if witness.is_on_clone else phrase
 
 
-def steps_to(
-    method_id: str,
-    cause: Cause,
-    context: Context,
-    effect: EffectKind | None = None,
-    last: str = "",
-    analysis: HeapAnalysis = HEAP,
-) -> tuple[Step, ...]:
-    """The calls down to an effect. `last` says what happens at the end, where that is not a write."""
-    sites = [Site(*link) for link in chain(method_id, cause, context.program, analysis, effect)]
-    sites = [site for site in sites if context.source_map(site.method) is not None]
-    ending = last or ("cannot be followed" if effect is EffectKind.UNKNOWN else "makes the change")
-    ending = EFFECT_PHRASES.get(effect, ending) if effect else ending
+def overrider_clause(witness: Witness) -> str:
+    """Names the last overrider on the way: once that runs, the rest follows."""
+    return "".join([f" if the call reaches `{method_name(each)}`" for each in witness.overriders()[-1:]])
+
+
+def steps_of(witness: Witness, ending: str, context: Context) -> tuple[Step, ...]:
+    """The links that have source. `ending` says what the last of them does."""
+    sites = [Site(link.body.id, link.index) for link in witness.links if context.source_map(link.body.id)]
+    verbs = ["leads there"] * (len(sites) - 1) + [ending]
     return tuple(
-        [
-            Step(site, f"`{context.text(site)}` {ending if site is sites[-1] else 'leads there'}")
-            for site in sites
-        ]
+        [Step(site, f"`{context.text(site)}` {verb}") for site, verb in zip(sites, verbs, strict=False)]
     )
-
-
-def verdict_steps(body: Body, facts: HeapFacts | None, context: Context) -> tuple[Step, ...]:
-    cause, effect = main_cause(facts) if facts else (None, None)
-    if cause is None:
-        return ()
-    last = {Purity.CONDITIONAL: "runs the function", Purity.UNKNOWN: "may make the change"}
-    return steps_to(body.id, cause, context, effect, "" if effect else last.get(purity_of(facts), ""))
 
 
 def mutation_phrase(solution: Solution, mutation: Mutation, context: Context) -> str:
     """As in "mutates `this.lines`"."""
-    if isinstance(mutation.what, EffectKind):
-        return EFFECT_PHRASES[mutation.what]
-    body, node = solution.body, solution.graph.nodes[mutation.number]
+    what, witness = mutation.what, mutation.witness
+    if isinstance(what, EffectKind):
+        return _qualified(_act(what, witness), witness)
+    return _qualified(f"mutates {_mutated(solution, mutation.number, what, context)}", witness)
+
+
+def _mutated(solution: Solution, number: int, field: Field, context: Context) -> str:
+    body, node = solution.body, solution.graph.nodes[number]
     if node.kind in (PARAMETER, STATIC):
-        return "mutates " + Namer(body, context, PathFinder(loads_of(solution))).phrase([node], mutation.what)
+        return Namer(body, context, PathFinder(loads_of(solution))).phrase(node, field)
     source_map = context.source_map(body.id)
     names = sorted(source_map.names.items()) if source_map else []
-    local = next((name for value, name in names if solution.values[value] >> mutation.number & 1), "")
-    if not local:
-        return "mutates an object that was made before it"
-    return f"mutates `{local}{'' if mutation.what.is_ghost else step_of(mutation.what)}`"
+    local = next((name for value, name in names if solution.values[value] >> number & 1), "")
+    return (
+        f"`{local}{'' if field.is_ghost else step_of(field)}`"
+        if local
+        else "an object that was made before it"
+    )
 
 
-def mutation_steps(
-    body: Body, mutation: Mutation, context: Context, analysis: HeapAnalysis
-) -> tuple[Step, ...]:
-    effect = mutation.what if isinstance(mutation.what, EffectKind) else None
-    return steps_to(body.id, mutation.cause, context, effect, analysis=analysis)[1:]
-
-
-def route_phrase(body: Body, exit_: Exit, facts: HeapFacts, context: Context) -> str:
-    """How an object leaves: "is stored in `this.lines`"."""
-    inside = "" if exit_.is_direct else " as part of another object"
-    if exit_.route is Route.STORED and exit_.holder is not None:
-        holder = Namer(body, context, PathFinder(facts.loads)).phrase([exit_.holder], exit_.field)
-        return f"is stored in {holder}{inside}"
-    if exit_.route in (Route.RETURNED, Route.THROWN):
-        return f"is {exit_.route.value}{inside}"
-    by = ""
-    if exit_.cause is not None:
-        site = Site(body.id, exit_.cause.instruction)
-        cause = body.instructions[site.instruction]
-        if isinstance(cause, Store) and cause.base == NO_VALUE and exit_.route is Route.GLOBAL:
-            return f"is stored in the static `{cause.field.name}`{inside}"
-        by = f" by `{short_name(cause.method.id) if isinstance(cause, Call) else context.text(site)}`"
-    if exit_.route is Route.GLOBAL:
-        return f"is made reachable from a static field{inside}{by}"
-    if exit_.route is Route.THREAD:
-        return f"is handed to a thread{inside}{by}"
-    return f"may be kept by code that cannot be seen{by.replace(' by ', ', through ', 1)}"
+def mutation_steps(mutation: Mutation, context: Context) -> tuple[Step, ...]:
+    return steps_of(mutation.witness, _ending(mutation.what, mutation.witness), context)[1:]

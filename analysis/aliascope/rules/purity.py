@@ -7,22 +7,24 @@ from typing import Final
 
 from aliascope.heap.analysis import HEAP, HeapAnalysis
 from aliascope.heap.annotations import Promise, non_leaked_parameters, purity_promise
-from aliascope.heap.mutations import Mutation, mutations, traced_solution
+from aliascope.heap.mutations import mutations, traced_solution
 from aliascope.heap.near import NEAR_HEAP
-from aliascope.heap.purity import Purity, purity_of, visible_effects
+from aliascope.heap.purity import visible_effects
+from aliascope.heap.reasons import main_reasons
 from aliascope.heap.summary import PARAMETER, STATIC, Node
+from aliascope.heap.witnesses import Link, Witness
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.instructions import Call, Method, Route, method_of
 from aliascope.ir.program import Program
-from aliascope.rules.incidental import is_outside, telling_chain
+from aliascope.rules.incidental import is_housekeeping, is_outside
 from aliascope.rules.phrases import (
     mutation_phrase,
     mutation_steps,
-    route_phrase,
+    reason_steps,
+    reasons_phrase,
     short_name,
-    verdict_phrase,
-    verdict_steps,
 )
+from aliascope.rules.routes import exit_witness, route_phrase
 from aliascope.rules.rule import DECLARATION, Context, Finding, Rule, Severity, Site
 from aliascope.symbols.types import simple_name
 
@@ -37,9 +39,10 @@ _QUERIES: Final = {
 
 def _impure_method(body: Body, context: Context) -> Iterator[Finding]:
     facts = visible_effects(body, context.program) if body.kind in _DECLARED else None
-    if purity_of(facts) is Purity.IMPURE:
-        message = f"`{short_name(body.id)}` {verdict_phrase(body, facts, context)}"
-        yield Finding(Site(body.id, DECLARATION), message, verdict_steps(body, facts, context), True)
+    reasons = main_reasons(body, facts, context.program, HEAP) if facts else []
+    if facts and reasons and not reasons[0].is_on_failure:
+        message = f"`{short_name(body.id)}` {reasons_phrase(body, facts, reasons, context)}"
+        yield Finding(Site(body.id, DECLARATION), message, reason_steps(reasons[0], context), True)
 
 
 def _changes(
@@ -47,22 +50,23 @@ def _changes(
     context: Context,
     analysis: HeapAnalysis,
     but: str,
-    counts: Callable[[Node | None, Mutation], bool],
+    is_forbidden: Callable[[Node | None], bool],
+    is_telling: Callable[[Witness], bool] = lambda _: True,
 ) -> Iterator[Finding]:
-    """A finding for each line with a change that counts. It has no node if it is outside the heap."""
+    """A finding for each line with a forbidden change. It has no node if it is outside the heap."""
     solution = traced_solution(body, context.program, analysis)
 
-    def is_visible(mutation: Mutation) -> bool:
-        node = None if mutation.number < 0 else solution.graph.nodes[mutation.number]
-        return (node is None or node.kind in (PARAMETER, STATIC)) and counts(node, mutation)
+    def matters(_: int, number: int) -> bool:
+        node = None if number < 0 else solution.graph.nodes[number]
+        return (node is None or node.kind in (PARAMETER, STATIC)) and is_forbidden(node)
 
     lines: set[int] = set()
-    for mutation in mutations(solution, is_visible):
-        site = Site(body.id, mutation.cause.instruction)
+    for mutation in mutations(solution, analysis, matters, is_telling):
+        site = Site(body.id, mutation.instruction)
         if context.line(site) not in lines:
             lines.add(context.line(site))
             message = f"`{context.text(site)}` {mutation_phrase(solution, mutation, context)}, but {but}"
-            yield Finding(site, message, mutation_steps(body, mutation, context, analysis))
+            yield Finding(site, message, mutation_steps(mutation, context))
 
 
 def _breaks(promise: Promise, node: Node | None, program: Program) -> bool:
@@ -79,12 +83,14 @@ def _purity_violation(body: Body, context: Context) -> Iterator[Finding]:
         owner = promise.declaration.owner
         where = "" if owner == method.owner else f" in `{simple_name(owner)}`"
         but = f"`{name}` is `{promise.annotation}`{where}"
-        yield from _changes(body, context, HEAP, but, lambda node, _: _breaks(promise, node, context.program))
+        yield from _changes(body, context, HEAP, but, lambda node: _breaks(promise, node, context.program))
     for number in non_leaked_parameters(method, context.program):
         facts, source_map = context.program.facts(HEAP, body.id), context.source_map(body.id)
         exit_ = facts.parameters.get(number) if facts else None
         if facts and source_map and exit_ and exit_.route is not Route.UNKNOWN:
-            route = route_phrase(body, exit_, facts, context)
+            route = route_phrase(
+                body, exit_, exit_witness(body, exit_, context.program, HEAP), facts, context
+            )
             site = Site(body.id, exit_.cause.instruction if exit_.cause else DECLARATION)
             message = f"`{source_map.names.get(number)}` is `@NonLeaked`, but it {route}"
             yield Finding(site, message, focus_only=exit_.cause is None)
@@ -95,15 +101,18 @@ def _side_effect_in_query(body: Body, context: Context) -> Iterator[Finding]:
     if body.kind is not BodyKind.METHOD or not _is_query(method, program):
         return
 
-    def counts(node: Node | None, mutation: Mutation) -> bool:
-        if node is None or is_outside(node, program):
-            return False
-        links = telling_chain(body.id, mutation.cause, program)
-        return bool(links) and not any(_is_excused(id_, index, program) for id_, index in links)
+    def is_forbidden(node: Node | None) -> bool:
+        return node is not None and not is_outside(node, program)
 
-    yield from _changes(
-        body, context, NEAR_HEAP, f"callers expect `{method.name}()` to change nothing", counts
-    )
+    def is_telling(witness: Witness) -> bool:
+        if not witness.is_firm or witness.overriders():
+            return False
+        return not any(
+            _calls_query(link, program) or is_housekeeping(link, program) for link in witness.links
+        )
+
+    but = f"callers expect `{method.name}()` to change nothing"
+    yield from _changes(body, context, NEAR_HEAP, but, is_forbidden, is_telling)
 
 
 def _is_query(method: Method, program: Program) -> bool:
@@ -111,14 +120,10 @@ def _is_query(method: Method, program: Program) -> bool:
     return base is not None and any(each.owner == base for each in program.declarations(method))
 
 
-def _is_excused(method_id: str, index: int, program: Program) -> bool:
-    """Whether a step to a write is one overrider's doing, or is reported in another query."""
-    body = program.body(method_id)
-    if body is None or body.kind is BodyKind.MODEL:
-        return False
-    step = body.instructions[index]
-    calls_query = isinstance(step, Call) and _is_query(step.method, program)
-    return body.kind is BodyKind.DISPATCH or calls_query
+def _calls_query(link: Link, program: Program) -> bool:
+    """What another query changes is reported there."""
+    step = link.instruction
+    return link.body.kind is not BodyKind.MODEL and isinstance(step, Call) and _is_query(step.method, program)
 
 
 IMPURE_METHOD: Final = Rule(
@@ -132,6 +137,7 @@ Marks a method that does I/O or changes an object that existed before the call, 
 
 A method that only reads can be called twice, from an assertion or from another thread. One that
 mutates, perhaps several calls down, cannot. Objects that the method made itself do not count.
+A method that only logs on its way to throwing an exception is not marked.
 
 ## Example
 

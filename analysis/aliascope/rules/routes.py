@@ -1,0 +1,43 @@
+"""Says by which route an object leaves its method."""
+
+from __future__ import annotations
+
+from aliascope.heap.analysis import HeapAnalysis
+from aliascope.heap.escape import Exit
+from aliascope.heap.facts import HeapFacts
+from aliascope.heap.paths import PathFinder
+from aliascope.heap.witnesses import Witness, witness_of
+from aliascope.ir.body import Body
+from aliascope.ir.instructions import NO_VALUE, Call, Route, Store
+from aliascope.ir.program import Program
+from aliascope.rules.phrases import Namer, overrider_clause, short_name
+from aliascope.rules.rule import Context, Site
+
+
+def exit_witness(body: Body, exit_: Exit, program: Program, analysis: HeapAnalysis) -> Witness | None:
+    """None where the object is simply returned, thrown or stored."""
+    return None if exit_.cause is None else witness_of(body, exit_.cause, program, analysis, exit_.route)
+
+
+def route_phrase(body: Body, exit_: Exit, witness: Witness | None, facts: HeapFacts, context: Context) -> str:
+    """As in "is stored in `this.lines`"."""
+    inside = "" if exit_.is_direct else " as part of another object"
+    if exit_.route is Route.STORED and exit_.holder is not None:
+        holder = Namer(body, context, PathFinder(facts.loads)).phrase(exit_.holder, exit_.field)
+        return f"is stored in {holder}{inside}"
+    if exit_.route in (Route.RETURNED, Route.THROWN):
+        return f"is {exit_.route.value}{inside}"
+    if witness is None:
+        return f"is stored{inside} in an object that other code may keep"
+    first = witness.links[0]
+    step = first.instruction
+    if isinstance(step, Store) and step.base == NO_VALUE and exit_.route is Route.GLOBAL:
+        return f"is stored in the static `{step.field.name}`{inside}"
+    by = short_name(step.method.id) if isinstance(step, Call) else context.text(Site(body.id, first.index))
+    if exit_.route is not Route.UNKNOWN:
+        route = "made reachable from a static field" if exit_.route is Route.GLOBAL else "handed to a thread"
+        verb = "is" if witness.is_exact else "may be"
+        return f"{verb} {route}{inside} by `{by}`{overrider_clause(witness)}"
+    if exit_.is_deferred:
+        return f"is passed{inside} through `{by}` to a function that comes from outside and may keep it"
+    return f"is passed{inside} to `{by}`, which leads to code that cannot be seen and may keep it"

@@ -1,0 +1,98 @@
+"""The wording of `impure-method` and `escaping-allocation`."""
+
+from tests.support import analyse
+
+
+def descriptions(source, **settings):
+    methods = analyse(source, settings={"budgets": settings}).methods()
+    return {each.name.rpartition(".")[2]: each.description for each in methods if each.kind == "method"}
+
+
+def test_what_one_overrider_does_is_said_to_be_its_doing_and_comes_last():
+    said = descriptions("""
+        class A {
+            static class Counting extends A { int calls; void hook() { calls++; } }
+            A next; int n;
+            void hook() { }
+            void only() { hook(); }
+            void also() { hook(); next.next.n++; }
+        }
+    """)
+    assert said["only"] == "mutates `this.calls` if the call reaches `A.Counting.hook`"
+    assert said["also"] == "mutates `this.next.next.n`"
+
+
+def test_a_write_that_may_be_an_artefact_is_not_stated_as_a_fact():
+    source = """
+        class A implements Cloneable {
+            List<String> words; A left, right; int m, n;
+            A copy() throws Exception { A c = (A) super.clone(); c.words = new ArrayList<>(); c.words.add(""); return c; }
+            void keep(A a) throws Exception { left = a.copy(); }
+            void deep() { left.left.right.m++; right.right.left.n++; }
+            void above() { deep(); }
+        }
+    """
+    said = descriptions(source)
+    assert said["copy"] == "mutates `this.words`, unless the clone has its own copy"
+    assert said["keep"] == "mutates `this.left`"
+    assert descriptions(source, summary_size=4)["above"].startswith("possibly mutates ")
+
+
+def test_objects_are_named_as_java_names_them():
+    said = descriptions("""
+        class A extends FilterInputStream {
+            A next; int n; List<List<A>> rows; java.text.DateFormat dates;
+            A() { super(null); }
+            class Inner { void outer() { n++; } }
+            Object make(int[] cells) { return new Object() { void captured() { cells[0]++; } }; }
+            void walk() { for (A a = next; a != null; a = a.next) a.n++; }
+            void row() { rows.get(0).clear(); }
+            void inherited() throws IOException { in.read(); }
+            String date() { return dates.format(new Date()); }
+            void nap() throws Exception { Thread.sleep(1); }
+        }
+    """)
+    del said["make"]
+    assert said == {
+        "outer": "mutates `A.this.n`",
+        "captured": "mutates `cells`",
+        "walk": "mutates `this.next.n` and `this.next.next.n`",
+        "row": "mutates an element of `this.rows`",
+        "inherited": "mutates `this.in`",
+        "date": "changes the working state of `this.dates`",
+        "nap": "pauses its thread",
+    }
+
+
+def test_a_method_that_logs_only_as_it_fails_is_impure_but_not_marked():
+    analysed = analyse("""
+        class A {
+            static String word(int n) { java.util.logging.Logger.getGlobal().info("bad"); return "" + n; }
+            static void check(int n) { if (n < 0) throw new IllegalArgumentException(word(n)); }
+            static int half(int n) { check(n); return n / 2; }
+            static String loud(int n) { check(n); return word(n); }
+        }
+    """)
+    assert analysed.messages("impure-method") == ["`word()` writes to a log", "`loud()` writes to a log"]
+    half = analysed.method("half")
+    assert half.purity == "impure"
+    assert half.description == "writes to a log only on its way to throwing an exception"
+
+
+def test_a_certain_route_is_named_before_that_of_one_overrider():
+    analysed = analyse("""
+        class A {
+            static Object last;
+            static class Leaky extends A { void see(Object o) { last = o; } }
+            void see(Object o) { }
+            Object returned() { Object made = new int[1]; see(made); return made; }
+            void dropped() { see(new long[1]); }
+            void handed(Consumer<Object> to, Elsewhere unseen) { to.accept(new byte[1]); unseen.take(new char[1]); }
+        }
+    """)
+    assert analysed.messages("escaping-allocation") == [
+        "This `int[]` is returned",
+        "This `long[]` is made reachable from a static field by `see()` if the call reaches `A.Leaky.see`",
+        "This `byte[]` is passed through `accept()` to a function that comes from outside and may keep it",
+        "This `char[]` is passed to `take()`, which leads to code that cannot be seen and may keep it",
+    ]
