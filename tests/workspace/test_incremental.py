@@ -122,6 +122,7 @@ def test_cells_of_methods_that_are_gone_are_freed(watched):
         name = f"other{number}"
         watched.workspace.diagnostics(watched.path("Leaf"))
     assert cells() < before + 20
+    assert len(watched.program.tracker.reads) < before + 20
 
 
 def test_an_internal_error_costs_one_method(monkeypatch):

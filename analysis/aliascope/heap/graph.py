@@ -35,6 +35,7 @@ from aliascope.ir.instructions import EffectKind, Method, Route
 from aliascope.ir.program import Program
 from aliascope.symbols.types import OBJECT
 
+_STEPS_BETWEEN_POLLS: Final = 250
 _ALL_FIELDS: Final = REACHABLE
 """The key under which an instruction reads every edge of a node."""
 
@@ -107,12 +108,15 @@ class PointsToGraph:
         self._global = 0
         self._linked = 0
         self._filters: dict[str, tuple[int, int]] = {}
-        self._work_left = program.limits.method_work
+        self._work_left = self._poll_below = program.limits.method_work
 
     def spend(self, steps: int) -> None:
         self._work_left -= steps
-        if self._work_left < 0:
-            raise OverBudgetError
+        if self._work_left < self._poll_below:
+            if self._work_left < 0:
+                raise OverBudgetError
+            self._poll_below = max(self._work_left - _STEPS_BETWEEN_POLLS, 0)
+            self.program.poll()
 
     def outside_node(self, node: Node, type_: str = OBJECT.name) -> int:
         """The mask of the node with this name, which is added if it is new."""

@@ -42,6 +42,9 @@ class Program(Protocol):
     @property
     def limits(self) -> Limits: ...
 
+    def poll(self) -> None:
+        """Raises if more urgent work waits. A long analysis of one body calls it every few milliseconds."""
+
     def target(self, call: Call) -> Target: ...
 
     def exact_callee(self, class_name: str, method: Method) -> str:

@@ -47,6 +47,7 @@ class Tabulation:
 
     def spend(self, steps: int) -> bool:
         """Callees share a smaller budget. When it is spent, the method itself still goes on without them."""
+        self._program.poll()
         self._work += steps
         self._callee_work += steps if self._depth else 0
         return self._work <= self._program.limits.method_work and not (self._depth and self._is_weary())

@@ -50,7 +50,7 @@ class Engine:
         self.tracker = tracker = Tracker(expects_edits)
         self.sources = Sources(table, tracker, keep_tree)
         self.solvers: dict[Analysis[Any, Any], Solver[Any, Any]] = {}
-        self.poll = poll
+        self._poll = poll
         self.libraries, self.library_problems = open_libraries(
             settings, self.classpath, self.models, use_cache
         )
@@ -84,6 +84,7 @@ class Engine:
         old = self.sources.documents.get(str(path))
         if old is document:
             return
+        self.tracker.reads.clear()  # those of past requests, which would keep swept cells alive
         change = self.sources.set_document(str(path), document)
         if change is not None and self._bodies.queries:
             self._dispatcher.declarations_changed(change)
@@ -104,13 +105,16 @@ class Engine:
     def solver(self, analysis: Analysis[S, F]) -> Solver[S, F]:
         solver = self.solvers.get(analysis)
         if solver is None:
-            solver = self.solvers[analysis] = Solver(analysis, self, self.tracker, self.poll)
+            solver = self.solvers[analysis] = Solver(analysis, self, self.tracker, self._poll)
             self.sweeps.append(solver.sweep)
         return solver
 
     @property
     def limits(self) -> Limits:
         return self.settings.limits
+
+    def poll(self) -> None:
+        self._poll()
 
     def target(self, call: Call) -> Target:
         return self._dispatcher.target(call)
