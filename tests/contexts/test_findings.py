@@ -79,7 +79,7 @@ DOUBT = """
             "private String g() { return any(names); } void f() { if (!names.isEmpty()) g(); }",
             True,
         ),
-        ("", "String f(Set<String> s) { return s.isEmpty() ? null : any(s); }", False),
+        ("", "String f(Set<String> s) { return s.isEmpty() ? null : any(s); }", True),
         ("private", "", False),
         ("private", "String f(Set<String> s) { return any(s); }", False),
         ("private", "void f(Set<String> s, Set<String> t) { if (!s.isEmpty()) { any(s); any(t); } }", False),
@@ -91,6 +91,15 @@ DOUBT = """
 def test_a_doubt_is_cleared_only_if_every_caller_is_known_and_safe(access, callers, is_cleared):
     messages = analyse(DOUBT.format(access=access, callers=callers)).messages("unchecked-next")
     assert len(messages) == (0 if is_cleared else 1)
+
+
+def test_a_method_that_may_be_overridden_keeps_its_doubt():
+    check("""
+        class Main {
+            String any(Set<String> set) { return set.iterator().next(); } // expect: unchecked-next
+            String f(Set<String> s) { return s.isEmpty() ? null : any(s); }
+        }
+    """)
 
 
 def test_a_doubt_about_a_field_is_cleared():

@@ -29,6 +29,48 @@ def test_only_the_operations_of_the_stream_api_use_a_stream_up():
     """)
 
 
+def test_a_pattern_outweighs_the_code_of_the_method_that_it_matches():
+    check("""
+        abstract class Own implements Stream<String> {
+            abstract Own rest(long n);
+            @Override public final Own skip(long n) { return n == 0 ? this : rest(n); }
+            static long f(Own own, long n) { return own.skip(n).count(); }
+        }
+    """)
+
+
+def test_a_factory_with_many_overriders_is_followed():
+    kinds = "".join(
+        f"class S{n} extends Store {{ InputStream open() throws IOException {{ return new FileInputStream(name); }} }}"
+        for n in range(10)
+    )
+    check(f"""
+        abstract class Store {{
+            String name;
+            abstract InputStream open() throws IOException;
+            int first() throws IOException {{ return open().read(); }} // expect: resource-leak
+        }}
+        {kinds}
+    """)
+
+
+def test_a_resource_that_goes_round_a_large_cycle_of_calls_is_not_lost():
+    steps = "".join(
+        f"static Reader step{n}(Reader in, int left) {{ return left == 0 ? in : step{(n + 1) % 50}(in, left - 1); }}"
+        for n in range(50)
+    )
+    check(
+        f"""
+        class A {{
+            {steps}
+            static Reader wrap(Reader in) {{ return step0(null, 1) == null ? keep(in) : keep(in); }}
+            static Reader keep(Reader in) {{ step1(null, 1); return in; }}
+            static Reader open(File f) throws IOException {{ return wrap(new FileReader(f)); }}
+        }}
+    """.replace("left == 0 ? in", "left == 0 ? wrap(in)")
+    )
+
+
 def test_two_tests_of_a_field_agree_until_it_is_set():
     check("""
         class A {

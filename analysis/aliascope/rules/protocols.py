@@ -7,12 +7,14 @@ from typing import Final
 
 from aliascope.ir.body import Body
 from aliascope.ir.instructions import Call, Load, Store
-from aliascope.ir.source_map import BEFORE_FINALLY
+from aliascope.ir.source_map import BEFORE_FINALLY, Origins
+from aliascope.rules import protocol_pages as pages
 from aliascope.rules.listeners import listener_findings
 from aliascope.rules.protocol_phrases import Wording
 from aliascope.rules.rule import Context, Finding, Rule, Severity
 from aliascope.symbols.types import simple_name
 from aliascope.typestate.facts import Violation
+from aliascope.typestate.loops import loops_around
 
 
 def _is_documented(violation: Violation, body: Body, context: Context) -> bool:
@@ -22,17 +24,43 @@ def _is_documented(violation: Violation, body: Body, context: Context) -> bool:
 
 
 def _is_its_job(violation: Violation, body: Body, context: Context) -> bool:
-    """Whether a method that never releases a lock means to keep it. A `finally` after the `lock` says no."""
+    """Whether a method that never releases a lock means to keep it.
+
+    It does not if a `try` with a `finally` follows the `lock`, or if the `lock` is in a `finally` block,
+    where it takes back what the method should have let go of.
+    """
     source_map = context.source_map(body.id)
     if not (violation.is_on_every_path and violation.error.needs_release and source_map):
         return False
-    origins = source_map.origins
-    taken = origins[violation.mark[0].instruction]
-    later = [(origin.start, index) for index, origin in enumerate(origins) if origin.start >= taken.end]
-    acting = [
-        index for _, index in sorted(later) if isinstance(body.instructions[index], Call | Load | Store)
+    origins, at = source_map.origins, violation.mark[0].instruction
+    copies = [body.instructions[index] for index, origin in enumerate(origins) if origin == origins[at]]
+    is_in_finally = sum([isinstance(each, Call) for each in copies]) > 1  # it is copied into each way out
+    return not (is_in_finally or _is_followed_by_try(at, body, origins))
+
+
+def _is_followed_by_try(at: int, body: Body, origins: Origins) -> bool:
+    """Whether what is written next is in a new `try` with a `finally`, and in the same loops."""
+    is_nested = bool(origins[at].flags & BEFORE_FINALLY)
+    later = [
+        (origin.start, index)
+        for index, (origin, each) in enumerate(zip(origins, body.instructions, strict=True))
+        if origin.start >= origins[at].end
+        and (isinstance(each, Call) or (isinstance(each, Load | Store) and not is_nested))
     ]
-    return bool(taken.flags & BEFORE_FINALLY) or not (acting and origins[acting[0]].flags & BEFORE_FINALLY)
+    if not later:
+        return False
+    following = min(later)[1]
+    return (
+        bool(origins[following].flags & BEFORE_FINALLY)
+        and (not is_nested or _clean_up(following, body) < _clean_up(at, body))
+        and len(loops_around(body, at)) <= len(loops_around(body, following))
+    )
+
+
+def _clean_up(call: int, body: Body) -> int:
+    """The block that runs the innermost `finally` if the call throws. It comes before the outer ones."""
+    handlers = [each for block in body.blocks if block.end == call + 1 for each in block.handlers]
+    return next((each.block for each in handlers if not each.types), len(body.blocks))
 
 
 def _check(rule: str, body: Body, context: Context) -> list[Finding]:
@@ -49,379 +77,14 @@ def _rule(name: str, severity: Severity, page: str) -> Rule:
     return Rule(name, severity, partial(_check, name), page)
 
 
-_CONCURRENT_MODIFICATION: Final = """\
-Finds a call that changes a collection while an iteration over it then goes on.
-
-## Why
-
-The next step of the iteration throws `ConcurrentModificationException`, or skips elements. The change may go
-through another variable, a view such as `keySet()`, a lambda or any depth of calls. Concurrent collections,
-a change followed by `break` or `return`, and `put` on the current key are left alone.
-
-## Example
-
-```java
-import java.util.List;
-
-class Guests {
-    static void dismiss(List<String> names) {
-        for (String name : names) {
-            if (name.isEmpty()) names.remove(name);
-        }
-    }
-}
-```
-
-## Instead
-
-```java
-import java.util.List;
-
-class Guests {
-    static void dismiss(List<String> names) {
-        names.removeIf(String::isEmpty);
-    }
-}
-```
-"""
-
-_EXHAUSTED_ITERATOR: Final = """\
-Finds `next` or `nextElement` after a check has said that no element is left.
-
-## Why
-
-The call throws `NoSuchElementException`. Often the check is the wrong way round, or an earlier loop has used
-the iterator up.
-
-## Example
-
-```java
-import java.util.Iterator;
-
-class Words {
-    static String last(Iterator<String> words) {
-        while (words.hasNext()) words.next();
-        return words.next();
-    }
-}
-```
-
-## Instead
-
-```java
-import java.util.Iterator;
-
-class Words {
-    static String last(Iterator<String> words) {
-        String last = null;
-        while (words.hasNext()) last = words.next();
-        return last;
-    }
-}
-```
-"""
-
-_UNCHECKED_NEXT: Final = """\
-Finds `next` or `nextElement` with no check, nor other proof that an element is there.
-
-## Why
-
-The call throws `NoSuchElementException` if the elements have run out. `hasNext`, `isEmpty`, `size`, an `add`
-and a literal such as `List.of(a)` all count as proof. A method that takes from an iterator it was given
-leaves the check to its callers, and a caller that makes none is reported at the call.
-
-Taking the first element is reported only of a collection that may well be empty: a parameter, or one that
-starts out empty. A method whose doc comment names the exception, and a loop that counts up to a variable, are
-left alone.
-
-## Example
-
-```java
-import java.util.Set;
-
-class Tags {
-    static String any(Set<String> tags) {
-        return tags.iterator().next();
-    }
-}
-```
-
-## Instead
-
-```java
-import java.util.Set;
-
-class Tags {
-    static String any(Set<String> tags) {
-        return tags.isEmpty() ? "" : tags.iterator().next();
-    }
-}
-```
-"""
-
-_ILLEGAL_ITERATOR_REMOVE: Final = """\
-Finds `remove` or `set` on an iterator that has no current element.
-
-## Why
-
-Both act on the element that `next` last returned. Before the first `next`, and after a `remove` or an `add`,
-they throw `IllegalStateException`.
-
-## Example
-
-```java
-import java.util.Iterator;
-import java.util.List;
-
-class Lines {
-    static void dropFirst(List<String> lines) {
-        Iterator<String> cursor = lines.iterator();
-        if (cursor.hasNext()) cursor.remove();
-    }
-}
-```
-
-## Instead
-
-```java
-import java.util.Iterator;
-import java.util.List;
-
-class Lines {
-    static void dropFirst(List<String> lines) {
-        Iterator<String> cursor = lines.iterator();
-        if (cursor.hasNext()) {
-            cursor.next();
-            cursor.remove();
-        }
-    }
-}
-```
-"""
-
-_USE_AFTER_CLOSE: Final = """\
-Finds the use of a resource that has been closed, or of a wrapper around one.
-
-## Why
-
-The call throws, or loses its output. Closing a wrapper closes what is inside it, closing a connection closes
-its statements, and closing a statement closes its result sets. Closing twice is allowed.
-
-## Example
-
-```java
-import java.io.IOException;
-import java.io.Writer;
-
-class Report {
-    static void finish(Writer out) throws IOException {
-        out.close();
-        out.write("done");
-    }
-}
-```
-
-## Instead
-
-```java
-import java.io.IOException;
-import java.io.Writer;
-
-class Report {
-    static void finish(Writer out) throws IOException {
-        out.write("done");
-        out.close();
-    }
-}
-```
-"""
-
-_RESOURCE_LEAK: Final = """\
-Finds a file, socket or database object that some path neither closes nor hands on.
-
-## Why
-
-It holds a handle of the operating system until the collector happens to find it, and buffered output may
-never be written. A path counts when it leaves by `return`, `throw` or a checked exception. Returning the
-resource, storing it, or passing it to code that keeps it or cannot be seen hands it on.
-
-## Example
-
-```java
-import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
-
-class Notes {
-    static long count(Path file) throws IOException {
-        return Files.lines(file).count();
-    }
-}
-```
-
-## Instead
-
-```java
-import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
-import java.util.stream.Stream;
-
-class Notes {
-    static long count(Path file) throws IOException {
-        try (Stream<String> lines = Files.lines(file)) {
-            return lines.count();
-        }
-    }
-}
-```
-"""
-
-_LOCK_NOT_RELEASED: Final = """\
-Finds a lock that a method releases on some paths only.
-
-## Why
-
-Every other thread that wants the lock then waits for ever. A path counts when it leaves by `return`, `throw`
-or a checked exception. A method whose job is to take the lock, or whose result says that it did, is left
-alone. One that never releases the lock is reported only if a `try` with a `finally` follows the `lock`.
-
-## Example
-
-```java
-import java.util.concurrent.locks.Lock;
-
-class Till {
-    private int total;
-
-    void take(Lock lock, int amount) {
-        lock.lock();
-        if (amount > total) return;
-        total -= amount;
-        lock.unlock();
-    }
-}
-```
-
-## Instead
-
-```java
-import java.util.concurrent.locks.Lock;
-
-class Till {
-    private int total;
-
-    void take(Lock lock, int amount) {
-        lock.lock();
-        try {
-            if (amount <= total) total -= amount;
-        } finally {
-            lock.unlock();
-        }
-    }
-}
-```
-"""
-
-_STREAM_REUSED: Final = """\
-Finds a second operation on one stream.
-
-## Why
-
-A stream can be operated on once, whether by `filter` or by `count`. The second operation throws
-`IllegalStateException`.
-
-## Example
-
-```java
-import java.util.List;
-import java.util.stream.Stream;
-
-class Scores {
-    static long failed(List<Integer> scores) {
-        Stream<Integer> all = scores.stream();
-        return all.count() - all.filter(score -> score > 50).count();
-    }
-}
-```
-
-## Instead
-
-```java
-import java.util.List;
-
-class Scores {
-    static long failed(List<Integer> scores) {
-        return scores.size() - scores.stream().filter(score -> score > 50).count();
-    }
-}
-```
-"""
-
-_PROTOCOL_VIOLATION: Final = """\
-Finds a call that breaks one of the project's own protocols.
-
-## Why
-
-Many classes want their methods called in some order. A file named under `protocols` in `aliascope.toml` can
-say which, and is then checked through aliases and calls as the built-in protocols are. The example assumes
-this one:
-
-```text
-aliascope-protocols 1
-
-protocol transaction
-  objects transaction
-  states active, ended
-  event end: Transaction transaction.commit|rollback()
-  event update: Transaction transaction.update(...)
-  active -> ended on end
-  error on update in ended: {call} comes after {transaction} ended on line {end}
-```
-
-## Example
-
-```java
-interface Transaction {
-    void update(String row);
-    void commit();
-    void rollback();
-}
-
-class Ledger {
-    static void book(Transaction transaction) {
-        transaction.commit();
-        transaction.update("paid");
-    }
-}
-```
-
-## Instead
-
-```java
-interface Transaction {
-    void update(String row);
-    void commit();
-    void rollback();
-}
-
-class Ledger {
-    static void book(Transaction transaction) {
-        transaction.update("paid");
-        transaction.commit();
-    }
-}
-```
-"""
-
 PROTOCOL_RULES: Final = (
-    _rule("concurrent-modification", Severity.WARNING, _CONCURRENT_MODIFICATION),
-    _rule("exhausted-iterator", Severity.WARNING, _EXHAUSTED_ITERATOR),
-    _rule("unchecked-next", Severity.INFORMATION, _UNCHECKED_NEXT),
-    _rule("illegal-iterator-remove", Severity.WARNING, _ILLEGAL_ITERATOR_REMOVE),
-    _rule("use-after-close", Severity.WARNING, _USE_AFTER_CLOSE),
-    _rule("resource-leak", Severity.WARNING, _RESOURCE_LEAK),
-    _rule("lock-not-released", Severity.WARNING, _LOCK_NOT_RELEASED),
-    _rule("stream-reused", Severity.WARNING, _STREAM_REUSED),
-    _rule("protocol-violation", Severity.WARNING, _PROTOCOL_VIOLATION),
+    _rule("concurrent-modification", Severity.WARNING, pages.CONCURRENT_MODIFICATION),
+    _rule("exhausted-iterator", Severity.WARNING, pages.EXHAUSTED_ITERATOR),
+    _rule("unchecked-next", Severity.INFORMATION, pages.UNCHECKED_NEXT),
+    _rule("illegal-iterator-remove", Severity.WARNING, pages.ILLEGAL_ITERATOR_REMOVE),
+    _rule("use-after-close", Severity.WARNING, pages.USE_AFTER_CLOSE),
+    _rule("resource-leak", Severity.WARNING, pages.RESOURCE_LEAK),
+    _rule("lock-not-released", Severity.WARNING, pages.LOCK_NOT_RELEASED),
+    _rule("stream-reused", Severity.WARNING, pages.STREAM_REUSED),
+    _rule("protocol-violation", Severity.WARNING, pages.PROTOCOL_VIOLATION),
 )

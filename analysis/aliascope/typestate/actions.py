@@ -47,7 +47,7 @@ class Traffic(NamedTuple):
     touches: tuple[tuple[Place, int], ...] = ()
     links: tuple[Link, ...] = ()
     made: int = 0
-    """The creations from which its result may come. A constructor's result is its receiver."""
+    """The events that may have made its result, or spoilt it. A constructor's result is its receiver."""
     result: Place | None = None
     """The one place from which it takes its result, if it is a getter or returns a parameter."""
     returns: bool = True
@@ -265,7 +265,7 @@ class Actions:
         )
 
     def _add_match(self, action: Action, match: Match, call: Call) -> None:
-        """A pattern says all that happens to the objects which it names."""
+        """A pattern says all that happens to the objects which it names, whatever the callee may do."""
         pattern, protocol = match.pattern, match.pattern.protocol
         if pattern.meaning in (Meaning.EXEMPT, Meaning.SUSPECT) or (
             protocol.ignores_plain_loops and self._is_plain(call)
@@ -276,7 +276,7 @@ class Actions:
         if not any(other.pattern.protocol is protocol for other in action.matches):
             action.links = [
                 link._replace(mask=link.mask & ~protocol.mask)
-                if link.source in named and link.target.path
+                if link.source in named and (link.target.path or link.mask < 0)
                 else link
                 for link in action.links
             ]

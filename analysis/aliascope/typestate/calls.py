@@ -9,10 +9,10 @@ from __future__ import annotations
 from collections.abc import Collection
 from typing import Final
 
-from aliascope.ir.instructions import NO_VALUE, Call, Instruction
+from aliascope.ir.instructions import NO_VALUE, Call, Constant, Instruction
 from aliascope.symbols.types import BOOLEAN, is_reference
 from aliascope.typestate.actions import Action, bind
-from aliascope.typestate.conditions import FALSE, TRUE, Range
+from aliascope.typestate.conditions import Range
 from aliascope.typestate.events import Automaton
 from aliascope.typestate.facts import NO_DOUBT, Calls, Chain, Entry, Fact, Outcome, Path, Point, Step
 from aliascope.typestate.places import DEEPEST, RESULT, STATIC, Place
@@ -56,7 +56,9 @@ class Transfer:
                 finished.append(self._linked(each, index, action))
                 if each.fact.subject == path.fact.subject:
                     self.thrown.append((path, ""))
-            elif isinstance(instruction, Call) and self._must_enter(each.fact, action, bool(events)):
+            elif isinstance(instruction, Call) and self._must_enter(
+                each.fact, instruction, action, bool(events)
+            ):
                 finished += self._enter(each, index, instruction, action)
             else:
                 escaped = self.escape(each, index, action.touches)
@@ -90,7 +92,7 @@ class Transfer:
     def _function_at(self, place: Place) -> str:
         return self._functions.get(self._frame.actions.spot(place), "")
 
-    def _must_enter(self, fact: Fact, action: Action, is_described: bool) -> bool:
+    def _must_enter(self, fact: Fact, call: Call, action: Action, is_described: bool) -> bool:
         actions = self._frame.actions
         if not action.callee:
             return False
@@ -98,7 +100,7 @@ class Transfer:
             return (
                 bool(action.made & self._protocol.mask) and actions.spot(Place(action.result)) in self._wanted
             )
-        if not is_described and self._is_affected(fact, action):
+        if not is_described and (self._is_affected(fact, action) or self._may_choose(fact, call, action)):
             return True
         invoked = [place for place, mask in action.touches if mask & INVOKED and not place.path]
         return any(
@@ -106,6 +108,16 @@ class Transfer:
             for place in invoked
             if (closure := self._function_at(place))
         )
+
+    def _may_choose(self, fact: Fact, call: Call, action: Action) -> bool:
+        """Whether a constant argument may decide if the object is given back, as in `page(all, 0)`."""
+        frame, result = self._frame, Place(call.dest)
+        if fact.state in self._protocol.owing or frame.actions.spot(result) != result:
+            return False
+        return any(
+            target == result and mask < 0 and not source.path and frame.has(fact, fact.subject, source.root)
+            for target, source, mask in action.links
+        ) and any(isinstance(frame.source(value), Constant) for value in call.operands)
 
     def _is_affected(self, fact: Fact, action: Action) -> bool:
         protocol, actions = self._protocol, self._frame.actions
@@ -176,6 +188,8 @@ class Transfer:
         kept = [path] if fact.subject == NO_ROLE else []
         self.thrown += [(each, "") for each in kept]
         if result is None:
+            if fact.state in self._protocol.owing and self._only_asks(fact, call, action):
+                return [self._linked(path, index, action)]
             automaton.released.update(fact.mark[:1])
             return kept
         passed = [
@@ -204,6 +218,15 @@ class Transfer:
                 kept.append(extended)
         return kept
 
+    def _only_asks(self, fact: Fact, call: Call, action: Action) -> bool:
+        """Whether the callee can neither release the object nor tell the caller anything about it."""
+        risky = self._protocol.releases | ASSIGNED | INVOKED
+        names = fact.names[fact.subject]
+        return call.dest not in self._frame.used and not any(
+            mask & INVOKED or (mask & risky and self._frame.suffixes(names, place))
+            for place, mask in action.touches
+        )
+
     def _project(self, path: Path, call: Call) -> Entry:
         frame, fact = self._frame, path.fact
         projected: list[frozenset[Place]] = []
@@ -216,9 +239,9 @@ class Transfer:
         functions: list[tuple[Place, str]] = []
         for number, value in enumerate(call.operands):
             type_ = frame.body.types[value]
-            if type_ == BOOLEAN.name or is_reference(type_):
-                range_ = frame.evaluate(value, path)
-                known += [(number, range_)] if range_ in (FALSE, TRUE) else []
+            if type_ == BOOLEAN.name or is_reference(type_) or isinstance(frame.source(value), Constant):
+                low, high = frame.evaluate(value, path)
+                known += [(number, (low, high))] if low == high else []
             if closure := self._function_at(Place(value)):
                 functions.append((Place(number), closure))
         return Entry(Fact(tuple(projected), fact.subject, fact.state), tuple(known), tuple(functions))

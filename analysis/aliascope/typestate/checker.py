@@ -10,6 +10,7 @@ from collections.abc import Iterable
 from typing import Final
 
 from aliascope.ir.body import Body
+from aliascope.ir.instructions import NO_VALUE, Return
 from aliascope.ir.program import Analysis, Program
 from aliascope.typestate.actions import product_of
 from aliascope.typestate.conditions import FALSE
@@ -112,7 +113,9 @@ def check(frame: Frame, protocol: Protocol, calls: Calls) -> list[Violation]:
     for error in [each for each in protocol.errors if not each.events]:
         for outcome in sorted(outcomes, key=lambda each: bool(each.thrown)):
             is_always = outcome.fact.mark[0] not in flow.automaton.released
-            if _is_owed(outcome, error, outcomes, frame.body, is_always):
+            if _is_owed(outcome, error, outcomes, frame.body, is_always) and not (
+                error.needs_release and _is_released_unseen(outcome, protocol, frame, is_always)
+            ):
                 violations.append(
                     Violation(protocol, error, outcome.fact.mark, outcome.trail, outcome, is_always)
                 )
@@ -136,6 +139,25 @@ def _is_owed(outcome: Outcome, error: Error, outcomes: list[Outcome], body: Body
     if not outcome.thrown and outcome.result[0] > 0 and all(result == FALSE for result in released):
         return False  # the result tells the caller that it now holds the object
     return bool(released)
+
+
+def _is_released_unseen(outcome: Outcome, protocol: Protocol, frame: Frame, is_always: bool) -> bool:
+    """Whether the result releases such an object, as a guard does, or the method does by another name."""
+    body, program = frame.body, frame.program
+    if is_always and any(
+        mask & protocol.releases and place.root >= body.parameter_count  # such as `locks.get(key)`
+        for place, mask in frame.reach.events.items()
+    ):
+        return True
+    last = body.instructions[outcome.instruction]
+    if outcome.thrown or not isinstance(last, Return) or last.value == NO_VALUE:
+        return False
+    result = frame.actions.first(last.value)
+    symbol = program.class_symbol(body.types[result]) if program.is_source(body.types[result]) else None
+    methods = [each.id for overloads in symbol.methods.values() for each in overloads] if symbol else []
+    methods = [frame.actions.closures[result]] if result in frame.actions.closures else methods
+    touches = [touch for method in methods for touch in frame.actions.traffic_of(method).touches]
+    return any(mask & protocol.releases and place.root <= 0 for place, mask in touches)
 
 
 class Checker(Analysis[None, tuple[Violation, ...]]):

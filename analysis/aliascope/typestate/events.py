@@ -6,7 +6,7 @@ from aliascope.ir.instructions import NO_VALUE
 from aliascope.typestate.conditions import FALSE, POSITIVE
 from aliascope.typestate.facts import NO_DOUBT, Fact, Path, Point, Step, Violation
 from aliascope.typestate.frame import Frame
-from aliascope.typestate.loops import is_counted, is_in_step
+from aliascope.typestate.loops import is_blindly_repeated, is_counted, is_in_step
 from aliascope.typestate.matching import Match
 from aliascope.typestate.places import Place
 from aliascope.typestate.protocol import NO_ROLE, STOP, Error, Event, Meaning, Protocol
@@ -69,7 +69,8 @@ class Automaton:
         step = Step(chain, event, objects, fact.state if target is None else target)
         for error in protocol.errors:
             if error.events & event.bit and fact.state in error.states:
-                if fact.doubt == NO_DOUBT and not self.is_excused(error, index):
+                is_met = not error.needs_loop or is_blindly_repeated(self.frame.body, index)
+                if is_met and fact.doubt == NO_DOUBT and not self.is_excused(error, index):
                     mark = fact.mark if error.blamed else chain
                     self.violations.append(Violation(protocol, error, mark, (*path.trail, step)))
                 target = STOP if target is None else target
@@ -89,7 +90,8 @@ class Automaton:
         """Whether a count vouches for the instruction, or a `catch` waits for just what the error throws."""
         body = self.frame.body
         if error.trusts_counting and (
-            is_counted(body, index) or (not error.needs_suspect and is_in_step(body, index))
+            is_counted(body, index, not error.needs_suspect)
+            or (not error.needs_suspect and is_in_step(body, index, self.frame.actions.spot))
         ):
             return True
         return any(

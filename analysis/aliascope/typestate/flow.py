@@ -13,7 +13,7 @@ from heapq import heappop, heappush
 from typing import Final
 
 from aliascope.ir.body import Block, BodyKind
-from aliascope.ir.instructions import NO_VALUE, Branch, Call, Load, Probe, Return, Switch, Throw
+from aliascope.ir.instructions import NO_VALUE, Branch, Call, Load, New, Probe, Return, Switch, Throw
 from aliascope.typestate.actions import Action
 from aliascope.typestate.calls import Transfer
 from aliascope.typestate.conditions import ANY, FALSE, Known
@@ -111,7 +111,7 @@ class Flow:
         """Where the seed's place gets an object of which nothing is known."""
         frame, place = self._frame, seed.place
         defined = -1 if place.root < 0 else frame.definitions[place.root]
-        births = [] if place.path and frame.is_new(place.root) else [defined]
+        births = [] if place.path and isinstance(frame.source(place.root), New) else [defined]
         for index, action in frame.actions.at.items() if place.path else ():
             spot = frame.actions.spot
             is_assigned = any(mask & ASSIGNED and spot(at).holds(place) for at, mask in action.touches)
@@ -211,6 +211,8 @@ class Flow:
         if not (call.throws or is_guarded):
             return
         for path, exception in thrown:
+            if call.method.name == self._protocol.closer and self._is_product(path.fact):
+                continue  # no factory guards its result against a failure to close something else
             if not exception:
                 exceptions = [*call.throws, UNCHECKED] if is_guarded else [*call.throws]
             elif any(program.may_be_both(exception, declared) for declared in call.throws):
@@ -219,6 +221,9 @@ class Flow:
                 exceptions = [UNCHECKED] if is_guarded else []
             for each in exceptions:
                 self._throw(number, index, path, each)
+
+    def _is_product(self, fact: Fact) -> bool:
+        return fact.state in self._protocol.owing and self._frame.is_returned(fact.names[fact.subject])
 
     def _throw(self, number: int, index: int, path: Path, exception: str) -> None:
         block, program = self._body.blocks[number], self._frame.program

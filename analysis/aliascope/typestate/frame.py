@@ -6,12 +6,12 @@ from collections.abc import Iterable
 
 from aliascope.aliases.liveness import live_after_phis, phis_of
 from aliascope.ir.body import Body
-from aliascope.ir.instructions import NO_VALUE, New
+from aliascope.ir.instructions import NO_VALUE, Instruction
 from aliascope.ir.program import Analysis, Program
 from aliascope.typestate.conditions import Conditions, Range
 from aliascope.typestate.facts import Fact, Path
 from aliascope.typestate.matching import entry_matches
-from aliascope.typestate.places import DEEPEST, Place
+from aliascope.typestate.places import DEEPEST, RESULT, Place
 from aliascope.typestate.reach import Reach
 from aliascope.typestate.traffic import TrafficAnalysis
 
@@ -54,9 +54,15 @@ class Frame:
                 moved += self.copied(names, Place(phi.dest), Place(phi.operands[position]))
         return frozenset(moved)
 
-    def is_new(self, value: int) -> bool:
+    def source(self, value: int) -> Instruction | None:
+        """The instruction that defines the value. None for a parameter."""
         index = self.definitions[value] if value >= 0 else NO_VALUE
-        return index >= 0 and isinstance(self.body.instructions[index], New)
+        return self.body.instructions[index] if index >= 0 else None
+
+    def is_returned(self, names: frozenset[Place]) -> bool:
+        """Whether some `return` may give back the object that has these names."""
+        origins = self.reach.origins(Place(RESULT), -1)
+        return any(name in origins for name in names)
 
     def has(self, fact: Fact, role: int, value: int) -> bool:
         return Place(self.actions.first(value)) in fact.names[role]

@@ -55,7 +55,7 @@ _EVENT: Final = re.compile(rf"event ({WORD})(?: \(([^()]+)\))?: ?(.*)")
 _TRANSITION: Final = re.compile(rf"({_LIST}|\*) -> ({WORD}) on ({_LIST})")
 _ERROR: Final = re.compile(
     rf"error(?: ({WORD}))? on ({_LIST}) in ({_LIST})(?: at ({_LIST}))?"
-    rf"(?: if (released elsewhere|suspect))?( unless counted)?(?: unless caught ({TYPES}))?: (.+)"
+    rf"(?: if (released elsewhere|repeated|suspect))?( unless counted)?(?: unless caught ({TYPES}))?: (.+)"
 )
 _SETTING: Final = re.compile(r"(objects|latest|states|definite|escaping|closed by|exempt) (.+)")
 
@@ -298,6 +298,7 @@ class _Draft:
             position_of(name, ["call", "exit", *protocol.roles, *protocol.events], "object or event")
         error = Error(rule or USER_RULE, message, self._states(states), 0, trusts_counting=bool(counted))
         error.needs_release, error.needs_suspect = condition == "released elsewhere", condition == "suspect"
+        error.needs_loop = condition == "repeated"
         error.events = 0 if events == "exit" else sum(self._bits(events))
         error.blamed = sum(self._bits(blamed or ""))
         error.excuses = self._types.resolve(excuses) if excuses else frozenset()

@@ -2,17 +2,26 @@
 
 from __future__ import annotations
 
-from aliascope.ir.body import Body
-from aliascope.ir.instructions import Branch, Call, Compute, Constant, Instruction, Phi
+from collections.abc import Callable
+from typing import Final, NamedTuple
+
+from aliascope.ir.body import Block, Body
+from aliascope.ir.instructions import NO_VALUE, Branch, Call, Compute, Constant, Instruction, Phi
+from aliascope.typestate.places import Place
+
+_COUNTERS: Final = ("int", "long")
+
+
+class Loop(NamedTuple):
+    head: Block
+    end: int
+    """The index after its last instruction."""
+    blocks: set[int]
 
 
 def plain_loop_iterators(body: Body) -> set[int]:
     """The iterators that do nothing but what an enhanced `for` does with one (JLS 14.14.2)."""
-    users: dict[int, list[int]] = {
-        each.dest: []
-        for each in body.instructions
-        if isinstance(each, Call) and each.method.name == "iterator"
-    }
+    users: dict[int, list[int]] = {each.dest: [] for each in body.instructions if _is_call(each, "iterator")}
     for index, instruction in enumerate(body.instructions):
         for value in instruction.uses():
             if value in users:
@@ -33,44 +42,93 @@ def plain_loop_iterators(body: Body) -> set[int]:
     return plain
 
 
-def is_counted(body: Body, index: int) -> bool:
-    """Whether a loop around the instruction compares a counter, and runs a number of times that varies."""
+def loops_around(body: Body, index: int) -> list[Loop]:
+    """Outermost first."""
+    loops: list[Loop] = []
+    for number, head in enumerate(body.blocks):
+        inside = [source for source in head.predecessors if source >= number] if head.start <= index else []
+        members = {number, *inside}
+        for block in inside:  # grows while it is walked
+            earlier = set(body.blocks[block].predecessors) - members if block != number else set()
+            inside += earlier
+            members |= earlier
+        if inside and index < (end := body.blocks[max(members)].end):
+            loops.append(Loop(head, end, members))
+    return loops
+
+
+def is_counted(body: Body, index: int, on_one_object: bool) -> bool:
+    """Whether a call is made as often as a number says: in a loop with a counter, or by recursion.
+
+    With `on_one_object`, a loop does not count if it gets a new iterator for the call each time round.
+    """
     definitions = body.definitions()
+    made = [definitions[value] for value in body.instructions[index].uses()[:1] if on_one_object]
+    since = max([at for at in made if at >= 0 and _is_call(body.instructions[at], "iterator")], default=-1)
+    loops = [loop for loop in loops_around(body, index) if loop.head.start > since]
+    return any(_has_counter(body, loop, definitions) for loop in loops) or any(
+        isinstance(call, Call)
+        and call.method.id == body.id
+        and any(body.types[value] in _COUNTERS and definitions[value] >= 0 for value in call.operands)
+        for call in body.instructions
+    )
+
+
+def is_in_step(body: Body, index: int, spot: Callable[[Place], Place]) -> bool:
+    """Whether the innermost loop around a call goes over an array, or over another iterator."""
+    operands = [spot(Place(value)) for value in body.instructions[index].uses()]
+    drivers = [driver for loop in loops_around(body, index)[-1:] for driver in _drivers(body, loop)]
+    return bool(drivers) and all(spot(Place(driver)) not in operands for driver in drivers)
+
+
+def is_blindly_repeated(body: Body, index: int) -> bool:
+    """Whether a loop that asks no iterator makes the call again and again, on one object."""
+    receiver = body.instructions[index].uses()[:1]
+    return any(
+        body.definitions()[value] < loop.head.start and not _drivers(body, loop)
+        for loop in loops_around(body, index)[-1:]
+        for value in receiver
+    )
+
+
+def _is_call(instruction: Instruction, name: str) -> bool:
+    return isinstance(instruction, Call) and instruction.method.name == name
+
+
+def _has_counter(body: Body, loop: Loop, definitions: list[int]) -> bool:
+    """One that goes from a constant to a constant does not count."""
 
     def source(value: int) -> Instruction | None:
         return body.instructions[definitions[value]] if definitions[value] >= 0 else None
 
-    for number, head in enumerate(body.blocks):
-        last = max(head.predecessors, default=-1)
-        if last < number or not head.start <= index < body.blocks[last].end:
-            continue
-        for test in body.instructions[head.start : body.blocks[last].end]:
-            if not (isinstance(test, Compute) and test.operator in ("<", "<=", ">", ">=", "!=")):
-                continue
+    head = loop.head
+    entry = head.predecessors.index(min(head.predecessors))
+    for test in body.instructions[head.start : loop.end]:
+        if isinstance(test, Compute) and test.operator in ("<", "<=", ">", ">=", "==", "!="):
             for counter, bound in (test.operands, test.operands[::-1]):
-                phi = source(counter)
-                is_counter = head.start <= definitions[counter] < head.end and body.types[counter] in (
-                    "int",
-                    "long",
-                )
-                if is_counter and isinstance(phi, Phi):
-                    ends = (
-                        source(phi.operands[head.predecessors.index(min(head.predecessors))]),
-                        source(bound),
-                    )
+                phi = source(counter) if head.start <= definitions[counter] < head.end else None
+                if isinstance(phi, Phi) and body.types[counter] in _COUNTERS:
+                    ends = (source(phi.operands[entry]), source(bound))
                     if not all(isinstance(end, Constant) for end in ends):
                         return True
     return False
 
 
-def is_in_step(body: Body, index: int) -> bool:
-    """Whether the innermost loop around a call is driven by another object's `hasNext`."""
-    heads = [
-        head
-        for number, head in enumerate(body.blocks)
-        if (last := max(head.predecessors, default=-1)) >= number
-        and head.start <= index < body.blocks[last].end
-    ]
-    tests = body.instructions[heads[-1].start : heads[-1].end] if heads else ()
-    drivers = [each.operands for each in tests if isinstance(each, Call) and each.method.name == "hasNext"]
-    return bool(drivers) and drivers[0][0] not in body.instructions[index].uses()
+def _drivers(body: Body, loop: Loop) -> list[int]:
+    """The iterators whose end ends the loop. An enhanced `for` over an array has `NO_VALUE` for one."""
+    drivers: list[int] = []
+    definitions = body.definitions()
+    for block in [body.blocks[number] for number in sorted(loop.blocks)]:
+        last = body.instructions[block.end - 1]
+        if (
+            loop.blocks.issuperset(block.successors)
+            or not isinstance(last, Branch)
+            or definitions[last.value] < 0
+        ):
+            continue
+        test = body.instructions[definitions[last.value]]
+        if isinstance(test, Compute) and not test.operands and block is loop.head:
+            drivers.append(NO_VALUE)
+        elif isinstance(test, Call) and test.method.name in ("hasNext", "hasMoreElements"):
+            drivers += test.operands[:1]
+    return drivers

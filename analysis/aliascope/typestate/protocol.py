@@ -122,6 +122,8 @@ class Error:
     """Exceptions that, if caught around the event, show that the error is expected."""
     needs_suspect: bool = False
     """Only if the first object comes from a parameter, or from a call that the protocol names as suspect."""
+    needs_loop: bool = False
+    """Only if a loop that asks no iterator repeats the call."""
     trusts_counting: bool = False
     """Not inside a loop that counts up to a variable."""
     needs_release: bool = False
@@ -156,9 +158,11 @@ class Protocol:
     owing: frozenset[int] = frozenset()
     """The states in which it is an error to leave the method."""
     releases: int = 0
-    """The events that lead out of those."""
+    """The events that lead out of those, on a path that goes on."""
     acquires: int = 0
     """The events that lead into them, other than creations."""
+    finals: int = 0
+    """The events that lead into a definite state."""
     blamed: int = 0
     creations: int = 0
     later: int = 0
@@ -178,7 +182,8 @@ class Protocol:
         self.moves = [0] * len(self.states)
         for (state, bit), target in self.transitions.items():
             self.moves[state] |= bit if target != state else 0
-            self.releases |= bit if state in self.owing and target not in self.owing else 0
+            self.releases |= bit if state in self.owing and target not in (*self.owing, STOP) else 0
+            self.finals |= bit if target in self.definite and state != target else 0
             self.acquires |= bit & ~self.creations if target in self.owing and state not in self.owing else 0
         self.releases &= ~self.acquires
         for error in self.errors:

@@ -5,13 +5,15 @@ from __future__ import annotations
 from typing import Final, NamedTuple
 
 from aliascope.ir.body import Body
-from aliascope.ir.instructions import NO_VALUE, Call, Copy, Dispatch, Method, New
+from aliascope.ir.instructions import ANY_FUNCTION, NO_VALUE, Call, Copy, Dispatch, New, method_of
 from aliascope.ir.program import Program
+from aliascope.symbols.types import names_in_descriptor
 from aliascope.typestate.protocol import Protocols
 
-MOST_TARGETS: Final = 6
+_MOST_TARGETS: Final = 6
 """A virtual call with more targets than this counts as code that cannot be seen."""
-_ANY_FUNCTION: Final = Method("", "", "")
+_MOST_FACTORIES: Final = 32
+"""The same for a call whose result can be closed."""
 
 
 class Targets(NamedTuple):
@@ -23,7 +25,12 @@ class Targets(NamedTuple):
 
 def callee_of(call: Call, program: Program) -> str:
     callee = program.target(call).callee
-    return callee if len(program.choices(callee)) <= MOST_TARGETS else ""
+    count = len(program.choices(callee))
+    is_followed = count <= _MOST_TARGETS or (
+        count <= _MOST_FACTORIES
+        and program.is_subtype(names_in_descriptor(call.method.descriptor)[-1], "java.lang.AutoCloseable")
+    )
+    return callee if is_followed else ""
 
 
 def targets_of(body: Body, protocols: Protocols, program: Program) -> Targets:
@@ -42,16 +49,14 @@ def targets_of(body: Body, protocols: Protocols, program: Program) -> Targets:
         elif isinstance(instruction, New) and instruction.is_distinct and program.is_source(instruction.type):
             classes[instruction.dest] = instruction.type
             is_anonymous = instruction.type.rpartition("$")[2].isdigit()
-            if is_anonymous and (function := program.exact_callee(instruction.type, _ANY_FUNCTION)):
+            if is_anonymous and (function := program.exact_callee(instruction.type, ANY_FUNCTION)):
                 targets.functions[instruction.dest] = function
     return targets
 
 
 def _exact_callee(call: Call, class_name: str, program: Program) -> str:
     callee = program.exact_callee(class_name, call.method)
-    return (
-        callee if program.is_source(callee.partition("(")[0].rpartition(".")[0]) else callee_of(call, program)
-    )
+    return callee if program.is_source(method_of(callee).owner) else callee_of(call, program)
 
 
 def _is_followed(call: Call, body: Body, protocols: Protocols, program: Program) -> bool:

@@ -72,11 +72,12 @@ class TrafficAnalysis(Analysis[Traffic, dict[Protocol, bool]]):
         )
 
     def coarsen(self, summary: Traffic, program: Program) -> Traffic:
-        """Only what happens to the parameters and their own fields."""
-        touches = [
-            (place, mask) for place, mask in summary.touches if place.root >= 0 and len(place.path) <= 1
-        ]
-        return summary._replace(touches=tuple(touches), links=())
+        """Only what happens to the parameters and their own fields. One that a link hands on escapes."""
+        touches = {place: mask for place, mask in summary.touches if place.root >= 0 and len(place.path) <= 1}
+        for link in summary.links:
+            if link.source.root >= 0 and not link.source.path:
+                touches[link.source] = touches.get(link.source, 0) | self.protocols.escapes
+        return summary._replace(touches=tuple(sorted(touches.items())), links=())
 
     def callees(self, body: Body, program: Program) -> Iterable[str]:
         calls, functions = targets_of(body, self.protocols, program)
@@ -105,6 +106,12 @@ class TrafficAnalysis(Analysis[Traffic, dict[Protocol, bool]]):
                     links[target, source] = mask | ASSIGNED if mask < 0 else mask
                 if target == product:
                     made |= reach.made.get(source, 0) & mask
+        for protocol in [each for each in self.protocols.all if each.creations & made]:
+            for source in reach.origins(product, protocol.mask):
+                if not _is_outer(
+                    source, body
+                ):  # such as the statement of a result set, closed on the way out
+                    made |= reach.events.get(source, 0) & protocol.finals
         return self._bounded(traffic._replace(made=made), touches, links)
 
     def _bounded(

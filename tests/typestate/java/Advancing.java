@@ -69,6 +69,30 @@ class Advancing {
     static String okTwoBySize(List<String> xs) { if (xs.size() != 2) return ""; var it = xs.iterator(); return it.next() + it.next(); }
     static void okCounted(List<String> xs) { var it = xs.iterator(); for (int i = 0; i < xs.size(); i++) it.next(); }
     static void okCountedOnce(List<String> xs) { int n = xs.size(); var it = xs.iterator(); for (int i = 0; i < n; i++) it.next(); }
+    static boolean busy() { return System.nanoTime() > 0; }
+    static void badSizeIsNoBound(List<String> xs, int most) {
+        if (xs.size() <= most) return;
+        for (var it = xs.iterator(); busy(); ) it.next(); // expect: unchecked-next
+    }
+    static void badOnlyInnerLoopChecks(List<String> xs, List<String> ys) {
+        if (xs.size() > 0) for (var it = xs.iterator(); busy(); ) { it.next(); for (String y : ys) y.notify(); } // expect: unchecked-next
+    }
+    static void badCountIsOfIterators(List<String> xs, int n) {
+        for (int i = 0; i < n; i++) for (var it = xs.iterator(); busy(); ) it.next(); // expect: unchecked-next
+    }
+    static void okPairs(List<String> xs) {
+        if (xs.size() % 2 != 0) return;
+        for (var it = xs.iterator(); it.hasNext(); ) { it.next(); it.next(); }
+    }
+    static void okTwoEachRound(List<String> xs) { if (xs.size() == 2) while (busy()) { var it = xs.iterator(); it.next(); it.next(); } }
+    static void okUpToLast(List<String> xs, int last) { var it = xs.iterator(); for (int i = 0; ; i++) { it.next(); if (i == last) return; } }
+    void okInStepWithArray() { var it = neverEmpty.iterator(); for (Object each : neverEmpty.toArray()) it.next(); }
+    static int tree(Iterator<String> it, int n) { return n == 0 ? 0 : tree(it, n / 2) + it.next().length() + tree(it, (n - 1) / 2); }
+    static int okCountedByRecursion(List<String> xs, int n) { return tree(xs.iterator(), n); }
+    public static String okEveryCallerChecks(Set<String> xs) { return xs.iterator().next(); }
+    public static String badOneCallerDoesNot(Set<String> xs) { return xs.iterator().next(); } // expect: unchecked-next
+    static String checking(Set<String> xs) { return xs.isEmpty() ? "" : okEveryCallerChecks(xs) + badOneCallerDoesNot(xs); }
+    static String careless(Set<String> xs) { return badOneCallerDoesNot(xs); }
     static void okSameSize(List<String> xs, List<String> ys) {
         if (xs.size() != ys.size()) return;
         Iterator<String> a = xs.iterator(), b = ys.iterator();

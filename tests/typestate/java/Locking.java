@@ -66,6 +66,28 @@ class Locking {
         try { count++; } finally { both.writeLock().unlock(); }
     }
 
+    private void work() { assert lock.isHeldByCurrentThread(); count++; }
+    void badHelperOnlyAsks() {
+        lock.lock(); // expect: lock-not-released
+        try { work(); } finally { count = 0; }
+    }
+    void badTakenBackButNeverLetGo(Writer w) throws IOException {
+        try { w.write(""); } finally { lock.lock(); } // expect: lock-not-released
+    }
+
+    void badInnerOfTwo(Lock inner) {
+        lock.lock();
+        try {
+            inner.lock(); // expect: lock-not-released
+            try { work(); } finally { count = 0; }
+        } finally { lock.unlock(); }
+    }
+
+    void okDowngradeIsItsJob() {
+        both.writeLock().lock();
+        try { both.readLock().lock(); work(); } finally { both.writeLock().unlock(); }
+    }
+    void okThrice() { lock.lock(); lock.lock(); lock.lock(); lock.unlock(); lock.unlock(); lock.unlock(); }
     void okReleasedUnlessReady() {
         lock.lock();
         boolean ready = false;

@@ -1,8 +1,9 @@
-"""What the callers of a private method tell it about the state of its objects.
+"""What the callers of a method tell it about the state of its objects.
 
 Taken alone, a method knows nothing of the objects that it is given, so `items.iterator().next()` is in doubt.
 All the callers of a private method are in sight. If each of them hands the object over in a state from which
 the error does not happen, the doubt is cleared. A private caller may leave that to its own callers.
+A static method that is not private is cleared likewise, but only of what is a mere suspicion.
 """
 
 from __future__ import annotations
@@ -32,11 +33,10 @@ class ContextChecker(Checker):
 
     def analyse(self, body: Body, program: Program) -> tuple[None, tuple[Violation, ...]]:
         _, violations = super().analyse(body, program)
-        if violations and is_private(body.id, program):
-            frame = self.tabulation(program).frame(body.id)
-            assert frame is not None
-            violations = tuple([each for each in violations if not _is_cleared(each, frame, self.traffic)])
-        return None, violations
+        frame = self.tabulation(program).frame(body.id) if violations else None
+        if frame is None:
+            return None, violations
+        return None, tuple([each for each in violations if not _is_cleared(each, frame, self.traffic)])
 
 
 class _Watch(Tabulation):
@@ -78,12 +78,17 @@ def passed_states(
 
 
 def _is_cleared(violation: Violation, frame: Frame, traffic: TrafficAnalysis) -> bool:
-    if violation.exit is not None:
+    is_precondition = (
+        violation.error.needs_suspect and not frame.body.has_receiver and "#" not in frame.body.id
+    )
+    if violation.exit is not None or not (is_precondition or is_private(frame.body.id, frame.program)):
         return False
     given = _given_objects(violation, frame)
+    if not given:
+        return False
     callers = [caller for caller in frame.program.callers(frame.body.id) if caller != frame.body.id]
     doubt = _Doubt(violation, frame, given, traffic)
-    return bool(given and callers) and all(doubt.is_safe(caller, caller, 1) for caller in callers)
+    return bool(callers) and all(doubt.is_safe(caller, caller, 1) for caller in callers)
 
 
 def _given_objects(violation: Violation, frame: Frame) -> set[tuple[int, Place]]:

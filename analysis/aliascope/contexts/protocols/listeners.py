@@ -81,15 +81,16 @@ class Listeners:
         self._protocol = protocol
         self._nest_of = nest_of
         self._calls = checker.tabulation(program)
+        self._hazards: dict[str, list[Hazard]] = {}
 
     def hazards(self, body: Body) -> list[Hazard]:
-        found: list[Hazard] = []
-        for value, made in self._candidates(body):
-            for way in self._uses(body, value, _DEEPEST_USE):
-                store = way[-1].body.instructions[way[-1].position]
-                if isinstance(store, Store) and len(way) > 1:
-                    found += self._hazards_of(value, made, way)
-        return found
+        if body.id not in self._hazards:
+            self._hazards[body.id] = [
+                hazard
+                for value, made in self._candidates(body)
+                for hazard in self._registered(body, value, made)
+            ]
+        return self._hazards[body.id]
 
     def firing(self, body: Body, after: int, place: Place, notifier: Notifier) -> int | None:
         """The first call after this index that has the notifier go over the collection at the place."""
@@ -105,7 +106,7 @@ class Listeners:
         return None
 
     def is_local(self, body: Body, place: Place) -> bool:
-        return self._frame(body).is_new(place.root)
+        return isinstance(self._frame(body).source(place.root), New)
 
     def outer_places(self, body: Body, place: Place) -> list[Place]:
         """The names that the body's callers have for the place."""
@@ -159,13 +160,25 @@ class Listeners:
                         if operand in copies:
                             yield from [(hop, *rest) for rest in self._uses(callee, position, depth - 1)]
 
-    def _hazards_of(self, listener: int, made: New, way: tuple[Hop, ...]) -> Iterator[Hazard]:
+    def _registered(self, body: Body, listener: int, made: New) -> Iterator[Hazard]:
+        ways = [
+            way
+            for way in self._uses(body, listener, _DEEPEST_USE)
+            if len(way) > 1 and isinstance(way[-1].body.instructions[way[-1].position], Store)
+        ]
+        changed = (
+            [name for method in self._methods_of(made) for name in self._changed_by(method)] if ways else []
+        )
+        for way in ways if changed else ():
+            field = self._field_on(way)
+            if any(field is None or _ends_in(name, field) or _is_capture(name) for name in changed):
+                yield from self._hazards_of(listener, made, way, field)
+
+    def _hazards_of(
+        self, listener: int, made: New, way: tuple[Hop, ...], field: Field | None
+    ) -> Iterator[Hazard]:
         body, place = way[0].body, self._lift(Place(0), way)
-        field = self._field_on(way)
         if place is None or (field is None and (place.path or not self.is_local(body, place))):
-            return
-        changed = [name for method in self._methods_of(made) for name in self._changed_by(method)]
-        if not any(field is None or _ends_in(name, field) or _is_capture(name) for name in changed):
             return
         frame = self._frame(body)
         places = self._aliases(frame, place)
@@ -325,8 +338,8 @@ class Listeners:
         for hop in reversed(way):
             frame = self._frame(hop.body)
             position = frame.actions.first(hop.operands[position])
-            if position >= hop.body.parameter_count:
-                return _field_read(hop.body.instructions[frame.definitions[position]], self._program)
+            if (source := frame.source(position)) is not None:
+                return _field_read(source, self._program)
         return None
 
     def _aliases(self, frame: Frame, place: Place | None) -> set[Place]:

@@ -1,0 +1,370 @@
+"""The pages of the rules in `rules.protocols`."""
+
+from typing import Final
+
+CONCURRENT_MODIFICATION: Final = """\
+Finds a call that changes a collection while an iteration over it then goes on.
+
+## Why
+
+The next step of the iteration throws `ConcurrentModificationException`, or skips elements. The change may go
+through another variable, a view such as `keySet()`, a lambda or any depth of calls. Concurrent collections,
+a change followed by `break` or `return`, and `put` on the current key are left alone.
+
+## Example
+
+```java
+import java.util.List;
+
+class Guests {
+    static void dismiss(List<String> names) {
+        for (String name : names) {
+            if (name.isEmpty()) names.remove(name);
+        }
+    }
+}
+```
+
+## Instead
+
+```java
+import java.util.List;
+
+class Guests {
+    static void dismiss(List<String> names) {
+        names.removeIf(String::isEmpty);
+    }
+}
+```
+"""
+
+EXHAUSTED_ITERATOR: Final = """\
+Finds `next` or `nextElement` after a check has said that no element is left.
+
+## Why
+
+The call throws `NoSuchElementException`. Often the check is the wrong way round, or an earlier loop has used
+the iterator up.
+
+## Example
+
+```java
+import java.util.Iterator;
+
+class Words {
+    static String last(Iterator<String> words) {
+        while (words.hasNext()) words.next();
+        return words.next();
+    }
+}
+```
+
+## Instead
+
+```java
+import java.util.Iterator;
+
+class Words {
+    static String last(Iterator<String> words) {
+        String last = null;
+        while (words.hasNext()) last = words.next();
+        return last;
+    }
+}
+```
+"""
+
+UNCHECKED_NEXT: Final = """\
+Finds `next` or `nextElement` with no check, nor other proof that an element is there.
+
+## Why
+
+The call throws `NoSuchElementException` if the elements have run out. `hasNext`, `isEmpty`, `size`, an `add`
+and a literal such as `List.of(a)` all count as proof, but one check does not vouch for a whole loop. A method
+that takes from an iterator it was given leaves the check to its callers, and a caller that makes none is
+reported at the call.
+
+Taking the first element is reported only of a collection that may well be empty: a parameter, or one that
+starts out empty. A method whose doc comment names the exception, a private or static one whose callers all
+check, and a loop that counts up to a variable are left alone.
+
+## Example
+
+```java
+import java.util.Set;
+
+class Tags {
+    static String any(Set<String> tags) {
+        return tags.iterator().next();
+    }
+}
+```
+
+## Instead
+
+```java
+import java.util.Set;
+
+class Tags {
+    static String any(Set<String> tags) {
+        return tags.isEmpty() ? "" : tags.iterator().next();
+    }
+}
+```
+"""
+
+ILLEGAL_ITERATOR_REMOVE: Final = """\
+Finds `remove` or `set` on an iterator that has no current element.
+
+## Why
+
+Both act on the element that `next` last returned. Before the first `next`, and after a `remove` or an `add`,
+they throw `IllegalStateException`.
+
+## Example
+
+```java
+import java.util.Iterator;
+import java.util.List;
+
+class Lines {
+    static void dropFirst(List<String> lines) {
+        Iterator<String> cursor = lines.iterator();
+        if (cursor.hasNext()) cursor.remove();
+    }
+}
+```
+
+## Instead
+
+```java
+import java.util.Iterator;
+import java.util.List;
+
+class Lines {
+    static void dropFirst(List<String> lines) {
+        Iterator<String> cursor = lines.iterator();
+        if (cursor.hasNext()) {
+            cursor.next();
+            cursor.remove();
+        }
+    }
+}
+```
+"""
+
+USE_AFTER_CLOSE: Final = """\
+Finds the use of a resource that has been closed, or of a wrapper around one.
+
+## Why
+
+The call throws, or loses its output. Closing a wrapper closes what is inside it, closing a connection closes
+its statements, and closing a statement closes its result sets. Closing twice is allowed.
+
+## Example
+
+```java
+import java.io.IOException;
+import java.io.Writer;
+
+class Report {
+    static void finish(Writer out) throws IOException {
+        out.close();
+        out.write("done");
+    }
+}
+```
+
+## Instead
+
+```java
+import java.io.IOException;
+import java.io.Writer;
+
+class Report {
+    static void finish(Writer out) throws IOException {
+        out.write("done");
+        out.close();
+    }
+}
+```
+"""
+
+RESOURCE_LEAK: Final = """\
+Finds a file, socket or database object that some path neither closes nor hands on.
+
+## Why
+
+It holds a handle of the operating system until the collector happens to find it, and buffered output may
+never be written. A path counts when it leaves by `return`, `throw` or a checked exception. Returning the
+resource, storing it, or passing it to code that keeps it or cannot be seen hands it on.
+
+## Example
+
+```java
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+
+class Notes {
+    static long count(Path file) throws IOException {
+        return Files.lines(file).count();
+    }
+}
+```
+
+## Instead
+
+```java
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.stream.Stream;
+
+class Notes {
+    static long count(Path file) throws IOException {
+        try (Stream<String> lines = Files.lines(file)) {
+            return lines.count();
+        }
+    }
+}
+```
+"""
+
+LOCK_NOT_RELEASED: Final = """\
+Finds a lock that a method releases on some paths only.
+
+## Why
+
+Every other thread that wants the lock then waits for ever. A path counts when it leaves by `return`, `throw`
+or a checked exception. A method whose job is to take the lock, or whose result says that it did, is left
+alone, and so is one that returns a guard which releases it. One that never releases the lock is reported only
+if a `try` with a `finally` follows the `lock`, or if the `lock` is itself in a `finally` block.
+
+## Example
+
+```java
+import java.util.concurrent.locks.Lock;
+
+class Till {
+    private int total;
+
+    void take(Lock lock, int amount) {
+        lock.lock();
+        if (amount > total) return;
+        total -= amount;
+        lock.unlock();
+    }
+}
+```
+
+## Instead
+
+```java
+import java.util.concurrent.locks.Lock;
+
+class Till {
+    private int total;
+
+    void take(Lock lock, int amount) {
+        lock.lock();
+        try {
+            if (amount <= total) total -= amount;
+        } finally {
+            lock.unlock();
+        }
+    }
+}
+```
+"""
+
+STREAM_REUSED: Final = """\
+Finds a second operation on one stream.
+
+## Why
+
+A stream can be operated on once, whether by `filter` or by `count`. The second operation throws
+`IllegalStateException`.
+
+## Example
+
+```java
+import java.util.List;
+import java.util.stream.Stream;
+
+class Scores {
+    static long failed(List<Integer> scores) {
+        Stream<Integer> all = scores.stream();
+        return all.count() - all.filter(score -> score > 50).count();
+    }
+}
+```
+
+## Instead
+
+```java
+import java.util.List;
+
+class Scores {
+    static long failed(List<Integer> scores) {
+        return scores.size() - scores.stream().filter(score -> score > 50).count();
+    }
+}
+```
+"""
+
+PROTOCOL_VIOLATION: Final = """\
+Finds a call that breaks one of the project's own protocols.
+
+## Why
+
+Many classes want their methods called in some order. A file named under `protocols` in `aliascope.toml` can
+say which, and is then checked through aliases and calls as the built-in protocols are. The example assumes
+this one:
+
+```text
+aliascope-protocols 1
+
+protocol transaction
+  objects transaction
+  states active, ended
+  event end: Transaction transaction.commit|rollback()
+  event update: Transaction transaction.update(...)
+  active -> ended on end
+  error on update in ended: {call} comes after {transaction} ended on line {end}
+```
+
+## Example
+
+```java
+interface Transaction {
+    void update(String row);
+    void commit();
+    void rollback();
+}
+
+class Ledger {
+    static void book(Transaction transaction) {
+        transaction.commit();
+        transaction.update("paid");
+    }
+}
+```
+
+## Instead
+
+```java
+interface Transaction {
+    void update(String row);
+    void commit();
+    void rollback();
+}
+
+class Ledger {
+    static void book(Transaction transaction) {
+        transaction.update("paid");
+        transaction.commit();
+    }
+}
+```
+"""
