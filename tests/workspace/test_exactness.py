@@ -76,7 +76,8 @@ def test_output_is_the_same_across_hash_seeds_jobs_and_caches(folder, tmp_path):
     assert run(folder, tmp_path, *check, "--jobs", "2", seed="1") == first
     assert list((tmp_path / "reports").iterdir())
     assert run(folder, tmp_path, *check, seed="2") == first
-    assert run(folder / "p1", tmp_path, "summarize", seed="3") == run(folder / "p1", tmp_path, "summarize")
+    summaries = run(folder, tmp_path, "summarize", "--jobs", "1")
+    assert run(folder, tmp_path, "summarize", "--jobs", "2", seed="3") == summaries
 
 
 @pytest.mark.parametrize("bytes_with_trees", [1, 1 << 20])

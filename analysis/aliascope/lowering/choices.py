@@ -9,10 +9,10 @@ from __future__ import annotations
 from tree_sitter import Node
 
 from aliascope.ir.source_map import Span
-from aliascope.lowering.conditions import NEVER, branch, match
+from aliascope.lowering.conditions import NEVER, arms, branch, match
 from aliascope.lowering.exits import Target, Yields
 from aliascope.lowering.frame import Frame, Result
-from aliascope.lowering.nodes import child, parts, unparenthesized
+from aliascope.lowering.nodes import child, parts
 from aliascope.lowering.operators import promoted
 from aliascope.lowering.unit import Local
 from aliascope.symbols.inference import Choice, Expression, Poly, SmallLiteral, settle
@@ -20,25 +20,8 @@ from aliascope.symbols.types import BOOLEAN, NULL, OBJECT, UNKNOWN, Primitive, T
 
 
 def conditional(frame: Frame, node: Node) -> Expression:
-    """A whole chain `a ? b : c ? d : e`, in a loop."""
-    builder, count = frame.builder, len(frame.locals)
     origin = frame.unit.origin(node, node, frame.flags)
-    results: list[Result] = []
-    while node.type == "ternary_expression":
-        condition, consequence, alternative = parts(node)
-        yes, no = builder.block(), builder.block()
-        bindings = branch(frame, condition, yes, no)
-        builder.enter(yes)
-        before = len(frame.locals)
-        frame.bring(bindings.when_true)
-        results.append(_result(frame, consequence, origin))
-        frame.forget(before)
-        builder.enter(no)
-        frame.bring(bindings.when_false)
-        node = unparenthesized(alternative)
-    results.append(_result(frame, node, origin))
-    frame.forget(count)
-    return _join(frame, results)
+    return _join(frame, [_result(frame, arm, origin) for arm in arms(frame, node)])
 
 
 def _result(frame: Frame, node: Node, origin: Span) -> Result:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Final, NamedTuple
 
 from tree_sitter import Node
@@ -100,22 +101,28 @@ def _junction(frame: Frame, node: Node, operator: str, yes: int, no: int) -> Bin
     return Bindings(tuple(introduced), ()) if operator == "&&" else Bindings((), tuple(introduced))
 
 
-def _conditional(frame: Frame, node: Node, yes: int, no: int) -> None:
+def arms(frame: Frame, node: Node) -> Iterator[Node]:
+    """Each result of a chain `a ? b : c ? d : e`, in its own block and scope."""
     builder, count = frame.builder, len(frame.locals)
     while node.type == "ternary_expression":
         condition, consequence, alternative = parts(node)
-        first, second = builder.block(), builder.block()
-        bindings = branch(frame, condition, first, second)
-        builder.enter(first)
+        yes, no = builder.block(), builder.block()
+        bindings = branch(frame, condition, yes, no)
+        builder.enter(yes)
         before = len(frame.locals)
         frame.bring(bindings.when_true)
-        branch(frame, consequence, yes, no)
+        yield consequence
         frame.forget(before)
-        builder.enter(second)
+        builder.enter(no)
         frame.bring(bindings.when_false)
         node = unparenthesized(alternative)
-    branch(frame, node, yes, no)
+    yield node
     frame.forget(count)
+
+
+def _conditional(frame: Frame, node: Node, yes: int, no: int) -> None:
+    for arm in arms(frame, node):
+        branch(frame, arm, yes, no)
 
 
 def _instance_test(frame: Frame, node: Node, yes: int, no: int) -> Bindings:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from aliascope.heap.analysis import HEAP
+from aliascope.heap.near import NEAR_HEAPS
 from aliascope.ir.instructions import Dispatch
 from aliascope.rules.catalog import RULES
 from aliascope.rules.phrases import method_name
@@ -16,7 +17,7 @@ from aliascope.workspace.context import RuleContext
 from aliascope.workspace.engines import Engines
 from aliascope.workspace.library_signatures import signature_problems
 from aliascope.workspace.methods import written_calls
-from aliascope.workspace.results import CheckReport, Diagnostic, Problem, Stats
+from aliascope.workspace.results import CheckReport, Diagnostic, MethodReport, Problem, Stats
 from aliascope.workspace.settings import Settings, unknown_rules
 
 
@@ -25,6 +26,7 @@ class Share:
     """What one process found. Shares add up to the same report however the files were dealt."""
 
     diagnostics: list[Diagnostic] = field(default_factory=list)
+    methods: dict[Path, list[MethodReport]] = field(default_factory=dict)
     stats: Stats = field(default_factory=Stats)
     problems: set[Problem] = field(default_factory=set)
     over_budget: set[tuple[str, str]] = field(default_factory=set)
@@ -62,17 +64,20 @@ def close_share(engines: Engines, share: Share) -> None:
     share.problems.update(library_problems(engines))
     share.failed.update(_internal_errors(engines))
     for loaded in engines.loaded.values():
-        for method, facts in loaded.context.engine.solver(HEAP).solved():
-            if facts.is_over_budget:
-                share.over_budget.add((_file_of(loaded.context, method), method))
+        for analysis in (HEAP, *NEAR_HEAPS):
+            for method, facts in loaded.context.engine.solver(analysis).solved():
+                if facts.is_over_budget:
+                    share.over_budget.add((_file_of(loaded.context, method), method))
+
+
+def problems_of(shares: list[Share]) -> list[Problem]:
+    problems = {problem for share in shares for problem in share.problems}
+    problems.update([_failure(*place, error) for share in shares for place, error in share.failed.items()])
+    return sorted(problems, key=lambda problem: (str(problem.path or ""), problem.message))
 
 
 def report_of(shares: list[Share], files: list[Path]) -> CheckReport:
-    report, reported = CheckReport(), {str(path) for path in files}
-    problems = {problem for share in shares for problem in share.problems}
-    failed = {key: error for share in shares for key, error in share.failed.items()}
-    problems.update([_failure(file, method, error) for (file, method), error in failed.items()])
-    report.problems = sorted(problems, key=lambda problem: (str(problem.path or ""), problem.message))
+    report, reported = CheckReport(problems=problems_of(shares)), {str(path) for path in files}
     diagnostics = [each for share in shares for each in share.diagnostics]
     report.diagnostics = sorted(diagnostics, key=lambda each: (each.location, each.rule))
     report.stats = Stats(
@@ -80,7 +85,7 @@ def report_of(shares: list[Share], files: list[Path]) -> CheckReport:
         files_with_syntax_errors=sum([share.stats.files_with_syntax_errors for share in shares]),
         methods=sum([share.stats.methods for share in shares]),
         methods_over_budget=len({key for share in shares for key in share.over_budget if key[0] in reported}),
-        internal_errors=len(failed),
+        internal_errors=len({place for share in shares for place in share.failed}),
         calls=sum([share.stats.calls for share in shares]),
         unresolved_calls=sum([share.stats.unresolved_calls for share in shares]),
     )

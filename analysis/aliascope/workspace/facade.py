@@ -113,12 +113,17 @@ class Workspace:
         """With `find_captures`, callers are searched for those in which an escaping object stays."""
         from aliascope.workspace import methods
 
-        context = self._engines.context_of(path)
-        reports = [
-            methods.method_report(body, context, find_captures) for body in context.written_bodies(path)
-        ]
+        reports = methods.method_reports(self._engines.context_of(path), path, find_captures, None)
         self._engines.save_signatures()
-        return sorted(reports, key=lambda report: (report.location, report.id))
+        return reports
+
+    def summarize(
+        self, files: list[Path], name: str | None, progress: Progress | None = None
+    ) -> tuple[list[MethodReport], list[Problem]]:
+        """The methods of many files. With a name, only those that have it, and with their captures."""
+        from aliascope.workspace.batch import summarize_files
+
+        return summarize_files(self._engines, files, name, self._options.jobs, progress)
 
     def verdicts(self, path: Path) -> list[Verdict]:
         """Of the methods and constructors."""

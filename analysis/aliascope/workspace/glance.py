@@ -15,5 +15,5 @@ def glance(body: Body, context: RuleContext) -> str | None:
     for analysis in NEAR_HEAPS[1:]:
         facts = facts_of(analysis.solution(body, context.program, is_constructing(body)).solve(), None, {})
         if purity_of(facts) is not Purity.UNKNOWN:
-            return f"`{method_name(body.id)}` {verdict_phrase(body, facts, context)}"
+            return f"`{method_name(body.id)}` {verdict_phrase(body, facts, context, analysis)}"
     return None

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Final
 
 from aliascope.heap.analysis import HEAP, signature_of
 from aliascope.heap.escape import Exit
 from aliascope.heap.facts import HeapFacts
 from aliascope.heap.purity import changeable_parameters, purity_of, visible_effects
-from aliascope.ir.body import Body
+from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.instructions import Call, Dispatch, Route
 from aliascope.ir.source_map import WRITTEN, SourceMap
 from aliascope.rules.escape import written_allocations
@@ -53,6 +54,23 @@ def verdict(body: Body, context: RuleContext) -> Verdict:
         verdict_phrase(body, facts, context),
         witness[-1].location if witness else None,
     )
+
+
+def method_reports(
+    context: RuleContext, path: Path, find_captures: bool, name: str | None
+) -> list[MethodReport]:
+    """Of a file's bodies, or of those that have this name."""
+    bodies = [body for body in context.written_bodies(path) if name is None or _is_named(body, name)]
+    reports = [method_report(body, context, find_captures) for body in bodies]
+    return sorted(reports, key=lambda report: (report.location, report.id))
+
+
+def _is_named(body: Body, name: str) -> bool:
+    """By its id, or by any dotted ending of its name. A lambda goes by its id alone."""
+    qualified = body.id.partition("(")[0]
+    spellings = (qualified, qualified.replace("$", "."), method_name(body.id))
+    is_spelled = any(f".{spelling}".endswith(f".{name}") for spelling in spellings)
+    return name == body.id or (is_spelled and body.kind is not BodyKind.LAMBDA)
 
 
 def method_report(body: Body, context: RuleContext, find_captures: bool) -> MethodReport:

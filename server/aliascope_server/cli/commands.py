@@ -14,7 +14,6 @@ from typing import Final
 from aliascope.workspace import (
     AliascopeError,
     Diagnostic,
-    MethodReport,
     Options,
     Position,
     Problem,
@@ -75,16 +74,9 @@ def summarize(arguments: Namespace) -> int:
     paths = [_source_path(path) for path in arguments.paths]
     workspace, name = _workspace(arguments), arguments.method
     files = workspace.java_files(paths)
-    methods: list[MethodReport] = []
     with progress_bar() as progress:
-        for done, file in enumerate(files):
-            if progress:
-                progress(done, len(files))
-            if name is None:
-                methods += workspace.methods(file)
-            elif any(_is_named(method, name) for method in workspace.methods(file)):
-                methods += [m for m in workspace.methods(file, find_captures=True) if _is_named(m, name)]
-    _tell(workspace.problems())
+        methods, problems = workspace.summarize(files, name, progress)
+    _tell(problems)
     if name is not None and not methods:
         raise AliascopeError(f"no method is named `{name}` in {counted(len(files), 'file')}")
     if arguments.format == "json":
@@ -93,13 +85,6 @@ def summarize(arguments: Namespace) -> int:
         paint = Painter()
         _print(line for method in methods for line in text.method_lines(method, paint))
     return 0
-
-
-def _is_named(method: MethodReport, name: str) -> bool:
-    """By its id, or by any dotted ending of its name. A lambda goes by its id alone."""
-    qualified = method.id.partition("(")[0]
-    spellings = () if method.kind == "lambda" else (qualified, qualified.replace("$", "."), method.name)
-    return name == method.id or any(f".{spelling}".endswith(f".{name}") for spelling in spellings)
 
 
 def aliases(arguments: Namespace) -> int:
