@@ -83,6 +83,8 @@ IMPURE = [
     "new Thread(() -> { }).start();",
     "ThreadLocalRandom.current().nextInt();",
     "Math.random();",
+    "UUID.randomUUID();",
+    "Collections.shuffle(new ArrayList<>(list));",
     """new AbstractList<Item>() {
         public Item get(int i) { return ONE[0]; }
         public int size() { return 1; }

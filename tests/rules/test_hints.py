@@ -22,6 +22,31 @@ def test_what_one_overrider_does_is_said_to_be_its_doing_and_comes_last():
     assert said["also"] == "mutates `this.next.next.n`"
 
 
+def test_an_overrider_is_named_only_if_it_can_run_and_another_would_not_write():
+    said = descriptions("""
+        abstract class A {
+            int n, m;
+            abstract void every();
+            void some() { }
+            void both() { every(); }
+            void either() { some(); }
+            static class B extends A { void every() { n++; } void some() { m++; } }
+            static class C extends A { void every() { n--; } void some() { m--; } void own() { either(); } }
+            static class D extends C { void some() { } }
+        }
+    """)
+    assert said["both"] == "mutates `this.n`"
+    assert said["own"] == "mutates `this.m` if the call reaches `A.C.some`"
+
+
+def test_a_write_behind_a_recursive_cycle_is_stated_as_a_fact():
+    source = "class A { int n; void a() { b(); bump(); } void b() { a(); } void bump() { n++; } }"
+    assert analyse(source).messages("impure-method")[:2] == [
+        "`a()` mutates `this.n`",
+        "`b()` mutates `this.n`",
+    ]
+
+
 def test_a_write_that_may_be_an_artefact_is_not_stated_as_a_fact():
     source = """
         class A implements Cloneable {
@@ -94,5 +119,5 @@ def test_a_certain_route_is_named_before_that_of_one_overrider():
         "This `int[]` is returned",
         "This `long[]` is made reachable from a static field by `see()` if the call reaches `A.Leaky.see`",
         "This `byte[]` is passed through `accept()` to a function that comes from outside and may keep it",
-        "This `char[]` is passed to `take()`, which leads to code that cannot be seen and may keep it",
+        "This `char[]` is passed to `take()`, which leads to code that cannot be followed and may keep it",
     ]

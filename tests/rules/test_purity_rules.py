@@ -188,6 +188,7 @@ def test_dropped_results():
         import java.math.BigDecimal; import java.time.LocalDate; import java.util.*;
         class A {
             record Money(int cents) { Money plus(int more) { return new Money(cents + more); } }
+            enum Size { SMALL }
             interface Builder { Builder name(String n); Object build(); }
             static <T> T checkNotNull(T x) { if (x == null) throw new NullPointerException(); return x; }
             static int positive(int n) { if (n < 0) throw new IllegalArgumentException(); return n + 0; }
@@ -202,6 +203,7 @@ def test_dropped_results():
                 Optional.of(s).map(String::trim); // expect: unused-pure-result
                 Optional.of(s).map(all::add); Optional.of(s).map(A::checkNotNull);
                 checkNotNull(s); Objects.requireNonNull(s); positive(1); hook(s); b.name(s); all.add(s);
+                Size.valueOf(s);
                 try { s.substring(3); } catch (IndexOutOfBoundsException e) { }
                 Runnable mustThrow = () -> s.substring(9);
             }

@@ -35,13 +35,16 @@ class HeapAnalysis(Analysis[Summary, HeapFacts]):
         """The analysis whose summary of a callee this one applies."""
         return self
 
+    def callee_summary(self, callee: str, program: Program) -> Summary:
+        return program.summary(self.analysis_of(callee, program), callee)
+
     def solution(self, body: Body, program: Program, is_new: bool = False) -> Solution:
         """The body's whole graph, not yet solved."""
         known: dict[str, Summary] = {}
 
         def summary_of_callee(callee: str) -> Summary:
             if callee not in known:
-                known[callee] = program.summary(self.analysis_of(callee, program), callee)
+                known[callee] = self.callee_summary(callee, program)
             return known[callee]
 
         return Solution(body, program, summary_of_callee, is_new)

@@ -60,15 +60,18 @@ def facts_of(solution: Solution, summary: Summary | None, names: dict[int, Node]
         {index: leaving.get(number, Exit(Route.CAPTURED)) for index, number in made.items()},
         _plain_exits(solution, made, leaving),
         {position: leaving[number] for position, number in passed.items() if number in leaving},
-        {
-            graph.nodes[number]: exit_
-            for number, exit_ in leaving.items()
-            if exit_.cause is not None and graph.nodes[number].kind == PARAMETER
-        },
+        _lost(solution, leaving),
         {index: names[number] for index, number in made.items() if number in names},
         frozenset(captures),
         solution.is_over_budget,
     )
+
+
+def _lost(solution: Solution, leaving: dict[int, Exit]) -> dict[Node, Exit]:
+    graph = solution.graph
+    lost = {number: Exit(route, cause) for number, (route, cause) in graph.routes.items()}
+    lost.update([(number, exit_) for number, exit_ in leaving.items() if exit_.cause is not None])
+    return {graph.nodes[number]: lost[number] for number in lost if graph.nodes[number].kind == PARAMETER}
 
 
 def _plain_exits(solution: Solution, made: dict[int, int], leaving: dict[int, Exit]) -> dict[int, Exit]:

@@ -13,7 +13,7 @@ from aliascope.ir.program import Program
 def may_write(program: Program, call: Call, field: Field) -> bool:
     """Whether the call may write this field of any object that existed before it."""
     callee = program.target(call).callee
-    summary = program.summary(NEAR_HEAP.analysis_of(callee, program), callee)
+    summary = NEAR_HEAP.callee_summary(callee, program)
     if summary.deferred or EffectKind.UNKNOWN in summary.effects:
         return True
     return any(write.field[:2] == field[:2] or write.field == ANY_FIELD for write in summary.writes)

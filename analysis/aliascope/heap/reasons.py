@@ -1,6 +1,6 @@
 """Chooses, among all that makes a method impure, what is best shown to a reader.
 
-A firm witness beats one that may be an artefact, a mutation beats a cache, a lock or a log, and what the
+An exact witness beats one that may be an artefact, a mutation beats a cache, a lock or a log, and what the
 method does for certain beats what one overrider does.
 """
 
@@ -12,15 +12,18 @@ from typing import Final
 from aliascope.heap.analysis import HeapAnalysis
 from aliascope.heap.facts import HeapFacts
 from aliascope.heap.graph import Cause
-from aliascope.heap.summary import DEFINITE, DOUBTFUL, Write
-from aliascope.heap.witnesses import LONGEST_CHAIN, Link, Witness, witness_of
-from aliascope.ir.body import Body
+from aliascope.heap.summary import ANY_STATIC, DEFINITE, DOUBTFUL, STATIC, Write
+from aliascope.heap.witnesses import Link, Witness, witness_of
+from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.instructions import Call, Effect, EffectKind, New
 from aliascope.ir.program import Program
 from aliascope.signatures.evidence import failing_instructions
+from aliascope.symbols import model
 
 _MOST_WRITES: Final = 12
 """How many of the shallowest writes are followed."""
+_MAJOR: Final = (0, 0, 0)
+"""How the rank of a sure mutation starts. Beside one, a log is not worth looking into."""
 
 
 @dataclass(slots=True)
@@ -34,11 +37,11 @@ class Reason:
 def main_reasons(body: Body, facts: HeapFacts, program: Program, analysis: HeapAnalysis) -> list[Reason]:
     """The best reason, and those that hold under the same condition. Empty unless the method is impure."""
     writes = sorted([pair for pair in facts.writes if pair[0].grade != DOUBTFUL], key=_order)[:_MOST_WRITES]
-    reasons = [Reason(write, witness_of(body, cause, program, analysis)) for write, cause in writes]
+    reasons = [_writing(write, witness_of(body, cause, program, analysis)) for write, cause in writes]
     for kind in (EffectKind.IO, EffectKind.THREAD):
         if kind in facts.effects:
             reasons.append(Reason(kind, witness_of(body, facts.effects[kind], program, analysis, kind)))
-    if EffectKind.LOG in facts.effects:
+    if EffectKind.LOG in facts.effects and not any(_rank(each)[:3] == _MAJOR for each in reasons):
         reasons.append(_logging(body, facts.effects[EffectKind.LOG], program, analysis))
     if not reasons:
         return []
@@ -46,49 +49,64 @@ def main_reasons(body: Body, facts: HeapFacts, program: Program, analysis: HeapA
     return [reason for reason in reasons if _condition(reason) == best]
 
 
-def _order(pair: tuple[Write, Cause]) -> tuple[int, int, int, Write]:
+def _writing(write: Write, witness: Witness) -> Reason:
+    """An unnamed static object is a merger of many, unless a library itself says that it writes to one."""
+    if write.node == ANY_STATIC and not write.field.flags & model.STATIC:
+        end = witness.end
+        witness.is_exact &= end is not None and end.node is not None and end.node.kind == STATIC
+    return Reason(write, witness)
+
+
+def _order(pair: tuple[Write, Cause]) -> tuple[int, bool, int, int, Write]:
+    """A static object that a callee writes to is often a shared default, which it never really changes."""
     write, cause = pair
-    return -write.grade, len(write.node.path), cause.instruction, write
+    is_remote = write.node.kind == STATIC and bool(cause.callee)
+    return -write.grade, is_remote, len(write.node.path), cause.instruction, write
 
 
-def _rank(reason: Reason) -> tuple[int, int, int, int]:
+def _rank(reason: Reason) -> tuple[int, int, int, int, int]:
     what, witness = reason.what, reason.witness
     is_minor = what is EffectKind.LOG if isinstance(what, EffectKind) else what.grade != DEFINITE
-    return int(reason.is_on_failure), int(not witness.is_firm), int(is_minor), len(witness.overriders())
+    doubt = 2 * (not witness.is_exact) + witness.is_on_clone
+    is_nameless = bool(witness.overriders) and witness.end is None
+    return int(reason.is_on_failure), doubt, int(is_minor), int(is_nameless), len(witness.overriders)
 
 
-def _condition(reason: Reason) -> tuple[tuple[int, ...], bool, list[str]]:
-    return _rank(reason)[:3], reason.witness.is_on_clone, reason.witness.overriders()[-1:]
+def _condition(reason: Reason) -> tuple[tuple[int, ...], list[str]]:
+    return _rank(reason)[:4], reason.witness.overriders[-1:]
 
 
 def _logging(body: Body, cause: Cause, program: Program, analysis: HeapAnalysis) -> Reason:
     witness = witness_of(body, cause, program, analysis, EffectKind.LOG)
-    if not any(link.index in failing_instructions(link.body) for link in witness.links):
+    if witness.end and not any(link.index in failing_instructions(link.body) for link in witness.links):
         return Reason(EffectKind.LOG, witness)
-    links = _ordinary_log(body, program, analysis, {body.id}, LONGEST_CHAIN)
-    return Reason(EffectKind.LOG, Witness(links)) if links else Reason(EffectKind.LOG, witness, True)
+    ordinary = _ordinary_log(body, program, analysis)
+    return Reason(EffectKind.LOG, ordinary or witness, ordinary is None)
 
 
-def _ordinary_log(
-    body: Body, program: Program, analysis: HeapAnalysis, seen: set[str], depth: int
-) -> list[Link]:
-    """A chain to a log, from each link of which its method may still return. Empty if there is none."""
-    failing = failing_instructions(body)
-    for index, step in enumerate(body.instructions):
-        if index in failing:
-            continue
-        if isinstance(step, Effect) and step.kind is EffectKind.LOG:
-            return [Link(body, index)]
-        callee = step.closure if isinstance(step, New) else ""
-        callee = program.target(step).callee if isinstance(step, Call) else callee
-        if not callee or callee in seen:
-            continue
-        seen.add(callee)
-        deeper = analysis.analysis_of(callee, program)
-        if EffectKind.LOG in program.summary(deeper, callee).effects:
-            below = program.body(callee)
-            if below is None or not depth:
-                return [Link(body, index)]
-            if rest := _ordinary_log(below, program, deeper, seen, depth - 1):
-                return [Link(body, index), *rest]
-    return []
+def _ordinary_log(start: Body, program: Program, analysis: HeapAnalysis) -> Witness | None:
+    """The shortest chain to a log from each link of which its method may still return."""
+    seen = {start.id}
+    pending: list[tuple[list[Link], Body, HeapAnalysis]] = [([], start, analysis)]
+    for links, body, above in pending:  # grows while it is walked
+        failing = failing_instructions(body)
+        for index, step in enumerate(body.instructions):
+            callee = step.closure if isinstance(step, New) else ""
+            callee = program.target(step).callee if isinstance(step, Call) else callee
+            if index in failing or callee in seen:
+                continue
+            if callee:
+                seen.add(callee)
+                if EffectKind.LOG not in above.callee_summary(callee, program).effects:
+                    continue
+                if below := program.body(callee):
+                    pending.append(([*links, Link(body, index)], below, above.analysis_of(callee, program)))
+                    continue
+            elif not isinstance(step, Effect) or step.kind is not EffectKind.LOG:
+                continue
+            witness = Witness([*links, Link(body, index)])
+            witness.end = Cause(index, callee)
+            calls = [link.instruction for link in links if link.body.kind is BodyKind.DISPATCH]
+            witness.overriders = [call.method.id for call in calls if isinstance(call, Call)]
+            return witness
+    return None

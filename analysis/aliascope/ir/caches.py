@@ -19,6 +19,7 @@ from aliascope.ir.instructions import (
     Compute,
     Constant,
     Copy,
+    Instruction,
     Load,
     Phi,
     Store,
@@ -118,24 +119,19 @@ def _is_lazy_init(field: Field, program: _Symbols) -> bool:
 def _blank_test(body: Body, definitions: list[int], block: Block) -> tuple[Field, int] | None:
     """The field that the block's branch tests, and the successor on which that field is blank."""
     branch = body.instructions[block.end - 1] if block.end > block.start else None
-    if not isinstance(branch, Branch) or definitions[branch.value] < 0:
+    if not isinstance(branch, Branch):
         return None
-    test = body.instructions[definitions[branch.value]]
+    test = _source(body, definitions, branch.value)
     if not isinstance(test, Compute):
         flag = _field_behind(body, definitions, branch.value)
         return (flag, block.successors[1]) if flag else None
     if test.operator not in ("==", "!=", "<") or len(test.operands) != 2:
         return None
     if test.operator == "<":
-        bound = (
-            body.instructions[definitions[test.operands[1]]] if definitions[test.operands[1]] >= 0 else None
-        )
         field = _field_behind(body, definitions, test.operands[0])
-        return (
-            (field, block.successors[0])
-            if field and isinstance(bound, Constant) and not bound.literal
-            else None
-        )
+        bound = _source(body, definitions, test.operands[1])
+        is_zero = isinstance(bound, Constant) and not bound.literal
+        return (field, block.successors[0]) if field and is_zero else None
     for value, other in (test.operands, test.operands[::-1]):
         field = _field_behind(body, definitions, value)
         if field and _is_constant(body, definitions, other):
@@ -143,15 +139,19 @@ def _blank_test(body: Body, definitions: list[int], block: Block) -> tuple[Field
     return None
 
 
+def _source(body: Body, definitions: list[int], value: int) -> Instruction | None:
+    return body.instructions[definitions[value]] if definitions[value] >= 0 else None
+
+
 def _is_constant(body: Body, definitions: list[int], value: int) -> bool:
-    source = body.instructions[definitions[value]] if definitions[value] >= 0 else None
+    source = _source(body, definitions, value)
     if isinstance(source, Compute) and source.operator in ("neg", "convert", "literal"):
         return all(_is_constant(body, definitions, operand) for operand in source.operands)
     return isinstance(source, Constant) or (isinstance(source, Load) and source.base < 0)
 
 
 def _field_behind(body: Body, definitions: list[int], value: int) -> Field | None:
-    source = body.instructions[definitions[value]] if definitions[value] >= 0 else None
+    source = _source(body, definitions, value)
     if isinstance(source, Copy | Phi) and definitions[source.uses()[0]] < definitions[value]:
         return _field_behind(body, definitions, source.uses()[0])
     if isinstance(source, Call) and source.method.name in _LOOK_UPS and len(source.operands) == 2:

@@ -71,6 +71,8 @@ def _is_for_its_result(call: Call, context: Context) -> bool:
         return False
     if call.throws or not call.operands or _CHECKING_NAME.match(method.name):
         return False  # with no operands, it may be there to initialize its class
+    if method.name == "valueOf" and program.is_subtype(method.owner, "java.lang.Enum"):
+        return False  # it is how a name is checked
     kind, callee = program.target(call)
     if kind is TargetKind.FUNCTION or not callee or context.is_called_to_throw(callee):
         return False
@@ -83,7 +85,7 @@ def _is_for_its_result(call: Call, context: Context) -> bool:
 
 def _changes_nothing(body: Body, index: int, call: Call, program: Program) -> bool:
     callee = program.target(call).callee
-    summary = program.summary(NEAR_HEAP.analysis_of(callee, program), callee)
+    summary = NEAR_HEAP.callee_summary(callee, program)
     # An intermediate operation of a stream only uses that stream up.
     is_stream = program.is_subtype(names_in_descriptor(call.method.descriptor)[-1], _STREAM)
     allowed = (POSITION,) if is_stream else ()

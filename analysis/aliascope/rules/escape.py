@@ -47,8 +47,10 @@ def _escaping_allocation(body: Body, context: Context) -> Iterator[Finding]:
         if index is not None and body.instructions[index].dest not in thrown_at_once:
             exit_ = facts.allocations[index]
             witness = exit_witness(body, exit_, context.program, HEAP)
-            if witness and (not witness.is_firm or witness.overriders()) and index in facts.plain_exits:
+            if witness and (not witness.is_exact or witness.overriders) and index in facts.plain_exits:
                 exit_, witness = facts.plain_exits[index], None
+            if witness and not witness.is_exact:
+                continue
             type_ = simple_name(body.types[body.instructions[index].dest])
             is_anonymous = type_.rpartition(".")[2].isdigit()
             subject = "object" if is_anonymous else f"`{type_}`"
@@ -74,7 +76,7 @@ def _this_escape(body: Body, context: Context) -> Iterator[Finding]:
     message = f"`this` {route_phrase(body, exit_, witness, facts, context)}"
     yield Finding(
         Site(body.id, first.index),
-        f"{message}{',' * bool(witness.overriders())} before its construction has ended",
+        f"{message}{',' * bool(witness.overriders)} before its construction has ended",
         steps_of(witness, "publishes it", context)[1:],
     )
 
@@ -120,7 +122,8 @@ Marks an allocation whose object outlives its method, and says by which route it
 An object that never leaves is private to one call and one thread, and the JVM may not allocate it at all.
 One that leaves is shared from then on. The routes are: returned, thrown, stored in an older object,
 reachable from a static field, handed to a thread, and passed to code that cannot be seen.
-A plain `throw new` is not marked.
+A plain `throw new` is not marked, nor is a route that shows only in a summary that
+was cut down to fit a budget.
 
 ## Example
 

@@ -97,7 +97,7 @@ class Namer:
             return f"`{self.path([node], field)}`" if field and field.flags & model.STATIC else "static state"
         for step in steps:
             is_own = not text or text.rpartition(".")[2] == "this"
-            if step == REACHABLE or (step.name == OUTER_INSTANCE and not is_own):
+            if step == REACHABLE or (step.name == OUTER_INSTANCE and not self._is_in_scope(step, text)):
                 return f"{_VAGUE} behind `{text}`" if text else f"{_VAGUE} that it captured"
             if self._is_hidden(step, is_own):
                 break
@@ -109,7 +109,15 @@ class Namer:
                 text += step_of(step)
         if not text:
             return f"{_VAGUE} that it captured"
+        if text.endswith(step_of(KEYS)) and KEYS in steps:
+            return f"a key of `{text.removesuffix(step_of(KEYS))}`"
         return f"an element of `{text[:-2]}`" if text.endswith("[]") else f"`{text}`"
+
+    def _is_in_scope(self, outer: Field, base: str) -> bool:
+        """Whether Java can name this enclosing instance of `base` in the body."""
+        if base == "this":
+            return self._program.is_subtype(method_of(self._body.id).owner, outer.owner)
+        return base.endswith(".this")
 
     def _is_hidden(self, field: Field, is_own: bool) -> bool:
         """What a library keeps to itself means nothing to its user."""
@@ -217,7 +225,7 @@ def _act(effect: EffectKind, witness: Witness) -> str:
 def _ending(what: Write | Field | EffectKind, witness: Witness) -> str:
     if isinstance(what, EffectKind):
         return _act(what, witness)
-    return "makes the change" if witness.is_firm else "may make the change"
+    return "makes the change" if witness.is_exact and not witness.is_on_clone else "may make the change"
 
 
 def _enumeration(names: list[str]) -> str:
@@ -235,7 +243,11 @@ def _qualified(phrase: str, witness: Witness) -> str:
 
 def overrider_clause(witness: Witness) -> str:
     """Names the last overrider on the way: once that runs, the rest follows."""
-    return "".join([f" if the call reaches `{method_name(each)}`" for each in witness.overriders()[-1:]])
+    if not witness.overriders:
+        return ""
+    if witness.end is None:
+        return f" in some overrider of `{short_name(witness.overriders[0])}`"
+    return f" if the call reaches `{method_name(witness.overriders[-1])}`"
 
 
 def steps_of(witness: Witness, ending: str, context: Context) -> tuple[Step, ...]:

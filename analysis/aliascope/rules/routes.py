@@ -40,4 +40,4 @@ def route_phrase(body: Body, exit_: Exit, witness: Witness | None, facts: HeapFa
         return f"{verb} {route}{inside} by `{by}`{overrider_clause(witness)}"
     if exit_.is_deferred:
         return f"is passed{inside} through `{by}` to a function that comes from outside and may keep it"
-    return f"is passed{inside} to `{by}`, which leads to code that cannot be seen and may keep it"
+    return f"is passed{inside} to `{by}`, which leads to code that cannot be followed and may keep it"
