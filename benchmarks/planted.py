@@ -18,7 +18,9 @@ import tempfile
 from collections import Counter, defaultdict
 from pathlib import Path
 
-from aliascope.workspace import Options, Workspace
+from aliascope.rules.catalog import RULES
+from aliascope.rules.protocols import PROTOCOL_RULES
+from aliascope.workspace import Options, Workspace, young_collections_only
 from benchmarks import planting
 from benchmarks.corpus import NAMES, java_files, locate
 from benchmarks.peers import JDT_PACKAGE, npm_package
@@ -27,7 +29,9 @@ WRITE = "write below a pure method"
 
 
 def aliascope(root, files):
-    report = Workspace(Options(use_cache=False)).check(files)
+    planted = {rule.name for rule in PROTOCOL_RULES}
+    severities = {rule.name: "off" for rule in RULES if rule.name not in planted}
+    report = Workspace(Options(use_cache=False, overrides={"severities": severities})).check(files)
     return [(each.location.path, each.location.start.line, each.rule) for each in report.diagnostics]
 
 
@@ -184,4 +188,5 @@ def main():
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    with young_collections_only():
+        sys.exit(main())

@@ -204,9 +204,12 @@ class Actions:
             return Action(touches=[(place, ASSIGNED)])
         kept, links = self._protocols.escapes, [Link(place, value, -1)]
         if store.base in self.closures:
-            # A lambda takes on what it releases. What it only uses leaves when the lambda does.
+            # A lambda takes on what it releases or returns. What it only uses leaves when the lambda does.
             links.append(Link(Place(store.base), value, kept))
-            used = self._touched(self.closures[store.base], Place(0, place.path))
+            closure, captured = self.closures[store.base], Place(0, place.path)
+            used = self._touched(closure, captured)
+            for link in self.traffic_of(closure).links:
+                used |= link.mask if link.target.root == RESULT and link.source == captured else 0
             kept = sum([each.escape.bit for each in self._protocols.all if each.releases & used])
         elif self.first(store.base) == 0:
             for protocol, closer in self._closers:
@@ -272,6 +275,9 @@ class Actions:
         ):
             return
         named = [Place(value) for _, value in match.operands]
+        if pattern.event is protocol.escape:
+            action.touches += [(place, protocol.escape.bit) for place in named]
+            return
         action.touches = [(at, mask & ~protocol.mask if at in named else mask) for at, mask in action.touches]
         if not any(other.pattern.protocol is protocol for other in action.matches):
             action.links = [

@@ -144,8 +144,10 @@ def _is_owed(outcome: Outcome, error: Error, outcomes: list[Outcome], body: Body
 def _is_released_unseen(outcome: Outcome, protocol: Protocol, frame: Frame, is_always: bool) -> bool:
     """Whether the result releases such an object, as a guard does, or the method does by another name."""
     body, program = frame.body, frame.program
+    names = outcome.fact.names[outcome.fact.subject]
     if is_always and any(
-        mask & protocol.releases and place.root >= body.parameter_count  # such as `locks.get(key)`
+        (mask & protocol.releases and place.root >= body.parameter_count)  # such as `locks.get(key)`
+        or (mask & protocol.escape.bit and place.path and place in names)
         for place, mask in frame.reach.events.items()
     ):
         return True

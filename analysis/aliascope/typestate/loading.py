@@ -182,7 +182,7 @@ class _Draft:
     def read(self, text: str) -> None:
         keyword, colon, rest = text.partition(":")
         if found := _EVENT.fullmatch(text):
-            self._open, rest = (Meaning.EVENT, self._new_event(found[1], found[2] or "")), found[3]
+            self._open, rest = (Meaning.EVENT, self._event(found[1], found[2] or "")), found[3]
         elif colon and keyword in ("view", "holder", "getter", "exempt", "suspect", "unfailing"):
             self._open = (Meaning(keyword), Event("", 0))
         elif self._read_directive(text):
@@ -245,7 +245,9 @@ class _Draft:
                 raise ProtocolError(f"the name `{item}` is taken")
             names.append(item)
 
-    def _new_event(self, name: str, note: str) -> Event:
+    def _event(self, name: str, note: str) -> Event:
+        if name == self.protocol.escape.name:
+            return self.protocol.escape
         self._declare([name], [*self.protocol.events, *self.protocol.roles])
         event = self.protocol.events[name] = Event(name, self._loader.take_bit(), note)
         return event

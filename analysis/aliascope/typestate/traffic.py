@@ -43,11 +43,7 @@ class TrafficAnalysis(Analysis[Traffic, dict[Protocol, bool]]):
     def analyse(self, body: Body, program: Program) -> tuple[Traffic, dict[Protocol, bool]]:
         actions = self.actions(body, program)
         results = [each.value for each in body.instructions if isinstance(each, Return)]
-        spots = {actions.spot(Place(value)) for value in results if value != NO_VALUE}
-        result = spots.pop() if len(spots) == 1 else None
-        traffic = Traffic(
-            result=result if result and _is_outer(result, body) else None, returns=bool(results)
-        )
+        traffic = Traffic(result=_sole_source(results, actions), returns=bool(results))
         entry = entry_matches(body, self.protocols, program)
         if not (actions.at or actions.closures or entry):
             return traffic, {}
@@ -131,6 +127,23 @@ class TrafficAnalysis(Analysis[Traffic, dict[Protocol, bool]]):
                 kept[Place(place.root)] = kept.get(Place(place.root), 0) | escapes
         bounded = [Link(target, source, links[target, source]) for target, source in pairs[:_MOST_LINKS]]
         return traffic._replace(touches=tuple(sorted(kept.items())), links=tuple(bounded))
+
+
+def _sole_source(results: list[int], actions: Actions) -> Place | None:
+    """The place that holds the result when the method returns: not a field that is set after it is read."""
+    spots = {actions.spot(Place(value)) for value in results if value != NO_VALUE}
+    spot = spots.pop() if len(spots) == 1 else None
+    if spot is None or not _is_outer(spot, actions.body):
+        return None
+    assignments = [
+        index
+        for index, action in actions.at.items()
+        if any(mask & ASSIGNED and actions.spot(place).holds(spot) for place, mask in action.touches)
+    ]
+    if not assignments:
+        return spot
+    definitions = actions.body.definitions()
+    return spot if max(assignments) <= max([definitions[actions.first(value)] for value in results]) else None
 
 
 def _is_outer(place: Place, body: Body) -> bool:
