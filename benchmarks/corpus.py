@@ -29,6 +29,14 @@ class Project(NamedTuple):
     """The folder of another module in its tarball that it compiles against."""
 
 
+_MAVEN_PARTS = (
+    "artifact builder-support model model-builder plugin-api repository-metadata resolver-provider settings "
+    "settings-builder"
+)
+_MAVEN_LIBRARIES = (
+    "atinject-jsr330-api commons-lang3 guava guice maven-shared-utils plexus-classworlds "
+    "plexus-component-annotations plexus-interpolation plexus-utils2 sisu-inject sisu-plexus slf4j-api"
+)
 PROJECTS = {
     "lang3": Project("libcommons-lang3-java", "src/main/java"),
     "collections4": Project("libcommons-collections4-java", "src/main/java"),
@@ -59,8 +67,19 @@ PROJECTS = {
     ),
     "ant": Project("ant", "src/main"),
     "java.base": Project("jdk", "java.base"),
+    "maven": Project(
+        "maven",
+        "maven-core/src/main/java",
+        (
+            *[f"maven3-{name}.jar" for name in _MAVEN_PARTS.split()],
+            *[f"maven-resolver-{name}.jar" for name in ("api", "impl", "spi", "util")],
+            *[f"{name}.jar" for name in _MAVEN_LIBRARIES.split()],
+        ),
+        "maven",
+    ),
 }
-NAMES = tuple(PROJECTS)
+NAMES = tuple(name for name in PROJECTS if name != "maven")
+"""The corpus. Maven's core is there only as a client of many jars."""
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "aliascope-corpus"
 _JARS = Path("/usr/share/java")
 

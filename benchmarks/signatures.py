@@ -5,43 +5,49 @@
     python -m benchmarks.signatures running [--methods N]      class files against a JVM; 1 if it refutes one
     python -m benchmarks.signatures damage [--seeds N]         mutated class files; fails on a crash
     python -m benchmarks.signatures unknown [NAME ...]         unknown methods without and with signatures
+    python -m benchmarks.signatures everyday                   the same for common calls; 1 on a wrong "pure"
 
 Times are CPU seconds. As in the paper, they leave out reading class files and making the IR.
 """
 
 import argparse
 import gc
+import random
 import sys
 import tempfile
 import time
-from collections import Counter
-from contextlib import ExitStack
+from collections import Counter, defaultdict
+from contextlib import contextmanager
 from pathlib import Path
 from unittest.mock import patch
 
-from aliascope.heap import analysis as heap_analysis
-from aliascope.heap.summary import UNKNOWN_EFFECT
 from aliascope.ir.program import Limits
-from aliascope.library.classpath import Classpath
-from aliascope.library.models import Models
+from aliascope.signatures.analysis import SIGNATURES
 from aliascope.signatures.classes import ParameterClass, ResultClass, parameter_class, result_class
-from aliascope.signatures.compiled_program import CompiledProgram
-from aliascope.signatures.libraries import Libraries
+from aliascope.signatures.signature import UNKNOWN_SIGNATURE
 from aliascope.symbols.model import ABSTRACT, NATIVE, STATIC
 from aliascope.symbols.types import erased_name
 from aliascope.workspace import Options, Workspace
+from aliascope.workspace.engine import Engine
 from benchmarks import corpus
 from tests.library.compiling import compile_java
 from tests.library.conftest import SAMPLE
 from tests.library.test_damage import outcomes_of_mutated_classes
 from tests.oracle.generator import METHODS_PER_PROGRAM, generate
 from tests.signatures.agreement import compare
+from tests.signatures.test_jars import libraries_of
 from tests.signatures.test_running import refuted_signatures
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "scripts"))
 from build_jdk_signatures import jdk_libraries, jdk_program
 from jdk_image import class_folder
 
+SAMPLED, SAMPLE_SIZE = ("ant", "h2"), 100
+"""Of these projects, only so many files are judged. They are drawn with a fixed seed."""
+EVERYDAY = Path(__file__).with_name("everyday") / "Client.java"
+EVERYDAY_JARS = [
+    Path("/usr/share/java", f"{name}.jar") for name in ("guava", "commons-lang3", "commons-io", "slf4j-api")
+]
 PAPER_SECONDS = {
     0: (23, 25, 25, 26),
     1: (25, 27, 28, 32),
@@ -82,11 +88,8 @@ class Bodies:
 
 def tables(arguments):
     settings = [*PAPER_SHARES, (3, 5, True)]
-    if arguments.quick:
-        settings = [(3, 5, False), (1, 0, False)]
-    elif arguments.grid:
+    if arguments.grid:
         settings += [(k, b, False) for b in PAPER_SECONDS for k in (1, 2, 3, 4)]
-    gc.set_threshold(200_000, 50, 1000)
     with class_folder(arguments.jdk_home, ["java.base"]) as folder:
         program = jdk_program(folder)
         program.body = Bodies(program.body)
@@ -110,8 +113,8 @@ def tables(arguments):
 def measure(program, methods, setting):
     """The seconds that inference takes, and the percentage for each of `COLUMNS`."""
     k, b, cycles = setting
-    program.limits = Limits(k, b)
-    libraries = jdk_libraries(program, cycles)
+    program.limits = Limits(k, b, models_cycles=cycles)
+    libraries = jdk_libraries(program)
     start = time.process_time() - program.body.seconds
     signatures = [libraries.signature(method.id) for method in methods]
     seconds = time.process_time() - program.body.seconds - start
@@ -126,17 +129,15 @@ def measure(program, methods, setting):
     return seconds, [100 * counts[column] / totals[type(column)] for column in COLUMNS]
 
 
-def reports_of(name):
-    workspace = Workspace(Options(classpath=tuple(corpus.jars(name)), use_cache=False))
-    reports = [report for file in corpus.java_files(name) for report in workspace.methods(file)]
-    return [report for report in reports if report.kind in ("method", "constructor")]
+def workspace_of(jars):
+    return Workspace(Options(classpath=tuple(jars), use_cache=False))
 
 
 def agreement(arguments):
-    libraries = Libraries(
-        CompiledProgram(Classpath([arguments.jar, *corpus.jars(arguments.name)]), Models(), Limits())
-    )
-    pairs, clashes = compare(reports_of(arguments.name), libraries)
+    jars = corpus.jars(arguments.name)
+    workspace = workspace_of(jars)
+    reports = [report for file in corpus.java_files(arguments.name) for report in workspace.methods(file)]
+    pairs, clashes = compare(reports, libraries_of(arguments.jar, *jars))
     for (source, compiled), count in sorted(pairs.items()):
         print(f"{count:6}  source: {source:15} class file: {compiled}")
     print(f"{len(clashes)} clashes in {pairs.total()} methods", *clashes, sep="\n")
@@ -159,18 +160,62 @@ def damage(arguments):
     return 0
 
 
+@contextmanager
+def without_signatures():
+    """Every signature is unknown: a library's, and that which stands in for source."""
+    summary = Engine.summary
+
+    def blind(engine, analysis, method_id):
+        return UNKNOWN_SIGNATURE if analysis.name == SIGNATURES.name else summary(engine, analysis, method_id)
+
+    with patch.object(Engine, "summary", blind):
+        yield
+
+
+def purities_of(name):
+    files = corpus.java_files(name)
+    if name in SAMPLED:
+        files = sorted(random.Random(0).sample(files, SAMPLE_SIZE))
+    workspace = workspace_of(corpus.jars(name))
+    workspace.java_files([corpus.locate(name)])
+    return Counter(verdict.purity for file in files for verdict in workspace.verdicts(file))
+
+
 def unknown(arguments):
     print("| Project | Methods | Unknown without signatures | With them |\n|---|---|---|---|")
     for name in arguments.names:
-        shares = []
-        for is_off in (True, False):
-            with ExitStack() as stack:
-                if is_off:
-                    stack.enter_context(patch.object(heap_analysis, "summary_of", lambda _: UNKNOWN_EFFECT))
-                reports = reports_of(name)
-            shares.append(sum(report.purity == "unknown" for report in reports) / len(reports))
-        print(f"| {name} | {len(reports):,} | {shares[0]:.1%} | {shares[1]:.1%} |", flush=True)
+        with without_signatures():
+            before = purities_of(name)
+        gc.collect()
+        cells = [f"{it['unknown']} ({it['unknown'] / it.total():.1%})" for it in (before, purities_of(name))]
+        print(f"| {name} | {before.total():,} | {' | '.join(cells)} |", flush=True)
     return 0
+
+
+def everyday_outcomes():
+    """For each library, the names of the methods that got each outcome."""
+    outcomes = defaultdict(lambda: defaultdict(list))
+    for report in workspace_of(EVERYDAY_JARS).methods(EVERYDAY):
+        if report.kind == "method":
+            truth = "impure" if report.name.endswith("Changes") else "pure"
+            outcome = "right" if report.purity == truth else report.purity
+            outcomes[report.name.split(".")[1]][outcome].append(report.name)
+    return outcomes
+
+
+def everyday(_):
+    with without_signatures():
+        before = everyday_outcomes()
+    after = everyday_outcomes()
+    print("| Library | Methods | Unknown without signatures | With them | Wrongly impure | Wrongly pure |")
+    print("|---" * 6 + "|")
+    for library, found in after.items():
+        groups = [[name for names in found.values() for name in names], before[library]["unknown"]]
+        groups += [found[outcome] for outcome in ("unknown", "impure", "pure")]
+        print(f"| {library} | {' | '.join(str(len(group)) for group in groups)} |")
+    for outcome in ("unknown", "impure", "pure"):
+        print(f"{outcome}:", *[name for found in after.values() for name in found[outcome]])
+    return 1 if any(found["pure"] for found in after.values()) else 0
 
 
 def main():
@@ -178,7 +223,6 @@ def main():
     commands = parser.add_subparsers(required=True)
     command = commands.add_parser("tables")
     command.add_argument("jdk_home", type=Path)
-    command.add_argument("--quick", action="store_true", help="two rows only")
     command.add_argument("--grid", action="store_true", help="every k and b of table 2")
     command.set_defaults(run=tables)
     command = commands.add_parser("agreement")
@@ -192,9 +236,13 @@ def main():
     command.add_argument("--seeds", type=int, default=3000)
     command.set_defaults(run=damage)
     command = commands.add_parser("unknown")
-    command.add_argument("names", nargs="*", default=[name for name in corpus.NAMES if name != "java.base"])
+    command.add_argument(
+        "names", nargs="*", default=[name for name in corpus.PROJECTS if name != "java.base"]
+    )
     command.set_defaults(run=unknown)
+    commands.add_parser("everyday").set_defaults(run=everyday)
     arguments = parser.parse_args()
+    gc.set_threshold(200_000, 50, 1000)
     return arguments.run(arguments)
 
 

@@ -7,55 +7,64 @@ models in place. Run it again after a change to the models or to inference.
 
 - A native method is unknown, unless a model or `jdk_natives.signatures` says what it does.
 - A write to the JDK's own static state is doubtful, since nearly all of them fill caches.
-- An interface outside `java.base` is there for other libraries to implement, so its calls are unknown.
+
+The modules beside `java.base` are frameworks, so more of them is left unknown:
+
+- the calls of an interface, which is there for other libraries to implement;
+- the calls of an overridable `void` method that does nothing, such as an adapter's, for the same reason;
+- a getter that reaches unknown code. What it seems to do on the way is nearly always lazy set-up.
 """
 
 import argparse
 import gc
+import re
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from jdk_image import class_folder, jdk_version
 
 from aliascope.ir.fields import ANY_CLASS, Field
-from aliascope.ir.instructions import EffectKind, New
+from aliascope.ir.instructions import EffectKind, New, method_of
 from aliascope.ir.program import Limits
 from aliascope.library.classpath import Classpath
 from aliascope.library.jdk import jdk_index
 from aliascope.library.models import Models
 from aliascope.library.pack import write_pack
 from aliascope.signatures.compiled_program import CompiledProgram
-from aliascope.signatures.joining import doubtful, has_proven_write
+from aliascope.signatures.ids import VIRTUAL, owner_of, plain
+from aliascope.signatures.joining import doubtful, has_proven_write, is_telling
 from aliascope.signatures.libraries import Libraries
 from aliascope.signatures.listing import listed_signatures
 from aliascope.signatures.shipped import PACK_FORMAT, SIGNATURES_PATH
 from aliascope.signatures.signature import UNKNOWN_SIGNATURE, Made, Signature
-from aliascope.signatures.text import VIRTUAL, FieldNames, class_text, owner_of
-from aliascope.symbols.model import INTERFACE, PROTECTED, PUBLIC, SEALED
+from aliascope.signatures.text import FieldNames, class_text
+from aliascope.symbols.model import CONSTRUCTOR, FINAL, INTERFACE, PROTECTED, PUBLIC, SEALED, STATIC
 from aliascope.symbols.types import OBJECT
 
 NATIVES = Path(__file__).with_name("jdk_natives.signatures")
-MODULES = ("java.base", "java.logging", "java.net.http", "java.prefs", "java.sql")
-"""The others, such as `java.desktop`, take many times as long, and their methods stay unknown."""
+MODULES = "java.*"
+"""The `jdk.*` modules are tools and internals, such as javac and `sun.misc.Unsafe`. They stay unknown."""
+GETTER = re.compile(r"(get|is|has)[A-Z]")
 INSTRUMENTED = ("jdk.jfr.", "jdk.internal.event.")
 """The JVM replaces the empty bodies of these classes as it runs."""
 
 
 def jdk_program(folder: Path) -> CompiledProgram:
     program = CompiledProgram(Classpath([folder]), Models(), Limits())
-    program.modelled_classes.update(dict.fromkeys(classes_that_models_make(program, folder), True))
+    program.modelling.add_classes(classes_that_models_make(program, folder))
     return program
 
 
-def jdk_libraries(program: CompiledProgram, models_cycles: bool = True) -> Libraries:
-    return Libraries(program, [(NATIVES, NATIVES.read_text())], None, models_cycles)
+def jdk_libraries(program: CompiledProgram) -> Libraries:
+    return Libraries(program, [(NATIVES, NATIVES.read_text())])
 
 
 def classes_that_models_make(program: CompiledProgram, folder: Path) -> set[str]:
     """An object that a model makes has none of its real fields, whichever of these classes it is of."""
     made: set[str] = set()
     for name in jdk_index().class_names():
-        if program.home(name) and program.may_have_models(name):
+        if program.home(name) and program.modelling.may_have_models(name):
             methods = [each for group in jdk_index().find_class(name).methods.values() for each in group]
             for method in [each for each in methods if program.has_model(each.id)]:
                 body = program.body(method.id)
@@ -70,7 +79,7 @@ def classes_that_models_make(program: CompiledProgram, folder: Path) -> set[str]
 def shipped(signature: Signature) -> Signature:
     """The signature in terms of the index alone. It is unknown where it says little more than that."""
     signature = replace(signature, static_writes=doubtful(signature.static_writes))
-    if EffectKind.UNKNOWN in signature.effects and not has_proven_write(signature):
+    if not is_telling(signature):
         return UNKNOWN_SIGNATURE
     regions = [
         region._replace(made=tuple(sorted({indexed_class(made) for made in region.made})))
@@ -96,19 +105,32 @@ class ShortNames(FieldNames):
 
 def class_record(name: str, libraries: Libraries) -> str:
     flags = jdk_index().find_class(name).flags
-    is_base = name.rpartition(".")[0] in jdk_index().module_packages("java.base")
-    if name.startswith(INSTRUMENTED) or (flags & INTERFACE and not flags & SEALED and not is_base):
+    is_framework = name.rpartition(".")[0] not in jdk_index().module_packages("java.base")
+    if name.startswith(INSTRUMENTED) or (is_framework and flags & INTERFACE and not flags & SEALED):
         return ""
-    signatures = {
-        method_id: shipped(signature)
-        for method_id, signature in listed_signatures(name, libraries, PUBLIC | PROTECTED).items()
+    signatures = listed_signatures(name, libraries, PUBLIC | PROTECTED)
+    if is_framework:
+        signatures |= dict.fromkeys(misleading(signatures, libraries.program), UNKNOWN_SIGNATURE)
+    signatures = {method_id: shipped(signature) for method_id, signature in signatures.items()}
+    kept = {
+        method_id: signature
+        for method_id, signature in signatures.items()
+        if signature != (signatures[plain(method_id)] if method_id.endswith(VIRTUAL) else UNKNOWN_SIGNATURE)
     }
-    kept = {}
-    for method_id, signature in signatures.items():
-        plain = method_id.removesuffix(VIRTUAL)
-        if signature != (UNKNOWN_SIGNATURE if plain == method_id else signatures[plain]):
-            kept[method_id] = signature
     return class_text(name, kept, ShortNames(jdk_index().find_class)).partition("\n")[2]
+
+
+def misleading(signatures: dict[str, Signature], program: CompiledProgram) -> Iterator[str]:
+    """The ids of a framework's getters that reach unknown code, and of its idle overridable methods."""
+    for signature_id, signature in signatures.items():
+        method = program.table.find_method(*method_of(signature_id))
+        is_overridable = program.is_extensible(method.owner) and not method.flags & (STATIC | FINAL)
+        if GETTER.match(method.name) and EffectKind.UNKNOWN in signature.effects:
+            yield signature_id
+        elif is_overridable and method.name != CONSTRUCTOR and method.descriptor.endswith("V"):
+            virtual = signatures.get(method.id + VIRTUAL, signature)
+            if not virtual.effects and not has_proven_write(virtual):
+                yield method.id + VIRTUAL
 
 
 def main() -> None:
@@ -118,7 +140,7 @@ def main() -> None:
     parser.add_argument("--module", action="append", help="in place of the usual ones; may be repeated")
     arguments = parser.parse_args()
     gc.set_threshold(200_000, 50, 1000)
-    with class_folder(arguments.jdk_home, arguments.module or MODULES) as folder:
+    with class_folder(arguments.jdk_home, arguments.module or [MODULES]) as folder:
         libraries = jdk_libraries(jdk_program(folder))
         names = [name for name in sorted(jdk_index().class_names()) if libraries.program.home(name)]
         records = {name: record for name in names if (record := class_record(name, libraries))}

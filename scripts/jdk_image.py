@@ -7,6 +7,7 @@ import subprocess
 import tempfile
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from fnmatch import fnmatchcase
 from pathlib import Path
 
 
@@ -28,10 +29,10 @@ def module_folders(home: Path) -> Iterator[list[Path]]:
 
 @contextmanager
 def class_folder(home: Path, modules: Collection[str]) -> Iterator[Path]:
-    """One class folder for these modules of the JDK at `home`."""
+    """One class folder for the modules of the JDK at `home` that match these patterns."""
     with module_folders(home) as folders:
         merged = folders[0].parent / "classes"
         for folder in folders:
-            if folder.name in modules:
+            if any(fnmatchcase(folder.name, pattern) for pattern in modules):
                 shutil.copytree(folder, merged, copy_function=os.replace, dirs_exist_ok=True)
         yield merged

@@ -93,6 +93,8 @@ public class Lib {
     public static Runnable bumper(Node node) { return () -> node.value++; }
     public static int even(Node node, int n) { return n == 0 ? node.value : odd(node, n - 1); }
     public static int odd(Node node, int n) { return n == 0 ? node.value++ : even(node, n - 1); }
+    public static int ping(Node node) { return node.next == null ? 0 : pong(node.next); }
+    public static int pong(Node node) { return ping(node) + 1; }
     public static void print() { System.out.println(); }
     public static native int opaque(Node node);
 }
@@ -161,6 +163,7 @@ class Main {
     Runnable functionMade(Node n) { return Lib.bumper(n); } // purity: pure
     void functionRun(Node n) { Lib.bumper(n).run(); } // purity: impure
     int recursion(Node n) { return Lib.even(n, 4); } // purity: impure
+    int harmlessRecursion(Node n) { return Lib.ping(n); } // purity: pure
     int overriders(Shape s) { return s.area(); } // purity: pure
     void writingOverriders(Shape s) { s.scale(); } // purity: impure
     int cache(Node n) { return n.hashCode(); } // purity: impure

@@ -10,7 +10,6 @@ from aliascope.library.jdk import jdk_index
 from aliascope.signatures.listing import listed_signatures
 from aliascope.signatures.reading import SignatureFile
 from aliascope.signatures.shipped import shipped_signatures
-from aliascope.signatures.solver import CompiledSolver
 from aliascope.signatures.text import FieldNames, class_text
 from aliascope.workspace import AliascopeError, Options, Workspace, write_signatures
 from tests.library.compiling import GUAVA, files_of, write_jar
@@ -26,19 +25,6 @@ CALLER = "import lib.Lib;\nclass Main { int f(Lib.Node n) { return Lib.opaque(n)
 def with_file(source, jar, folder, text, encoding="utf-8"):
     (folder / "lib.signatures").write_bytes(text.encode(encoding))
     return analyse(source, [jar], {"signatures": [str(folder / "lib.signatures")]})
-
-
-@pytest.fixture
-def inferred(monkeypatch):
-    """The ids of the jar methods whose bodies are read from here on."""
-    found, read = [], CompiledSolver._task
-
-    def task(solver, method_id):
-        found.extend([method_id] if method_id.startswith(("lib.", "extra.")) else [])
-        return read(solver, method_id)
-
-    monkeypatch.setattr(CompiledSolver, "_task", task)
-    return found
 
 
 def test_a_written_file_reads_well(jar):

@@ -117,6 +117,18 @@ def test_the_order_of_requests_changes_no_signature():
     assert found[0] == found[1]
 
 
+def test_a_cycle_over_the_limit_hides_no_write(jar, monkeypatch):
+    monkeypatch.setattr("aliascope.signatures.solver._LARGEST_CYCLE", 1)
+    source = """
+        class Main {
+            int writing(Node n) { return Lib.even(n, 4); } // purity: impure
+            int reading(Node n) { return Lib.ping(n); } // purity: unknown
+            int inNoCycle(Shape s) { return s.area(); } // purity: pure
+        }
+    """
+    check(IMPORTS + source, [jar])
+
+
 def test_guava_and_lang3():
     source = """
         import com.google.common.base.*;
@@ -174,6 +186,12 @@ def test_the_jdk_has_signatures_for_what_the_models_leave_out():
             String read(HttpCookie cookie) { return cookie.getName(); } // purity: pure
             void change(HttpCookie cookie) { cookie.setSecure(true); } // purity: impure
             void changeNew() { new HttpCookie("a", "b").setSecure(true); } // purity: pure
+            int red(java.awt.Color color) { return color.getRed(); } // purity: pure
+            void move(java.awt.Point point) { point.translate(1, 1); } // purity: impure
+            void label(javax.swing.JLabel label) { label.setText("a"); } // purity: impure
+            Object name() { return new javax.xml.namespace.QName("a", "b"); } // purity: pure
+            Object lazy(java.awt.Window window) { return window.getFocusOwner(); } // purity: unknown
+            void idle(javax.print.event.PrintJobAdapter it) { it.printJobFailed(null); } // purity: unknown
             void join(MulticastSocket socket) throws Exception { socket.joinGroup(null); } // purity: not-pure
         }
     """

@@ -60,10 +60,10 @@ def signature():
     analysed = analyse(SOURCE)
 
     def of(name, k, b, models_cycles=False):
-        program = WithLimits(analysed.program, Limits(k, b))
+        program = WithLimits(analysed.program, Limits(k, b, models_cycles=models_cycles))
 
         def of_id(method_id):
-            return infer(program.body(method_id), program, of_id, None, models_cycles)
+            return infer(program.body(method_id), program, of_id)
 
         return of_id(analysed.method(name).id)
 

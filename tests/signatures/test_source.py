@@ -2,6 +2,8 @@
 
 import pytest
 
+from aliascope.heap.purity import Purity, purity_of, visible_effects
+from aliascope.signatures.analysis import SIGNATURES
 from aliascope.workspace import Severity
 from tests.support import analyse
 
@@ -81,3 +83,38 @@ def test_a_call_with_many_targets_takes_the_virtual_signature(writers, purity):
     source = "abstract class Base { abstract int get(); static int f(Base b) { return b.get(); } }"
     analysed = analyse(source + "".join(classes), settings={"budgets": {"call_targets": 3}})
     assert analysed.method("f").purity == purity
+
+
+CYCLE = """
+    class Main {
+        static class View extends AbstractList<Integer> {
+            public Integer get(int index) { return even(null, index); }
+            public int size() { return odd(null, 1); }
+        }
+        static int even(int[] cells, int n) { new View(); return n == 0 ? cells[0] : odd(cells, n - 1); }
+        static int odd(int[] cells, int n) { return n == 0 ? 0 : even(cells, n - 1); }
+        static int caller(int[] cells) { return even(cells, 2); }
+    }
+"""
+
+
+def test_signatures_clear_what_a_large_cycle_leaves_unknown():
+    analysed = analyse(CYCLE, settings={"budgets": {"cycle_size": 3}})
+    assert purity_of(visible_effects(analysed.body("odd"), analysed.program)) is Purity.UNKNOWN
+    assert {each.purity for each in analysed.workspace.verdicts(analysed.path())} == {"pure"}
+    caller = analysed.method("caller")
+    assert (caller.signature_in_words, caller.parameters[0].read_only) == ("Changes nothing.", True)
+    for change, purity in (("cells[0]++", "impure"), ("Missing.call(cells)", "unknown"), ("0", "pure")):
+        analysed.edit("Main", CYCLE.replace("? 0 :", f"? {change} :"))
+        assert analysed.method("caller").purity == purity
+
+
+@pytest.mark.parametrize("ask", ["check", "verdicts"])
+def test_no_signature_is_inferred_for_a_warning_or_for_unseen_code(ask):
+    unseen = "class Main { int f() { return g(); } int g() { return Missing.call(); } }"
+    analysed = analyse(CYCLE if ask == "check" else unseen, settings={"budgets": {"cycle_size": 3}})
+    if ask == "check":
+        analysed.diagnostics()
+    else:
+        analysed.workspace.verdicts(analysed.path())
+    assert SIGNATURES not in analysed.program.solvers

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final
 
-from aliascope.heap.constants import constant_function, maker_of
+from aliascope.heap.constants import constant_function, library_class, maker_of
 from aliascope.heap.contracts import Yield, implementation_of, readers_of
 from aliascope.heap.graph import Cause, PointsToGraph, members, union
 from aliascope.heap.plan import Plan, plan_of
@@ -27,7 +27,8 @@ from aliascope.heap.summary import (
 )
 from aliascope.ir.fields import ELEMENTS, KEYS, POSITION, Field
 from aliascope.ir.instructions import ANY_FUNCTION, Call, Dispatch, EffectKind, Method
-from aliascope.ir.program import TargetKind
+from aliascope.ir.program import Program, TargetKind
+from aliascope.signatures.ids import specialised
 from aliascope.symbols.model import ABSTRACT
 
 OBJECT_QUERIES: Final = ("equals", "hashCode", "toString")
@@ -139,8 +140,11 @@ class CallSite:
             exact = program.exact_callee(receiver.type, method)
             if exact and (kind is TargetKind.OVERRIDERS or exact in program.callbacks(receiver.type)):
                 if not program.is_source(receiver.type):
-                    return exact
+                    return _library_callee(exact, receiver.type, program)
                 return exact if exact in program.choices(default) or kind is TargetKind.CONTRACT else default
+        elif kind is TargetKind.OVERRIDERS and (made := library_class(receiver, program)):
+            exact = program.exact_callee(made, method)
+            return _library_callee(exact, made, program) if exact else default
         return default
 
     def _call_function(self, method: Method, arguments: list[int], cause: Cause) -> int:
@@ -311,6 +315,11 @@ class CallSite:
                     pending += members(targets & ~found)
                     found |= targets
         return found
+
+
+def _library_callee(method_id: str, class_name: str, program: Program) -> str:
+    """A model serves all classes alike, but a signature can be had for this one."""
+    return specialised(method_id, class_name) if program.body(method_id) is None else method_id
 
 
 def _image(node_map: list[int], numbers: list[int]) -> int:

@@ -22,6 +22,14 @@ def constant_function(node: Node, program: Program) -> str:
     return made.closure or program.exact_callee(made.type, ANY_FUNCTION)
 
 
+def library_class(node: Node, program: Program) -> str:
+    """The class of the object in this static field, if it is evident and a library's."""
+    made = _value_of(node, program) if node.kind == STATIC else None
+    return (
+        made.type if isinstance(made, New) and not made.closure and not program.is_source(made.type) else ""
+    )
+
+
 def maker_of(node: Node, program: Program) -> str:
     """The body that composes the function in this static field. Empty if there is none."""
     made = _value_of(node, program)

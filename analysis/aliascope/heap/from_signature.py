@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from functools import lru_cache
 
+from aliascope.heap.constants import static_node
 from aliascope.heap.summary import (
     ANY_STATIC,
     INSIDE,
@@ -83,10 +84,16 @@ class _Translation:
             frozenset(writes),
             frozenset(self._escapes),
             frozenset(deferred),
-            frozenset(self._nodes(signature.result, signature.origins)),
+            frozenset(self._results()),
             frozenset([UNSEEN_OBJECT] if signature.throws else []),
             signature.effects,
         )
+
+    def _results(self) -> list[Node]:
+        signature = self._signature
+        if signature.constant is not None:
+            return [static_node(signature.constant)]
+        return self._nodes(signature.result, signature.origins)
 
     def _older(self, region: int) -> list[Node]:
         return self._given[region] + self._loaded[region]

@@ -20,5 +20,7 @@ class Limits(NamedTuple):
     """Mutually recursive methods that are solved to a fixed point. More are followed a few calls deep."""
     call_targets: int = 48
     """Methods that one virtual call may run before their effect signature may stand for them."""
+    models_cycles: bool = True
+    """Effect signatures use the paper's extension for cyclic structures. It is not a setting."""
     signatures_only: bool = False
     """Callers see no more of any source method than its effect signature. It is not a setting."""

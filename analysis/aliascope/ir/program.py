@@ -66,7 +66,7 @@ class Program(Protocol):
         """From source, a model or bytecode. None if there is none, or if its text is broken."""
 
     def constant(self, class_name: str, field: str) -> Instruction | None:
-        """What gives a source class's `static final` field its value: see `ir.constants`."""
+        """What gives a `static final` field of source or of a jar its value: see `ir.constants`."""
 
     def is_source(self, class_name: str) -> bool: ...
 

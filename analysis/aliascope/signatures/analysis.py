@@ -6,11 +6,10 @@ from collections.abc import Iterable
 from typing import Final
 
 from aliascope.ir.body import Body, BodyKind
-from aliascope.ir.instructions import EffectKind
 from aliascope.ir.program import Analysis, Program, is_workspace_code
 from aliascope.signatures.evidence import callees_of
 from aliascope.signatures.inference import infer
-from aliascope.signatures.joining import has_proven_write, next_revision, virtual_signature
+from aliascope.signatures.joining import is_telling, next_revision, virtual_signature
 from aliascope.signatures.signature import NO_EFFECT_SIGNATURE, UNKNOWN_SIGNATURE, Signature
 
 
@@ -38,7 +37,7 @@ class SignatureAnalysis(Analysis[Signature, None]):
         return next_revision(old, new, program.limits)
 
     def is_telling(self, summary: Signature) -> bool:
-        return EffectKind.UNKNOWN not in summary.effects or has_proven_write(summary)
+        return is_telling(summary)
 
     def callees(self, body: Body, program: Program) -> Iterable[str]:
         return callees_of(body, program) if self is SIGNATURES else ()

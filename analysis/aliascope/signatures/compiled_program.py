@@ -6,23 +6,20 @@ the method too is recorded in the caller's signature, as a hook.
 
 from __future__ import annotations
 
-from enum import Enum
+from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
 from typing import Final
 
 from aliascope.ir.body import STATIC_INITIALIZER, Body
 from aliascope.ir.constants import constant_fields
-from aliascope.ir.fields import FORWARDING
-from aliascope.ir.instructions import Call, Dispatch, Instruction, Method, Store, method_of
+from aliascope.ir.instructions import Call, Dispatch, Instruction, Method, method_of
 from aliascope.ir.program import Limits, Target, TargetKind
 from aliascope.library.classpath import Classpath
 from aliascope.library.jdk import jdk_index
 from aliascope.library.models import Models
-from aliascope.library.models.files import SUBCLASSES
-from aliascope.library.models.hierarchy import is_platform
-from aliascope.library.models.language import Trait
-from aliascope.signatures.text import VIRTUAL, owner_of
+from aliascope.signatures.ids import HOOKED, VIRTUAL, owner_of, plain, specialised
+from aliascope.signatures.modelling import Modelling
 from aliascope.symbols.model import (
     ABSTRACT,
     CONSTRUCTOR,
@@ -38,21 +35,33 @@ from aliascope.symbols.model import (
     MethodSymbol,
 )
 from aliascope.symbols.table import ClassTable
-from aliascope.symbols.types import OBJECT, erased_name
-
-HOOKED: Final = "#hook"
-"""Ends the id of a virtual signature that has its own method as a hook."""
+from aliascope.symbols.types import OBJECT
 
 _UNKNOWN: Final = Target(TargetKind.DIRECT, "")
 _FUNCTION: Final = Target(TargetKind.FUNCTION, "")
 _MAX_OVERRIDERS: Final = 150
-_STATELESS_CONTRACTS: Final = frozenset(["equals", "hashCode", "toString", "compareTo", "clone", "finalize"])
 
 
-class _Modelling(Enum):
-    NONE = 0
-    CONTRACT = 1
-    REPLACED = 2
+def exact_callee(
+    table: ClassTable, class_name: str, method: Method, may_be_function: Callable[[MethodSymbol], bool]
+) -> str:
+    """See `Program.exact_callee`. A class is a function if just one of its functional methods may be."""
+    if method.name:
+        symbol = table.find_method(*method)
+    else:
+        found = {
+            each.name: each for each in map(table.functional_method, table.ancestors(class_name)) if each
+        }
+        functions = [each for each in found.values() if may_be_function(each)]
+        symbol = functions[0] if len(functions) == 1 else None
+    runs = table.implementation(class_name, symbol) if symbol else None
+    return "" if runs is None or runs.flags & ABSTRACT else runs.id
+
+
+def is_function(table: ClassTable, method: MethodSymbol, interface: str) -> bool:
+    """Whether a lambda of that interface would implement the method."""
+    functional = table.functional_method(interface) if method.flags & ABSTRACT else None
+    return functional is not None and functional.name == method.name
 
 
 class CompiledProgram:
@@ -60,12 +69,10 @@ class CompiledProgram:
         self.classpath = classpath
         self.models = models
         self.limits = limits
-        self.modelled_classes: dict[str, bool] = {}
         self._targets: dict[tuple[Method, str], Target] = {}
         self._overriders: dict[tuple[str, Path | None], tuple[str, ...]] = {}
         self._callbacks: dict[str, tuple[str, ...]] = {}
         self._constants: dict[str, dict[str, Instruction]] = {}
-        self._modelled: dict[str, _Modelling] = {}
 
     @cached_property
     def is_platform(self) -> bool:
@@ -78,6 +85,10 @@ class CompiledProgram:
             [self.classpath, jdk_index()] if self.is_platform else [jdk_index(), self.classpath]
         )
 
+    @cached_property
+    def modelling(self) -> Modelling:
+        return Modelling(self.models, self.table)
+
     def home(self, class_name: str) -> Path | None:
         """The entry whose code is the class's. None for the JDK's classes and for missing ones."""
         home = self.classpath.home(class_name)
@@ -86,22 +97,7 @@ class CompiledProgram:
         )
 
     def has_model(self, method_id: str) -> bool:
-        """Whether a model takes the place of the method's code."""
-        return self._modelling(method_id) is _Modelling.REPLACED
-
-    def has_contract(self, method_id: str) -> bool:
-        """Whether it is a jar's `toString` or the like, whose contract holds unless its code refutes it."""
-        return self._modelling(method_id) is _Modelling.CONTRACT
-
-    def _modelling(self, method_id: str) -> _Modelling:
-        if method_id not in self._modelled:
-            match, owner = self.models.find(method_id, self.table), owner_of(method_id)
-            found = _Modelling.NONE if match is None else _Modelling.REPLACED
-            if match and match.section.file.is_shipped and Trait.CONTRACT in match.entry.traits:
-                has_code = not match.matcher.method.flags & ABSTRACT and not is_platform(owner)
-                found = _Modelling.CONTRACT if has_code else found
-            self._modelled[method_id] = found
-        return self._modelled[method_id]
+        return self.modelling.replaces(method_id)
 
     def body(self, method_id: str) -> Body | None:
         if self.has_model(method_id):
@@ -121,30 +117,25 @@ class CompiledProgram:
         return self._targets[key]
 
     def exact_callee(self, class_name: str, method: Method) -> str:
-        table = self.table
-        if method.name:
-            symbol = table.find_method(*method)
-        else:
-            found = {
-                each.name: each for each in map(table.functional_method, table.ancestors(class_name)) if each
-            }
-            functions = [each for each in found.values() if not self.has_model(each.id)]
-            symbol = functions[0] if len(functions) == 1 else None
-        runs = table.implementation(class_name, symbol) if symbol else None
-        return "" if runs is None or runs.flags & ABSTRACT else runs.id
+        return exact_callee(self.table, class_name, method, lambda each: not self.has_model(each.id))
 
     def choices(self, callee: str) -> tuple[str, ...]:
         """An empty id stands for code that cannot be seen."""
-        method_id = callee.removesuffix(HOOKED).removesuffix(VIRTUAL)
+        method_id = plain(callee)
         home = self.home(method_of(method_id).owner)
         return (callee,) if method_id == callee or home is None else self.overriders(method_id, home)
 
     def virtual_choices(self, method: Method, receiver: str) -> list[str]:
         """What a call from source may run on the compiled classes of a compiled type."""
         if (self.table.class_flags(receiver) or 0) & FINAL:
-            return [self.exact_callee(receiver, method)]
+            runs = self.exact_callee(receiver, method)
+            return [specialised(runs, receiver) if self.may_specialise(runs) else runs]
         home = self.home(receiver)
         return [method.id + VIRTUAL, *([""] if home and self.is_overridden_in(method.id, home) else [])]
+
+    def may_specialise(self, method_id: str) -> bool:
+        """Whether it is a jar's own code. The JDK's signatures ship, so there is one for each method."""
+        return not self.is_platform and bool(self.home(owner_of(method_id))) and not self.has_model(method_id)
 
     def is_overridden_in(self, method_id: str, entry: Path) -> bool:
         """Whether an entry has code of its own for a method of another entry or of the JDK."""
@@ -168,77 +159,21 @@ class CompiledProgram:
         return self._callbacks[class_name]
 
     def constant(self, class_name: str, field: str) -> Instruction | None:
+        return self.constants(class_name).get(field)
+
+    def constants(self, class_name: str) -> dict[str, Instruction]:
+        """As `ir.constants` finds them, but for composed functions, whose makers are for source alone."""
         if class_name not in self._constants:
-            body = self.body(f"{class_name}.{STATIC_INITIALIZER}()V")
-            self._constants[class_name] = {} if body is None else constant_fields(body)
-        return self._constants[class_name].get(field)
-
-    def view_contract(self, method_id: str) -> str:
-        """The modelled method, such as `iterator`, that a jar's method overrides to hand out a view.
-
-        A view's own code tells less than its contract, since unification merges it with what it shows.
-        """
-        method = self.table.find_method(*method_of(method_id))
-        if method is None or not self._adds_no_state(erased_name(method.result)):
-            return ""
-        for overridden in self.table.overridden(method):
-            body = (
-                self.models.body(overridden.id, self.table)
-                if self.may_have_models(overridden.owner)
-                else None
-            )
-            stores = [each for each in body.instructions if isinstance(each, Store)] if body else []
-            if any(store.field in FORWARDING and store.value == 0 for store in stores):
-                return overridden.id
-        return ""
-
-    def _adds_no_state(self, erased: str) -> bool:
-        """Whether the class is modelled, or adds to such a class no field and no abstract method."""
-        if erased == OBJECT.name or erased.endswith("[]") or self.is_immutable(erased):
-            return False
-        symbols = [
-            self.table.find_class(name) for name in self.table.ancestors(erased) if not is_platform(name)
-        ]
-        return all(
-            symbol is not None
-            and all(field.flags & STATIC for field in symbol.fields.values())
-            and not any(method.flags & ABSTRACT for group in symbol.methods.values() for method in group)
-            for symbol in symbols
-        )
+            body = self.body(f"{class_name}.{STATIC_INITIALIZER}()V") if self.home(class_name) else None
+            found = {} if body is None else constant_fields(body)
+            self._constants[class_name] = {name: it for name, it in found.items() if not isinstance(it, Call)}
+        return self._constants[class_name]
 
     def is_immutable(self, erased: str) -> bool:
         return self.models.is_immutable(erased)
 
     def class_symbol(self, name: str) -> ClassSymbol | None:
         return self.table.find_class(name)
-
-    def is_modelled(self, class_name: str) -> bool:
-        """Whether models keep the state of the class's objects in ghost fields, and not in its own."""
-        if class_name not in self.modelled_classes:
-            family = [class_name] if is_platform(class_name) else self.table.ancestors(class_name)
-            self.modelled_classes[class_name] = any(
-                self._has_modelled_state(name)
-                for name in family
-                if name == class_name or not is_platform(name)
-            )
-        return self.modelled_classes[class_name]
-
-    def _has_modelled_state(self, class_name: str) -> bool:
-        """A modelled factory counts, since what it makes has no real fields."""
-        symbol = self.table.find_class(class_name) if self.may_have_models(class_name) else None
-        if symbol is None or class_name == OBJECT.name:
-            return False
-        return any(
-            (
-                erased_name(method.result) == class_name
-                if method.flags & STATIC
-                else not method.flags & ABSTRACT
-            )
-            and self.has_model(method.id)
-            for name, overloads in symbol.methods.items()
-            if name not in _STATELESS_CONTRACTS
-            for method in overloads
-        )
 
     def is_extensible(self, class_name: str) -> bool:
         """Whether code outside the class's library could have a subclass of it."""
@@ -254,21 +189,6 @@ class CompiledProgram:
             each.flags & (PUBLIC | PROTECTED) for each in constructors
         )
 
-    @cached_property
-    def _named_by_models(self) -> dict[str, bool]:
-        """Each class that a model file names, and whether its subclasses with code of their own inherit."""
-        named: dict[str, bool] = {}
-        for file in reversed(self.models.files()):
-            for section in file.sections:
-                named.update({name.removesuffix(SUBCLASSES): not file.is_shipped for name in section.classes})
-        return named
-
-    def may_have_models(self, class_name: str) -> bool:
-        named = self._named_by_models
-        if is_platform(class_name) or class_name in named:
-            return True
-        return any(named.get(ancestor) for ancestor in self.table.ancestors(class_name))
-
     def _virtual_target(self, method: Method, receiver: str) -> Target:
         table = self.table
         symbol = table.find_method(*method)
@@ -282,7 +202,7 @@ class CompiledProgram:
             receiver = symbol.owner
         if (table.class_flags(receiver) or 0) & FINAL:
             return Target(TargetKind.DIRECT, self.exact_callee(receiver, method))
-        if self._is_function(symbol, symbol.owner):
+        if is_function(table, symbol, symbol.owner):
             return _FUNCTION
         is_hook = symbol.flags & (PUBLIC | PROTECTED) and self._has_extensible_subtype(receiver)
         return Target(TargetKind.OVERRIDERS, symbol.id + (HOOKED if is_hook else VIRTUAL))
@@ -292,16 +212,12 @@ class CompiledProgram:
         below = () if home is None or self.is_extensible(class_name) else self.subtypes(class_name, home)
         return any(self.is_extensible(name) for name in (class_name, *below))
 
-    def _is_function(self, method: MethodSymbol, interface: str) -> bool:
-        functional = self.table.functional_method(interface) if method.flags & ABSTRACT else None
-        return functional is not None and functional.name == method.name
-
     def _find_overriders(self, method: MethodSymbol, entry: Path) -> tuple[str, ...]:
         table = self.table
         found = {method.id} if not method.flags & ABSTRACT else set()
         for name in self.subtypes(method.owner, entry):
             runs = table.implementation(name, method)
-            if runs is None or self._is_function(runs, name):
+            if runs is None or is_function(table, runs, name):
                 return ("",)
             if not runs.flags & ABSTRACT:
                 found.add(runs.id)
@@ -332,11 +248,11 @@ class CompiledProgram:
         own -= {CONSTRUCTOR, "equals", "hashCode", "toString", "clone", "finalize"}
         found: set[str] = set()
         for symbol in symbols:
-            is_contract = self.may_have_models(symbol.name)
+            is_contract = self.modelling.may_have_models(symbol.name)
             for method in [each for name in own & symbol.methods.keys() for each in symbol.methods[name]]:
                 if method.flags & (STATIC | PRIVATE):
                     continue
-                if self._is_function(method, symbol.name) or (is_contract and self.has_model(method.id)):
+                if is_function(table, method, symbol.name) or (is_contract and self.has_model(method.id)):
                     runs = table.implementation(class_name, method)
                     if (
                         runs

@@ -41,8 +41,8 @@ MAX_HOOKS: Final = 48
 _ANY_STORE: Final = STORES | INITIALISES
 
 
-def export(constraints: Constraints, limits: Limits, models_cycles: bool) -> Signature:
-    signature = _Export(constraints).run(limits, models_cycles)
+def export(constraints: Constraints, limits: Limits) -> Signature:
+    signature = _Export(constraints).run(limits)
     return with_unseen_code(signature) if len(signature.hooks) > MAX_HOOKS else signature
 
 
@@ -53,7 +53,7 @@ class _Export:
         """Each older cell, with the number of other cells' edges that load it."""
         self._exposed: set[Cell] = set()
 
-    def run(self, limits: Limits, models_cycles: bool) -> Signature:
+    def run(self, limits: Limits) -> Signature:
         constraints = self._constraints
         cells = constraints.cells.representatives()
         self._find_older()
@@ -65,7 +65,7 @@ class _Export:
                 self._keep_what_callers_see(cell)
         self._mark_idle_loads()
         limit_branching(constraints.cells, self._roots(), limits)
-        cut = self._cut(limits, models_cycles)
+        cut = self._cut(limits)
         return number_regions(constraints, cut, limits)
 
     def _parameters(self) -> list[Cell]:
@@ -209,11 +209,11 @@ class _Export:
             else:
                 cell.uses[field] = PEEKS
 
-    def _cut(self, limits: Limits, models_cycles: bool) -> set[tuple[Cell, Field]]:
+    def _cut(self, limits: Limits) -> set[tuple[Cell, Field]]:
         """The edges that lead to `TOP`. What lay behind them escapes."""
         constraints, roots = self._constraints, self._roots()
         cells = reachable(roots)
-        cut = cut_edges(roots, limits.k, models_cycles)
+        cut = cut_edges(roots, limits.k, limits.models_cycles)
         for cell, field in cut:
             cell.edges[field].find().flags |= ESCAPED | (FOREIGN if cell.uses[field] & LOADS else 0)
         for cell in roots if limits.k == 0 else ():

@@ -64,13 +64,12 @@ def infer(
     program: Surroundings,
     signature_of: Callable[[str], Signature],
     is_modelled: Callable[[str], bool] | None = None,
-    models_cycles: bool = True,
 ) -> Signature:
     """`is_modelled` says whether models describe a class's objects, so that its real fields may be unset."""
     constraints = _Inference(body, program, signature_of, is_modelled).run()
     if constraints is None or not settle(constraints, program, signature_of):
         return UNKNOWN_SIGNATURE
-    return export(constraints, program.limits, models_cycles)
+    return export(constraints, program.limits)
 
 
 class _Inference:

@@ -13,9 +13,10 @@ from typing import Protocol
 
 from aliascope.library.jdk import jdk_index
 from aliascope.signatures.compiled_program import CompiledProgram
+from aliascope.signatures.ids import owner_of, receiver_of
 from aliascope.signatures.reading import SignatureFile
 from aliascope.signatures.signature import Signature
-from aliascope.signatures.text import FORMAT, VERSION, FieldNames, class_text, owner_of
+from aliascope.signatures.text import FORMAT, VERSION, FieldNames, class_text
 
 
 class Slot(Protocol):
@@ -67,6 +68,7 @@ class JarCache:
         """The members of one SCC. An empty callee is a call that another classpath might resolve."""
         homes = {self._program.home(owner_of(member)) for member in signatures}
         classes = {owner_of(callee) for callee in callees} | field_owners
+        classes.update([receiver_of(each) for each in (*signatures, *callees)])
         reaches_far = (
             len(homes) > 1
             or "" in callees

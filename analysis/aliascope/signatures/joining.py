@@ -20,7 +20,7 @@ _REVISIONS_BEFORE_JOINING: Final = 5
 _REVISIONS_BEFORE_GIVING_UP: Final = 16
 
 
-def join(signatures: Sequence[Signature], limits: Limits, models_cycles: bool = True) -> Signature:
+def join(signatures: Sequence[Signature], limits: Limits) -> Signature:
     """A signature in which each of these is embedded."""
     if any(signature.is_unknown for signature in signatures):
         known = [signature for signature in signatures if not signature.is_unknown]
@@ -34,12 +34,10 @@ def join(signatures: Sequence[Signature], limits: Limits, models_cycles: bool = 
     constraints = Constraints(tracked)
     for signature in signatures:
         constraints.return_(embed(constraints, signature, constraints.parameters))
-    return export(constraints, limits, models_cycles)
+    return export(constraints, limits)
 
 
-def virtual_signature(
-    overriders: Mapping[str, Signature], program: Surroundings, models_cycles: bool = True
-) -> Signature:
+def virtual_signature(overriders: Mapping[str, Signature], program: Surroundings) -> Signature:
     """Their join. Where more of them do without a write than make one, it proves nothing of a call."""
     signatures = list(overriders.values())
     writers = [signature for signature in signatures if has_proven_write(signature)]
@@ -47,7 +45,7 @@ def virtual_signature(
     is_outvoted = 0 < len(writers) < len(harmless)
     if is_outvoted and len(writers) < sum([_may_return(program.body(each)) for each in harmless]):
         signatures = [_doubting(signature) for signature in signatures]
-    return join(list(dict.fromkeys(signatures)), program.limits, models_cycles)
+    return join(list(dict.fromkeys(signatures)), program.limits)
 
 
 def _may_return(body: Body | None) -> bool:
@@ -59,6 +57,11 @@ def has_proven_write(signature: Signature) -> bool:
     groups += [region.writes for region in signature.regions]
     is_written = any(grade != DOUBTFUL for writes in groups for _, grade in writes)
     return is_written or bool(signature.effects - {EffectKind.UNKNOWN})
+
+
+def is_telling(signature: Signature) -> bool:
+    """Whether it rests on nothing unknown, or proves an effect all the same."""
+    return EffectKind.UNKNOWN not in signature.effects or has_proven_write(signature)
 
 
 def _doubting(signature: Signature) -> Signature:
@@ -76,12 +79,12 @@ def doubtful(writes: Writes) -> Writes:
     return tuple([(field, DOUBTFUL) for field, _ in writes])
 
 
-def next_revision(old: Signature, new: Signature, limits: Limits, models_cycles: bool = True) -> Signature:
+def next_revision(old: Signature, new: Signature, limits: Limits) -> Signature:
     """What follows `old` in a recursive cycle. Repeated use comes to rest."""
     if old.is_unknown and old.revision > _REVISIONS_BEFORE_JOINING:
         return old
     if new != old and old.revision >= _REVISIONS_BEFORE_JOINING:
-        new = join([old, new], limits, models_cycles)
+        new = join([old, new], limits)
     if new == old:
         return old
     return replace(

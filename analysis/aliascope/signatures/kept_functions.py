@@ -38,4 +38,7 @@ def calling_kept_functions(signature: Signature, body: Body, program: CompiledPr
 
 def _follows_contracts(class_name: str, program: CompiledProgram) -> bool:
     function = program.exact_callee(class_name, ANY_FUNCTION)
-    return any(each != function and not program.has_contract(each) for each in program.callbacks(class_name))
+    return any(
+        each != function and not program.modelling.has_contract(each)
+        for each in program.callbacks(class_name)
+    )

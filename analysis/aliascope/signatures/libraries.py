@@ -7,15 +7,17 @@ of the JDK, or from the method's bytecode.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from aliascope.signatures.compiled_program import CompiledProgram
+from aliascope.signatures.ids import VIRTUAL, owner_of, plain
 from aliascope.signatures.jar_cache import JarCache, Slot
 from aliascope.signatures.reading import SignatureFile
 from aliascope.signatures.shipped import shipped_signatures
-from aliascope.signatures.signature import UNKNOWN_SIGNATURE, Signature
+from aliascope.signatures.signature import STATIC, UNKNOWN_SIGNATURE, Signature
 from aliascope.signatures.solver import CompiledSolver
-from aliascope.signatures.text import VIRTUAL, FieldNames, owner_of
+from aliascope.signatures.text import FieldNames
 
 
 class Libraries:
@@ -26,11 +28,10 @@ class Libraries:
         program: CompiledProgram,
         files: Sequence[tuple[Path, str]] = (),
         open_slot: Callable[[str], Slot] | None = None,
-        models_cycles: bool = True,
     ) -> None:
         """`files` are signature files with their text. Without `open_slot`, nothing is cached on disk."""
         self.program = program
-        self.solver = CompiledSolver(self.program, self._given, models_cycles)
+        self.solver = CompiledSolver(self.program, self._given)
         self.problems: list[tuple[Path, int, str]] = []
         """A file, a line and the fault there. A fault in a class shows once that class has been read."""
         self._files = [self._read(path, text) for path, text in files]
@@ -42,6 +43,13 @@ class Libraries:
         """The static signature, or the virtual one for an id that ends in `VIRTUAL`. Mind its hooks."""
         return self.solver.signature(method_id)
 
+    def signature_for_source(self, method_id: str) -> Signature:
+        """The same, and naming the constant that is its result, so that calls on that can be bound."""
+        signature = self.signature(method_id)
+        if signature.origins != STATIC or method_id.endswith(VIRTUAL):
+            return signature
+        return replace(signature, constant=self.solver.receivers.returned_constant(method_id))
+
     def save(self) -> None:
         if self._cache is not None and not self.solver.failures:
             self._cache.save()
@@ -50,19 +58,19 @@ class Libraries:
         fields = FieldNames(self.program.class_symbol)
         return SignatureFile(text, fields, lambda line, cause: self.problems.append((path, line, cause)))
 
-    def _given(self, method_id: str) -> Signature | None:
-        """Where a file or the JDK has no virtual signature of a method, the static one stands for it."""
-        plain = method_id.removesuffix(VIRTUAL)
-        if self.program.has_model(plain):
-            return None if plain == method_id else self.solver.signature(plain)
+    def _given(self, signature_id: str) -> Signature | None:
+        """Where a file or the JDK lacks a virtual or specialised signature, the static one stands for it."""
+        method_id = plain(signature_id)
+        if self.program.has_model(method_id):
+            return None if method_id == signature_id else self.solver.signature(method_id)
         for file in self._files:
-            if found := file.signature(method_id) or file.signature(plain):
+            if found := file.signature(signature_id) or file.signature(method_id):
                 return found
         home = self.program.home(owner_of(method_id))
         if home is None:
             shipped = {} if self.program.is_platform else shipped_signatures(owner_of(method_id))
-            return shipped.get(method_id) or shipped.get(plain) or UNKNOWN_SIGNATURE
-        if self._cache is not None and (found := self._cache.get(method_id, home)):
+            return shipped.get(signature_id) or shipped.get(method_id) or UNKNOWN_SIGNATURE
+        if self._cache is not None and (found := self._cache.get(signature_id, home)):
             return found
-        contract = "" if plain == method_id else self.program.view_contract(plain)
+        contract = self.program.modelling.view_contract(method_id) if signature_id.endswith(VIRTUAL) else ""
         return self.solver.signature(contract) if contract else None

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from aliascope.signatures.ids import VIRTUAL
 from aliascope.signatures.libraries import Libraries
 from aliascope.signatures.signature import Signature
-from aliascope.signatures.text import VIRTUAL
 from aliascope.symbols.model import ABSTRACT, CONSTRUCTOR, FINAL, PRIVATE, STATIC, MethodSymbol
 
 

@@ -14,6 +14,7 @@ from urllib.parse import unquote
 from aliascope.ir.fields import ANY_FIELD, Field, ghost
 from aliascope.ir.instructions import EffectKind
 from aliascope.signatures.constraints import OF_TOP, record
+from aliascope.signatures.ids import ON_CLASS, VIRTUAL, owner_of
 from aliascope.signatures.signature import (
     ESCAPED,
     ESCAPES,
@@ -37,16 +38,14 @@ from aliascope.signatures.text import (
     ORIGINS,
     USES,
     VERSION,
-    VIRTUAL,
     FieldNames,
     escaped,
-    owner_of,
 )
 from aliascope.symbols.types import names_in_descriptor
 
 _MAX_REGIONS: Final = 2000
 _TYPE: Final = r"\[*(?:[BCDFIJSZ]|L[^;()]+;)"
-_MEMBER: Final = re.compile(rf"[^.()]+(\((?:{_TYPE})*\)(?:{_TYPE}|V))(?:#[0-9]+)*")
+_MEMBER: Final = re.compile(rf"[^.()]+(\((?:{_TYPE})*\)(?:{_TYPE}|V))(?:#[0-9]+)*(?:{ON_CLASS}.+)?")
 _REGION: Final = re.compile(r"([a-z])([1-9][0-9]{0,3})?")
 _PARAMETER: Final = re.compile(r"\$([0-9]{1,3})")
 _GHOST: Final = re.compile(r"[A-Za-z_$][\w$]*|\((?:[1-9][0-9]{0,2})?\)")
@@ -92,7 +91,7 @@ class SignatureFile:
         return self.signatures(owner_of(method_id)).get(method_id)
 
     def _has_header(self, preamble: str) -> bool:
-        lines = [(number, words) for number, words in _lines(preamble, 1)]
+        lines = _lines(preamble, 1)
         number, words = lines[0] if lines else (1, [])
         if len(words) != 2 or words[0] != FORMAT or not re.fullmatch(r"[1-9][0-9]{0,8}", words[1]):
             self._report(

@@ -133,6 +133,8 @@ class Signature:
     hooks: tuple[str, ...] = ()
     """Library methods that it calls and that other code could override. It holds while none does."""
     is_unknown: bool = False
+    constant: Field | None = None
+    """The `static final` field that the result is read from. It is never stored, but found in the code."""
     revision: int = field(default=0, compare=False)
     """How often it changed in a recursive cycle."""
 

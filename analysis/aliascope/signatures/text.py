@@ -9,6 +9,7 @@ from urllib.parse import quote
 
 from aliascope.ir.fields import ANY_FIELD, CACHE, DEFINITE, DOUBTFUL, Field
 from aliascope.library.jdk import jdk_index
+from aliascope.signatures.ids import VIRTUAL
 from aliascope.signatures.signature import (
     CALLED,
     ESCAPED,
@@ -37,8 +38,6 @@ from aliascope.symbols.types import OBJECT, erased_name
 
 FORMAT: Final = "aliascope-signatures"
 VERSION: Final = 1
-VIRTUAL: Final = "#any"
-"""Ends the id of a method's virtual signature."""
 
 GRADES: Final = {"write": DEFINITE, "cache": CACHE, "doubt": DOUBTFUL}
 USES: Final = {"load": LOADS, "store": STORES, "init": INITIALISES, "peek": PEEKS}
@@ -85,10 +84,6 @@ class FieldNames:
 def escaped(name: str) -> str:
     """As one word of printable ASCII."""
     return _UNSAFE.sub(lambda match: quote(match[0], safe="", errors="replace"), name)
-
-
-def owner_of(method_id: str) -> str:
-    return method_id.partition("(")[0].rpartition(".")[0]
 
 
 def class_text(

@@ -9,7 +9,7 @@ from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.builder import Builder
 from aliascope.ir.instructions import NO_VALUE, Call, Copy, Dispatch, Method, method_of
 from aliascope.ir.program import Target, TargetKind
-from aliascope.signatures.compiled_program import CompiledProgram
+from aliascope.signatures.compiled_program import CompiledProgram, exact_callee, is_function
 from aliascope.symbols.model import ABSTRACT, CONSTRUCTOR, FINAL, PRIVATE, STATIC, MethodSymbol
 from aliascope.symbols.types import OBJECT, VOID, names_in_descriptor
 from aliascope.workspace.cells import Memo, Tracker
@@ -99,7 +99,7 @@ class Dispatcher:
             return Target(TargetKind.CONTRACT, symbol.id)
         if not table.is_subtype(receiver, symbol.owner):
             receiver = symbol.owner
-        if not is_source and self._is_functional(symbol):
+        if not is_source and is_function(table, symbol, symbol.owner):
             return _FUNCTION
         choices = self._overriders(symbol, receiver)
         if is_source and symbol.flags & ABSTRACT and self._may_be_lambda(symbol, receiver, choices):
@@ -112,10 +112,6 @@ class Dispatcher:
         dispatch_id = f"{symbol.id}#one-of-{digest}"
         self.choices[dispatch_id] = tuple(choices)
         return Target(TargetKind.OVERRIDERS, dispatch_id)
-
-    def _is_functional(self, method: MethodSymbol) -> bool:
-        functional = self._table.functional_method(method.owner) if method.flags & ABSTRACT else None
-        return functional is not None and functional.name == method.name
 
     def _may_be_lambda(self, method: MethodSymbol, receiver: str, choices: list[str]) -> bool:
         table = self._table
@@ -159,16 +155,7 @@ class Dispatcher:
 
     def _exact(self, key: tuple[Method, str]) -> str:
         method, name = key
-        table = self._table
-        if method.name:
-            symbol = table.find_method(*method)
-        else:
-            functions = {
-                each.name: each for each in map(table.functional_method, table.ancestors(name)) if each
-            }
-            symbol = next(iter(functions.values())) if len(functions) == 1 else None
-        runs = table.implementation(name, symbol) if symbol else None
-        return "" if runs is None or runs.flags & ABSTRACT else runs.id
+        return exact_callee(self._table, name, method, lambda _: True)
 
     def _declarations(self, method: Method) -> tuple[MethodSymbol, ...]:
         symbol = self._table.find_method(*method)
@@ -207,5 +194,5 @@ class Dispatcher:
             for name in (names & symbol.methods.keys() if symbol else ())
             for method in self._table.declared_methods(library_class, name)
             if not method.flags & (STATIC | PRIVATE)
-            and (self._is_functional(method) or self._compiled.has_model(method.id))
+            and (is_function(self._table, method, method.owner) or self._compiled.has_model(method.id))
         ]

@@ -176,7 +176,7 @@ class Engine:
         """A library's signature does not allow for source that overrides the methods it calls."""
         if self.is_source(method_of(method_id).owner):
             return UNKNOWN_SIGNATURE
-        signature = self.libraries.signature(method_id)
+        signature = self.libraries.signature_for_source(method_id)
         for hook in map(method_of, signature.hooks):
             choices = self.choices(self._dispatcher.virtual.get((hook, hook.owner)).callee)
             if any(not choice or self.is_source(method_of(choice).owner) for choice in choices):
@@ -203,7 +203,9 @@ class Engine:
         return self.models.body(method_id, self.table) if has_no_code else body
 
     def _find_constants(self, class_name: str) -> dict[str, Instruction]:
-        body = self.body(f"{class_name}.{STATIC_INITIALIZER}()V") if self.is_source(class_name) else None
+        if not self.is_source(class_name):
+            return self.libraries.program.constants(class_name)
+        body = self.body(f"{class_name}.{STATIC_INITIALIZER}()V")
         return {} if body is None else constant_fields(body)
 
     def _find_callers(self, method_id: str) -> tuple[str, ...]:

@@ -6,15 +6,17 @@ from pathlib import Path
 from typing import Final
 
 from aliascope.heap.analysis import HEAP, signature_of
+from aliascope.heap.cycles import is_cleared, reported_effects
 from aliascope.heap.escape import Exit
 from aliascope.heap.facts import HeapFacts
-from aliascope.heap.purity import changeable_parameters, purity_of, visible_effects
+from aliascope.heap.purity import Purity, changeable_parameters, purity_of
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.instructions import Call, Dispatch, Route
 from aliascope.ir.source_map import WRITTEN, SourceMap
 from aliascope.rules.escape import written_allocations
 from aliascope.rules.phrases import method_name, verdict_phrase, verdict_steps, write_paths
 from aliascope.rules.rule import DECLARATION, Site
+from aliascope.signatures.analysis import SIGNATURES
 from aliascope.signatures.notation import notation
 from aliascope.signatures.words import in_words
 from aliascope.workspace.context import RuleContext
@@ -46,7 +48,7 @@ def written_calls(body: Body, source_map: SourceMap) -> dict[int, Call]:
 
 
 def verdict(body: Body, context: RuleContext) -> Verdict:
-    facts = visible_effects(body, context.program)
+    facts = reported_effects(body, context.program)
     witness = context.notes(verdict_steps(body, facts, context))
     return Verdict(
         _locate(context, Site(body.id, DECLARATION)),
@@ -74,9 +76,12 @@ def _is_named(body: Body, name: str) -> bool:
 
 
 def method_report(body: Body, context: RuleContext, find_captures: bool) -> MethodReport:
-    facts, source_map = visible_effects(body, context.program), context.source_map(body.id)
+    facts, source_map = reported_effects(body, context.program), context.source_map(body.id)
     assert source_map is not None
-    signature = signature_of(body.id, context.program.summary(HEAP, body.id), context.program)
+    if is_cleared(facts):
+        signature = context.program.summary(SIGNATURES, body.id)
+    else:
+        signature = signature_of(body.id, context.program.summary(HEAP, body.id), context.program)
     names = [source_map.names.get(number, "") for number in range(body.parameter_count)]
     return MethodReport(
         id=body.id,
@@ -89,7 +94,7 @@ def method_report(body: Body, context: RuleContext, find_captures: bool) -> Meth
         witness=context.notes(verdict_steps(body, facts, context)),
         signature=notation(signature),
         signature_in_words=in_words(signature, names),
-        parameters=_parameters(body, source_map, context),
+        parameters=_parameters(body, source_map, context, purity_of(facts) is Purity.PURE),
         allocations=allocations(body, context, find_captures),
         calls=tuple(
             [
@@ -124,9 +129,11 @@ def _locate(context: RuleContext, site: Site) -> Location:
     return place
 
 
-def _parameters(body: Body, source_map: SourceMap, context: RuleContext) -> tuple[ParameterReport, ...]:
+def _parameters(
+    body: Body, source_map: SourceMap, context: RuleContext, is_pure: bool
+) -> tuple[ParameterReport, ...]:
     facts, summary = context.program.facts(HEAP, body.id), context.program.summary(HEAP, body.id)
-    changeable = changeable_parameters(summary, body.parameter_count)
+    changeable = set() if is_pure else changeable_parameters(summary, body.parameter_count)
     reports: list[ParameterReport] = []
     for number in range(body.has_receiver, body.parameter_count):
         if number in source_map.names:  # the others are passed unseen, as an enclosing instance is

@@ -26,7 +26,9 @@ VERSION: Final = 1
 
 _PATH_KEYS: Final = ("source_roots", "classpath", "models", "protocols", "signatures")
 _KEYS: Final = ("version", "exclude", "encoding", "k", "b", "severities", "budgets", *_PATH_KEYS)
-BUDGETS: Final = tuple(name for name in Limits._fields if name not in ("k", "b", "signatures_only"))
+BUDGETS: Final = tuple(
+    name for name in Limits._fields if name not in ("k", "b", "models_cycles", "signatures_only")
+)
 _SEVERITIES: Final = {severity.name.lower(): severity for severity in Severity}
 
 
@@ -99,7 +101,7 @@ class _Reader:
             models=self._paths["models"],
             protocols=self._paths["protocols"],
             signatures=self._paths["signatures"],
-            limits=Limits(**self._numbers, signatures_only=False),
+            limits=Limits(**self._numbers, models_cycles=True, signatures_only=False),
         )
 
     def read_file(self, path: Path) -> None:
