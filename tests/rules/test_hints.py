@@ -89,6 +89,41 @@ def test_objects_are_named_as_java_names_them():
     }
 
 
+def test_a_shared_object_that_is_only_handed_over_is_named_last():
+    said = descriptions("""
+        class A {
+            static final Iterator<A> NONE = Collections.emptyIterator();
+            static final List<A> ALL = new ArrayList<>();
+            int n;
+            Iterator<A> parts() { return NONE; }
+            void count() { for (Iterator<A> it = parts(); it.hasNext(); it.next()) n++; }
+            void enrol() { ALL.add(this); n++; }
+        }
+    """)
+    assert (said["count"], said["enrol"]) == ("mutates `this.n`", "mutates `this.n` and `A.ALL`")
+
+
+def test_an_object_is_said_to_be_stored_where_it_is_stored_directly():
+    source = (
+        "class A { List<Object> all; void f(List<Object> given) { all = given; given.add(new int[1]); } }"
+    )
+    assert analyse(source).messages("escaping-allocation") == ["This `int[]` is stored in `given`"]
+
+
+def test_a_cache_that_only_one_overrider_fills_is_in_the_lens_but_raises_no_hint():
+    analysed = analyse("""
+        class A {
+            static class B extends A { String text; String name() { if (text == null) text = "" + this; return text; } }
+            String name() { return ""; }
+            int width() { return name().length(); }
+        }
+    """)
+    assert analysed.messages("impure-method") == ["`name()` fills a cache in `this.text`"]
+    assert (
+        analysed.method("width").description == "fills a cache in `this.text` if the call reaches `A.B.name`"
+    )
+
+
 def test_a_method_that_logs_only_as_it_fails_is_impure_but_not_marked():
     analysed = analyse("""
         class A {

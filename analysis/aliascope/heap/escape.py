@@ -48,13 +48,17 @@ def exits(solution: Solution, with_routes: bool = True) -> dict[int, Exit]:
                 seeds.append((targets, Exit(route, None, holder, field)))
     seeds += [(solution.thrown, Exit(Route.THROWN)), (solution.returned, Exit(Route.RETURNED))]
     found: dict[int, Exit] = {}
-    done = 0
-    for mask, exit_ in sorted(seeds, key=lambda seed: -_rank(seed[1])):
-        if mask & ~done:
-            reached = graph.closure(mask)
-            for number in members(reached & ~done):
-                found[number] = exit_ if mask >> number & 1 else exit_._replace(is_direct=False)
-            done |= reached
+    done = walked = 0
+    for rank in sorted({_rank(exit_) for _, exit_ in seeds}, reverse=True):
+        peers = [seed for seed in seeds if _rank(seed[1]) == rank]
+        for mask, exit_ in peers:
+            found.update([(number, exit_) for number in members(mask & ~done)])
+            done |= mask
+        for mask, exit_ in peers:  # then what these objects hold
+            held = graph.closure(mask & ~walked)
+            found.update([(number, exit_._replace(is_direct=False)) for number in members(held & ~done)])
+            done |= held
+            walked |= held
     return found
 
 

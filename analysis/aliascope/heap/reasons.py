@@ -10,12 +10,13 @@ from dataclasses import dataclass
 from typing import Final
 
 from aliascope.heap.analysis import HeapAnalysis
+from aliascope.heap.constants import static_node
 from aliascope.heap.facts import HeapFacts
 from aliascope.heap.graph import Cause
 from aliascope.heap.summary import ANY_STATIC, DEFINITE, DOUBTFUL, STATIC, Write
 from aliascope.heap.witnesses import Link, Witness, witness_of
 from aliascope.ir.body import Body, BodyKind
-from aliascope.ir.instructions import Call, Effect, EffectKind, New
+from aliascope.ir.instructions import NO_VALUE, Call, Effect, EffectKind, Load, New
 from aliascope.ir.program import Program
 from aliascope.signatures.evidence import failing_instructions
 from aliascope.symbols import model
@@ -32,6 +33,19 @@ class Reason:
     witness: Witness
     is_on_failure: bool = False
     """A log that is written only on the way to throwing an exception."""
+
+    @property
+    def is_minor(self) -> bool:
+        """A cache, a lock or a log."""
+        return (
+            self.what is EffectKind.LOG if isinstance(self.what, EffectKind) else self.what.grade != DEFINITE
+        )
+
+    @property
+    def deserves_hint(self) -> bool:
+        """One overrider's cache is seldom that of the object in hand, and would not matter if it were."""
+        is_remote = self.is_on_failure or (self.is_minor and bool(self.witness.overriders))
+        return self.witness.is_exact and not is_remote
 
 
 def main_reasons(body: Body, facts: HeapFacts, program: Program, analysis: HeapAnalysis) -> list[Reason]:
@@ -58,18 +72,29 @@ def _writing(write: Write, witness: Witness) -> Reason:
 
 
 def _order(pair: tuple[Write, Cause]) -> tuple[int, bool, int, int, Write]:
-    """A static object that a callee writes to is often a shared default, which it never really changes."""
+    """A parameter says more than a static object that is written far below."""
     write, cause = pair
     is_remote = write.node.kind == STATIC and bool(cause.callee)
     return -write.grade, is_remote, len(write.node.path), cause.instruction, write
 
 
 def _rank(reason: Reason) -> tuple[int, int, int, int, int]:
-    what, witness = reason.what, reason.witness
-    is_minor = what is EffectKind.LOG if isinstance(what, EffectKind) else what.grade != DEFINITE
+    witness = reason.witness
     doubt = 2 * (not witness.is_exact) + witness.is_on_clone
-    is_nameless = bool(witness.overriders) and witness.end is None
-    return int(reason.is_on_failure), doubt, int(is_minor), int(is_nameless), len(witness.overriders)
+    is_nameless = (bool(witness.overriders) and witness.end is None) or _is_handed_static(reason)
+    return int(reason.is_on_failure), doubt, int(reason.is_minor), int(is_nameless), len(witness.overriders)
+
+
+def _is_handed_static(reason: Reason) -> bool:
+    """A static object that no link names came as a result: often a shared empty one, which never changes."""
+    write = reason.what
+    if isinstance(write, EffectKind) or write.node.kind != STATIC or not write.node.root:
+        return False
+    return not any(
+        isinstance(step, Load) and step.base == NO_VALUE and static_node(step.field).root == write.node.root
+        for link in reason.witness.links
+        for step in link.body.instructions
+    )
 
 
 def _condition(reason: Reason) -> tuple[tuple[int, ...], list[str]]:

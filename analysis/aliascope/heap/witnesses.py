@@ -12,7 +12,17 @@ from typing import Final
 from aliascope.heap.analysis import HeapAnalysis
 from aliascope.heap.facts import HeapFacts
 from aliascope.heap.graph import Cause
-from aliascope.heap.summary import ANY_FIELD, CACHE, DEFINITE, PARAMETER, Escape, Node, Summary, Write
+from aliascope.heap.summary import (
+    ANY_FIELD,
+    CACHE,
+    DEFINITE,
+    DOUBTFUL,
+    PARAMETER,
+    Escape,
+    Node,
+    Summary,
+    Write,
+)
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.fields import Field
 from aliascope.ir.instructions import (
@@ -137,6 +147,8 @@ def _does(summary: Summary, cause: Cause, goal: Goal) -> bool:
         return goal in summary.effects
     if node is None:
         return bool(summary.deferred)
+    if field == ANY_FIELD:
+        return any(write.node == node and write.grade != DOUBTFUL for write in summary.writes)
     if field is not None:
         return any(Write(node, field, grade) in summary.writes for grade in (DEFINITE, CACHE))
     return isinstance(goal, Route) and Escape(node, goal) in summary.escapes

@@ -40,7 +40,7 @@ _QUERIES: Final = {
 def _impure_method(body: Body, context: Context) -> Iterator[Finding]:
     facts = visible_effects(body, context.program) if body.kind in _DECLARED else None
     reasons = main_reasons(body, facts, context.program, HEAP) if facts else []
-    if facts and reasons and reasons[0].witness.is_exact and not reasons[0].is_on_failure:
+    if facts and reasons and reasons[0].deserves_hint:
         message = f"`{short_name(body.id)}` {reasons_phrase(body, facts, reasons, context)}"
         yield Finding(Site(body.id, DECLARATION), message, reason_steps(reasons[0], context), True)
 
@@ -137,8 +137,9 @@ Marks a method that does I/O or changes an object that existed before the call, 
 
 A method that only reads can be called twice, from an assertion or from another thread. One that
 mutates, perhaps several calls down, cannot. Objects that the method made itself do not count.
-A method is not marked if it only logs on its way to throwing an exception, or if its write shows only in a
-summary that was cut down to fit a budget. Its lens still says so.
+A method is not marked if it only logs on its way to throwing an exception, if only some overrider of a callee
+fills a cache, locks or logs, or if its write shows only in a summary that was cut down to fit a budget. Its lens
+still says so.
 
 ## Example
 
