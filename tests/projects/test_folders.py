@@ -72,3 +72,13 @@ def test_which_changes_call_for_loading_again(tree):
     project = tree.projects.project_of(file)
     assert all(project.depends_on(tree.root / name) for name in ("pom.xml", "aliascope.toml", ".gitignore"))
     assert not any(project.depends_on(path) for path in (file, tree.root / "README.md"))
+
+
+def test_loose_files_are_kept_apart_only_if_they_share_a_package(tree):
+    library = tree.java("src", "p.A")
+    first, second = tree.java("week-1", "One"), tree.java("week-2", "Two")
+    samples = [tree.write(f"src/p/sample-{name}/Sample.java", f"package {name};") for name in "xy"]
+    assert len(tree.reported()) == 5
+    assert tree.seen_from(first) == {first, library, *samples}
+    assert tree.seen_from(second) == {second, library, *samples}
+    assert len(tree.projects.project_of(library).worlds) == 2

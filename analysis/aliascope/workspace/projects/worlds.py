@@ -27,7 +27,7 @@ class World:
 class Clashes:
     """Package lines are read only for files that have the same name."""
 
-    def __init__(self, units: list[Unit], unnamed_packages_clash: bool) -> None:
+    def __init__(self, units: list[Unit], loose_files_clash: bool) -> None:
         self._classes: dict[Path, tuple[str, ...]] = {}
         self._rivals: dict[Unit, set[Unit]] = {unit: set() for unit in units}
         by_name: dict[str, dict[Path, Unit]] = {}
@@ -40,8 +40,9 @@ class Clashes:
                 for file, unit in files.items():
                     self._classes[file] = (*package_of(file), name)
                     by_class.setdefault(self._classes[file], []).append(unit)
-        if unnamed_packages_clash and len(units) > 1:
-            by_class[()] = [unit for unit in units if not unit.is_test and _has_loose_files(unit)]
+        for unit in units if loose_files_clash and len(units) > 1 else ():
+            for package in _loose_packages(unit) if not unit.is_test else ():
+                by_class.setdefault((*package, "*"), []).append(unit)
         for rivals in by_class.values():
             for unit in rivals:
                 self._rivals[unit].update(rivals)
@@ -66,9 +67,10 @@ class Clashes:
         return World(dict(sorted(files.items(), key=lambda item: item[0].parts)), tuple(jars))
 
 
-def _has_loose_files(unit: Unit) -> bool:
-    """Files outside any package tree. No other folder can import them, and they often hide more classes."""
-    return any(file.parent == unit.roots[0] and file.name != "module-info.java" for file in unit.files)
+def _loose_packages(unit: Unit) -> set[tuple[str, ...]]:
+    """Those of the files outside any package tree, which often hide more classes than their names show."""
+    loose = [file for file in unit.files if file.parent == unit.roots[0] and file.name != "module-info.java"]
+    return {package_of(file) for file in loose}
 
 
 def closure(unit: Unit) -> list[Unit]:
