@@ -75,6 +75,7 @@ def test_objects_are_named_as_java_names_them():
             void inherited() throws IOException { in.read(); }
             String date() { return dates.format(new Date()); }
             void nap() throws Exception { Thread.sleep(1); }
+            void run(Runnable r) { java.util.concurrent.Executors.newCachedThreadPool().execute(r); }
         }
     """)
     del said["make"]
@@ -86,6 +87,7 @@ def test_objects_are_named_as_java_names_them():
         "inherited": "mutates `this.in`",
         "date": "changes the working state of `this.dates`",
         "nap": "pauses its thread",
+        "run": "hands work to an executor",
     }
 
 
@@ -122,6 +124,21 @@ def test_a_cache_that_only_one_overrider_fills_is_in_the_lens_but_raises_no_hint
     assert (
         analysed.method("width").description == "fills a cache in `this.text` if the call reaches `A.B.name`"
     )
+
+
+def test_a_holder_is_named_only_where_it_is_known():
+    analysed = analyse("""
+        class A {
+            Object[] cells;
+            void given(Supplier<A> source) { source.get().cells = new Object[1]; }
+            void lost(Elsewhere unseen) { A a = make(); unseen.take(a); a.cells[0] = new int[1]; }
+            static A make() { return new A(); }
+        }
+    """)
+    assert analysed.messages("escaping-allocation") == [
+        "This `Object[]` is stored in an object that a function from outside gives",
+        "This `A` is returned",
+    ]
 
 
 def test_a_method_that_logs_only_as_it_fails_is_impure_but_not_marked():

@@ -8,6 +8,7 @@ from typing import Final
 from aliascope.heap.analysis import HEAP
 from aliascope.heap.near import NEAR_HEAP
 from aliascope.heap.purity import is_constructing
+from aliascope.heap.summary import INSIDE
 from aliascope.heap.witnesses import Link
 from aliascope.ir.body import INSTANCE_INITIALIZER, Body, BodyKind
 from aliascope.ir.instructions import Call, Instruction, Load, New, Return, Route, Store, Throw, method_of
@@ -49,8 +50,8 @@ def _escaping_allocation(body: Body, context: Context) -> Iterator[Finding]:
             witness = exit_witness(body, exit_, context.program, HEAP)
             if witness and (not witness.is_exact or witness.overriders) and index in facts.plain_exits:
                 exit_, witness = facts.plain_exits[index], None
-            if witness and not witness.is_exact:
-                continue
+            if (witness and not witness.is_exact) or (exit_.holder and exit_.holder.kind == INSIDE):
+                continue  # it shows only through objects that were merged or lost sight of
             type_ = simple_name(body.types[body.instructions[index].dest])
             is_anonymous = type_.rpartition(".")[2].isdigit()
             subject = "object" if is_anonymous else f"`{type_}`"

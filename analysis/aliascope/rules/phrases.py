@@ -32,11 +32,6 @@ from aliascope.rules.rule import Context, Site, Step
 from aliascope.symbols import model
 from aliascope.symbols.types import simple_name
 
-_ACTS: Final = {
-    EffectKind.IO: "does I/O",
-    EffectKind.THREAD: "hands work to a thread",
-    EffectKind.LOG: "writes to a log",
-}
 _MOST_NAMED: Final = 3
 _VAGUE: Final = "state"
 _PAUSING: Final = (
@@ -122,7 +117,7 @@ class Namer:
     def _is_hidden(self, field: Field, is_own: bool) -> bool:
         """What a library keeps to itself means nothing to its user."""
         if field.is_ghost:
-            return field not in (ELEMENTS, KEYS)
+            return is_own or field not in (ELEMENTS, KEYS)
         is_open = field.flags & (model.PUBLIC | model.STATIC) or (is_own and field.flags & model.PROTECTED)
         owner = method_of(field.owner).owner if "#" in field.owner else field.owner
         return not is_open and not self._program.is_source(owner)
@@ -217,9 +212,21 @@ def _verb(write: Write) -> str:
 
 
 def _act(effect: EffectKind, witness: Witness) -> str:
-    """Models count sleeping as I/O, which no programmer would call it."""
-    is_pause = effect is EffectKind.IO and method_of(witness.links[-1].body.id).owner in _PAUSING
-    return "pauses its thread" if is_pause else _ACTS[effect]
+    if effect is EffectKind.THREAD:
+        return f"hands work to {worker(witness)}"
+    if effect is EffectKind.LOG:
+        return "writes to a log"
+    # Models count sleeping as I/O, which no programmer would call it.
+    return "pauses its thread" if _last_class(witness) in _PAUSING else "does I/O"
+
+
+def worker(witness: Witness) -> str:
+    """A plain `Executor` may well run its task in the calling thread."""
+    return "an executor" if _last_class(witness) == "java.util.concurrent.Executor" else "a thread"
+
+
+def _last_class(witness: Witness) -> str:
+    return method_of(witness.links[-1].body.id).owner
 
 
 def _ending(what: Write | Field | EffectKind, witness: Witness) -> str:

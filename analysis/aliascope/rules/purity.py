@@ -137,9 +137,9 @@ Marks a method that does I/O or changes an object that existed before the call, 
 
 A method that only reads can be called twice, from an assertion or from another thread. One that
 mutates, perhaps several calls down, cannot. Objects that the method made itself do not count.
-A method is not marked if it only logs on its way to throwing an exception, if only some overrider of a callee
-fills a cache, locks or logs, or if its write shows only in a summary that was cut down to fit a budget. Its lens
-still says so.
+A method is not marked if it only logs on its way to throwing an exception, if only some overrider of a
+callee fills a cache, locks or logs, or if its write shows only in a summary that was cut down to fit a
+budget. Its lens still says so.
 
 ## Example
 

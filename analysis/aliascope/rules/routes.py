@@ -10,7 +10,7 @@ from aliascope.heap.witnesses import Witness, witness_of
 from aliascope.ir.body import Body
 from aliascope.ir.instructions import NO_VALUE, Call, Route, Store
 from aliascope.ir.program import Program
-from aliascope.rules.phrases import Namer, overrider_clause, short_name
+from aliascope.rules.phrases import Namer, overrider_clause, short_name, worker
 from aliascope.rules.rule import Context, Site
 
 
@@ -28,16 +28,18 @@ def route_phrase(body: Body, exit_: Exit, witness: Witness | None, facts: HeapFa
     if exit_.route in (Route.RETURNED, Route.THROWN):
         return f"is {exit_.route.value}{inside}"
     if witness is None:
-        return f"is stored{inside} in an object that other code may keep"
+        return f"is stored{inside} in an object that a function from outside gives"
     first = witness.links[0]
     step = first.instruction
     if isinstance(step, Store) and step.base == NO_VALUE and exit_.route is Route.GLOBAL:
         return f"is stored in the static `{step.field.name}`{inside}"
     by = short_name(step.method.id) if isinstance(step, Call) else context.text(Site(body.id, first.index))
     if exit_.route is not Route.UNKNOWN:
-        route = "made reachable from a static field" if exit_.route is Route.GLOBAL else "handed to a thread"
-        verb = "is" if witness.is_exact else "may be"
-        return f"{verb} {route}{inside} by `{by}`{overrider_clause(witness)}"
+        is_global = exit_.route is Route.GLOBAL
+        route = "made reachable from a static field" if is_global else f"handed to {worker(witness)}"
+        return (
+            f"{'is' if witness.is_exact else 'may be'} {route}{inside} by `{by}`{overrider_clause(witness)}"
+        )
     if exit_.is_deferred:
         return f"is passed{inside} through `{by}` to a function that comes from outside and may keep it"
     return f"is passed{inside} to `{by}`, which leads to code that cannot be followed and may keep it"
