@@ -4,7 +4,7 @@
 
 Each project gets up to `--each` bugs of each kind, one to a method, in a copy. A bug is found if a finding of
 its rule stands at its site. Sites at which a tool had such a finding before do not count for that tool.
-Exits with 1 if Aliascope finds under 90% of any kind.
+Exits with 1 if Aliascope finds under 90% of any kind of bug.
 """
 
 import argparse
@@ -76,7 +76,8 @@ def choose(project, each, chance):
         data = path.read_bytes()
         for method in planting.methods_of(data):
             for bug in planting.bugs_in(method, data.decode("latin-1")):
-                by_kind[bug.kind].append((path.relative_to(locate(project)), method.start_byte, bug))
+                drawn_as = "drop a close" if bug.kind == planting.REDUNDANT_CLOSE else bug.kind
+                by_kind[drawn_as].append((path.relative_to(locate(project)), method.start_byte, bug))
     chosen, taken = defaultdict(list), set()
     queues = [iter(chance.sample(sites, len(sites))) for _, sites in sorted(by_kind.items())]
     for queue in queues * each:
@@ -184,7 +185,8 @@ def main():
     for kind in kinds:
         counts = [(tally[kind, tool.__name__, True], tally[kind, tool.__name__, False]) for tool in tools]
         print(f"{kind:38}", *[f"{f'{found} of {found + missed}':>12}" for found, missed in counts])
-    return int(any(tally[kind, "aliascope", True] < 9 * tally[kind, "aliascope", False] for kind in kinds))
+    bugs = [kind for kind in kinds if kind != planting.REDUNDANT_CLOSE]
+    return int(any(tally[kind, "aliascope", True] < 9 * tally[kind, "aliascope", False] for kind in bugs))
 
 
 if __name__ == "__main__":

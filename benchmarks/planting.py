@@ -18,6 +18,9 @@ public class Planted {
 }
 """
 
+REDUNDANT_CLOSE = "drop a redundant close"
+"""The resource is still closed, so this is no bug. It is counted apart."""
+
 _PARSER = Parser(Language(tree_sitter_java.language()))
 _OPENS = re.compile(
     r"new (File(In|Out)putStream|FileReader|FileWriter|RandomAccessFile|ZipFile|JarFile|\w*Socket)\(|"
@@ -102,7 +105,33 @@ def _dropped_closes(method):
                 (declared[0].end_byte, opening + 1, ";" + "\n" * _gap(declared[0], statement)),
                 (statement.end_byte, statement.end_byte, "" if has_finally else " finally { }"),
             )
-            yield Bug("drop a close", "resource-leak", edits, *_lines(resources))
+            kind = REDUNDANT_CLOSE if _is_closed_twice(name, statement, method) else "drop a close"
+            yield Bug(kind, "resource-leak", edits, *_lines(resources))
+
+
+def _is_closed_twice(name, statement, method):
+    """Whether it is made from an enclosing `try`'s resource, or is passed to a method of its class that has
+    the parameter among its own resources."""
+    made = statement.child_by_field_name("resources").named_children[0].child_by_field_name("value")
+    wrapped = {_text(each) for call in _below(made, "argument_list") for each in call.named_children}
+    for outer in _below(method, "try_with_resources_statement"):
+        if outer.start_byte < statement.start_byte < outer.end_byte:
+            resources = outer.child_by_field_name("resources").named_children
+            if any(_text(each.child_by_field_name("name")) in wrapped for each in resources):
+                return True
+    for call in _below(statement.child_by_field_name("body"), "method_invocation"):
+        arguments = [_text(each) for each in call.child_by_field_name("arguments").named_children]
+        if name not in arguments or call.child_by_field_name("object") is not None:
+            continue
+        for callee in [each for each in method.parent.named_children if each.type == "method_declaration"]:
+            parameters = callee.child_by_field_name("parameters").named_children
+            is_named = _text(callee.child_by_field_name("name")) == _text(call.child_by_field_name("name"))
+            if is_named and len(parameters) == len(arguments):
+                parameter = _text(parameters[arguments.index(name)].child_by_field_name("name"))
+                closed = [word for each in _below(callee, "resource") for word in _below(each, "identifier")]
+                if parameter in map(_text, closed):
+                    return True
+    return False
 
 
 def _breaks(statement, resource):

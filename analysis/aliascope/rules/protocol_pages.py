@@ -82,7 +82,7 @@ Finds `next` or `nextElement` with no check, nor other proof that an element is 
 The call throws `NoSuchElementException` if the elements have run out. `hasNext`, `isEmpty`, `size`, an `add`
 and a literal such as `List.of(a)` all count as proof, but one check does not vouch for a whole loop. A method
 that takes from an iterator it was given leaves the check to its callers, and a caller that makes none is
-reported at the call.
+reported at the call. So is a class that keeps a collection's iterator in a field and never checks it.
 
 Taking the first element is reported only of a collection that may well be empty: a parameter, or one that
 starts out empty. A method whose doc comment names the exception, a private or static one whose callers all

@@ -9,6 +9,7 @@ from aliascope.ir.body import Body
 from aliascope.ir.instructions import Call, Load, Store
 from aliascope.ir.source_map import BEFORE_FINALLY, Origins
 from aliascope.rules import protocol_pages as pages
+from aliascope.rules.kept_iterators import kept_iterator_findings
 from aliascope.rules.listeners import listener_findings
 from aliascope.rules.protocol_phrases import Wording
 from aliascope.rules.rule import Context, Finding, Rule, Severity
@@ -70,6 +71,9 @@ def _check(rule: str, body: Body, context: Context) -> list[Finding]:
         for violation in violations
         if not (_is_documented(violation, body, context) or _is_its_job(violation, body, context))
     ]
+    if rule == "unchecked-next":
+        sites = [each.site for each in findings]
+        findings += [each for each in kept_iterator_findings(body, context) if each.site not in sites]
     return findings + listener_findings(rule, body, context)
 
 

@@ -25,6 +25,7 @@ from aliascope.ir.instructions import (
     Return,
     Store,
 )
+from aliascope.ir.program import Program
 from aliascope.symbols.types import BOOLEAN, STRING, is_reference
 from aliascope.typestate.actions import Actions
 from aliascope.typestate.places import Place
@@ -47,16 +48,15 @@ _COMPARISONS: Final = {
     "<=": ("<", True, True),
 }
 """Each as `==` or `<`, with whether to swap the operands and whether to negate the answer."""
-
-
 _QUERIES: Final = ("has", "is", "size")
+_COLLECTIONS: Final = ("java.util.Collection", "java.util.Map")
 
 
-def no_roles(value: int) -> int:
+def _no_roles(value: int) -> int:
     return 0
 
 
-def demanded(instruction: Instruction, body: Body) -> int:
+def _demanded(instruction: Instruction, body: Body) -> int:
     """The condition, if this looks like `checkState(condition, ...)`. Otherwise `NO_VALUE`."""
     if isinstance(instruction, Call) and instruction.dispatch in (Dispatch.STATIC, Dispatch.UNRESOLVED):
         for value in instruction.operands[:2] if instruction.method.descriptor.endswith("V") else ():
@@ -68,13 +68,14 @@ def demanded(instruction: Instruction, body: Body) -> int:
 
 
 class Conditions:
-    def __init__(self, actions: Actions) -> None:
+    def __init__(self, actions: Actions, program: Program) -> None:
         body = actions.body
         self.terms = list(range(len(body.types)))
         self.needs = [1 << value for value in self.terms]
         """For each value, a bit for each term that it depends on."""
         self._types = body.types
         self._actions = actions
+        self._program = program
         self._negated: set[int] = set()
         self._fixed: dict[int, Range] = {}
         self._tests: dict[int, tuple[str, int, int]] = {}
@@ -140,15 +141,16 @@ class Conditions:
         for one, other in ((first, second), (second, first)):
             bound = self._fixed.get(self.terms[other])
             if bound is not None and bound[0] == bound[1]:
-                old = self.evaluate(one, known, no_roles)
+                old = self.evaluate(one, known, _no_roles)
                 known = self.learn(one, _narrowed(old, operator, bound[0], holds, one == first), known)
         return known
 
     def _decide(
         self, operator: str, first: int, second: int, known: Known, roles_of: Callable[[int], int]
     ) -> Range | None:
-        if operator == "instanceof":
-            return TRUE if roles_of(first) else None
+        if operator == "instanceof":  # a test before a cast to release an object is taken to pass
+            is_collection = not self._program.ancestors(self._types[first]).isdisjoint(_COLLECTIONS)
+            return TRUE if roles_of(first) and not is_collection else None
         if operator == "==" and is_reference(self._types[first]) and roles_of(first) | roles_of(second):
             return TRUE if roles_of(first) == roles_of(second) else FALSE
         one, other = self.evaluate(first, known, roles_of), self.evaluate(second, known, roles_of)
@@ -162,13 +164,13 @@ class Conditions:
 
     def _tests_operands(self, instruction: Instruction) -> bool:
         return (
-            isinstance(instruction, Branch | Return) or demanded(instruction, self._actions.body) != NO_VALUE
+            isinstance(instruction, Branch | Return) or _demanded(instruction, self._actions.body) != NO_VALUE
         )
 
     def _number_call(self, index: int, call: Call) -> None:
         """A query answers as it last did. One that a protocol knows does so only until its object is used."""
         actions, dest = self._actions, call.dest
-        condition = demanded(call, actions.body)
+        condition = _demanded(call, actions.body)
         if condition != NO_VALUE and self.terms[condition] not in self._fixed:
             self.demands[index] = condition
         is_query = dest != NO_VALUE and call.method.name.startswith(_QUERIES)

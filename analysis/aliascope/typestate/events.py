@@ -6,7 +6,7 @@ from aliascope.ir.instructions import NO_VALUE
 from aliascope.typestate.conditions import FALSE, POSITIVE
 from aliascope.typestate.facts import NO_DOUBT, Fact, Path, Point, Step, Violation
 from aliascope.typestate.frame import Frame
-from aliascope.typestate.loops import is_blindly_repeated, is_counted, is_in_step
+from aliascope.typestate.loops import is_blindly_repeated, is_caught, is_counted, is_in_step
 from aliascope.typestate.matching import Match
 from aliascope.typestate.places import Place
 from aliascope.typestate.protocol import NO_ROLE, STOP, Error, Event, Meaning, Protocol
@@ -89,17 +89,12 @@ class Automaton:
     def is_excused(self, error: Error, index: int) -> bool:
         """Whether a count vouches for the instruction, or a `catch` waits for just what the error throws."""
         body = self.frame.body
+        is_repeat = not error.needs_suspect
         if error.trusts_counting and (
-            is_counted(body, index, not error.needs_suspect)
-            or (not error.needs_suspect and is_in_step(body, index, self.frame.actions.spot))
+            is_counted(body, index, is_repeat) or (is_repeat and is_in_step(body, index))
         ):
             return True
-        return any(
-            not error.excuses.isdisjoint(handler.types)
-            for block in self.frame.body.blocks
-            if block.end == index + 1
-            for handler in block.handlers
-        )
+        return is_caught(body, index, error.excuses)
 
     def _applies(self, fact: Fact, match: Match) -> bool:
         if not match.operands:

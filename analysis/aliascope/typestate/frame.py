@@ -23,7 +23,7 @@ class Frame:
         self.actions = actions = traffic.actions(body, program)
         self.entry = entry_matches(body, traffic.protocols, program)
         self.reach = Reach(actions, self.entry)
-        self.conditions = Conditions(actions)
+        self.conditions = Conditions(actions, program)
         self.phis = [phis_of(body, block) for block in body.blocks]
         self.merged = [sum([1 << phi.dest for phi in phis]) for phis in self.phis]
         self.used = {value for instruction in body.instructions for value in instruction.uses()}

@@ -1,13 +1,12 @@
-"""Recognizes some shapes of loop."""
+"""Recognizes the loops and handlers around a call that may vouch for it."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Final, NamedTuple
 
 from aliascope.ir.body import Block, Body
-from aliascope.ir.instructions import NO_VALUE, Branch, Call, Compute, Constant, Instruction, Phi
-from aliascope.typestate.places import Place
+from aliascope.ir.dominators import Dominators
+from aliascope.ir.instructions import NO_VALUE, Branch, Call, Compute, Constant, Copy, Instruction, Load, Phi
 
 _COUNTERS: Final = ("int", "long")
 
@@ -74,11 +73,25 @@ def is_counted(body: Body, index: int, on_one_object: bool) -> bool:
     )
 
 
-def is_in_step(body: Body, index: int, spot: Callable[[Place], Place]) -> bool:
+def is_in_step(body: Body, index: int) -> bool:
     """Whether the innermost loop around a call goes over an array, or over another iterator."""
-    operands = [spot(Place(value)) for value in body.instructions[index].uses()]
+    definitions = body.definitions()
+
+    def name(value: int) -> object:
+        source = body.instructions[definitions[value]] if value >= 0 and definitions[value] >= 0 else None
+        if isinstance(source, Copy):
+            return name(source.value)
+        return (name(source.base), source.field) if isinstance(source, Load) else value
+
+    operands = [name(value) for value in body.instructions[index].uses()]
     drivers = [driver for loop in loops_around(body, index)[-1:] for driver in _drivers(body, loop)]
-    return bool(drivers) and all(spot(Place(driver)) not in operands for driver in drivers)
+    return bool(drivers) and all(name(driver) not in operands for driver in drivers)
+
+
+def is_caught(body: Body, index: int, exceptions: frozenset[str]) -> bool:
+    """Whether a `catch` around the call names one of these."""
+    handlers = [each for block in body.blocks if block.end == index + 1 for each in block.handlers]
+    return any(not exceptions.isdisjoint(handler.types) for handler in handlers)
 
 
 def is_blindly_repeated(body: Body, index: int) -> bool:
@@ -115,20 +128,21 @@ def _has_counter(body: Body, loop: Loop, definitions: list[int]) -> bool:
 
 
 def _drivers(body: Body, loop: Loop) -> list[int]:
-    """The iterators whose end ends the loop. An enhanced `for` over an array has `NO_VALUE` for one."""
+    """The iterators that are asked each time round whether to go on. An array's loop has `NO_VALUE`."""
     drivers: list[int] = []
-    definitions = body.definitions()
-    for block in [body.blocks[number] for number in sorted(loop.blocks)]:
+    definitions, dominators = body.definitions(), Dominators(body)
+    latches = loop.blocks.intersection(loop.head.predecessors)
+    for number in sorted(loop.blocks):
+        block = body.blocks[number]
         last = body.instructions[block.end - 1]
-        if (
-            loop.blocks.issuperset(block.successors)
-            or not isinstance(last, Branch)
-            or definitions[last.value] < 0
-        ):
+        is_exit = not loop.blocks.issuperset(block.successors)
+        if not (is_exit and isinstance(last, Branch) and definitions[last.value] >= 0):
             continue
         test = body.instructions[definitions[last.value]]
         if isinstance(test, Compute) and not test.operands and block is loop.head:
             drivers.append(NO_VALUE)
         elif isinstance(test, Call) and test.method.name in ("hasNext", "hasMoreElements"):
-            drivers += test.operands[:1]
+            drivers += (
+                test.operands[:1] if all(dominators.dominates(number, each) for each in latches) else ()
+            )
     return drivers

@@ -12,8 +12,8 @@ from aliascope.typestate.protocol import Protocols
 
 _MOST_TARGETS: Final = 6
 """A virtual call with more targets than this counts as code that cannot be seen."""
-_MOST_FACTORIES: Final = 32
-"""The same for a call whose result can be closed."""
+_MOST_WITH_RESOURCE: Final = 32
+"""The same for a call that takes or gives something that can be closed."""
 
 
 class Targets(NamedTuple):
@@ -27,8 +27,11 @@ def callee_of(call: Call, program: Program) -> str:
     callee = program.target(call).callee
     count = len(program.choices(callee))
     is_followed = count <= _MOST_TARGETS or (
-        count <= _MOST_FACTORIES
-        and program.is_subtype(names_in_descriptor(call.method.descriptor)[-1], "java.lang.AutoCloseable")
+        count <= _MOST_WITH_RESOURCE
+        and any(
+            program.is_subtype(each, "java.lang.AutoCloseable")
+            for each in names_in_descriptor(call.method.descriptor)
+        )
     )
     return callee if is_followed else ""
 

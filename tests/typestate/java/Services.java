@@ -137,6 +137,10 @@ class Services {
     static void badChained(File f) throws IOException { new FileWriter(f).append("a").append("b").flush(); } // expect: resource-leak
     static void okChainedAndClosed(File f) throws IOException { new PrintWriter(f).append("a").printf("b").close(); }
     static Optional<String> badFirstLine(Path p) throws IOException { return Files.lines(p).findFirst(); } // expect: resource-leak
+    static int badXml(javax.xml.stream.XMLInputFactory xml, Path p) throws Exception {
+        return xml.createXMLStreamReader(Files.newInputStream(p)).next(); // expect: resource-leak
+    }
+    static Object okXmlHandedOn(javax.xml.stream.XMLInputFactory xml, InputStream in) throws Exception { return xml.createXMLStreamReader(in); }
     static void badMapped(File f) throws IOException { new RandomAccessFile(f, "r").getChannel().size(); } // expect: resource-leak
     static void badReassignedInLoop(Connection c, List<String> all) throws SQLException {
         PreparedStatement s = null;
@@ -178,6 +182,10 @@ class Services {
     void okDryRun(boolean apply) { for (String s : apply ? new ArrayList<>(names) : names) if (apply) names.remove(s); }
     void badRename() { for (var e : groups.entrySet()) groups.put(e.getKey().trim(), e.getValue()); } // expect: concurrent-modification
     void badInnerBreak() { for (String a : names) for (String b : pending) if (a.equals(b)) { names.remove(a); break; } } // expect: concurrent-modification
+    void badUnlessList(Collection<String> all) {
+        if (all instanceof List<String> list) list.clear();
+        else for (String s : all) all.remove(s); // expect: concurrent-modification
+    }
     void badDeque() { for (String s : work) work.addLast(s); } // expect: concurrent-modification
     void badSwitch(int mode) { for (String s : pending) switch (mode) { case 1: pending.remove(s); break; default: } } // expect: concurrent-modification
 
