@@ -268,3 +268,29 @@ def test_an_assert_is_not_blamed_for_how_a_callee_handles_an_exception():
             void f(String s) { assert isNumber(s); }
         }
     """)
+
+
+def test_a_query_may_use_a_buffer_of_its_thread_and_a_lock_of_its_own_making():
+    check("""
+        class A {
+            static final ThreadLocal<StringBuilder> SPARE = ThreadLocal.withInitial(StringBuilder::new);
+            static final StringBuilder SHARED = new StringBuilder();
+            static abstract class Spin implements Lock { boolean held; public void lock() { held = true; } }
+            final ThreadLocal<List<A>> visiting = new ThreadLocal<>();
+            Spin spin;
+            public String toString() { return SPARE.get().append("a").toString(); } // purity: impure
+            public int hashCode() { visiting.get().add(this); spin.lock(); return 0; }
+            public boolean equals(Object o) { return SHARED.append(o).isEmpty(); } // expect: side-effect-in-query
+        }
+    """)
+
+
+def test_a_lookup_that_makes_its_entry_may_be_dropped():
+    check("""
+        class A {
+            void f(String name) {
+                java.util.logging.Logger.getLogger(name);
+                name.trim(); // expect: unused-pure-result
+            }
+        }
+    """)

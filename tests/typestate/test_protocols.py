@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from aliascope.workspace import Options, Workspace
 from tests.support import check
 
 FILES = sorted((Path(__file__).parent / "java").glob("*.java"))
@@ -88,3 +89,37 @@ def test_two_tests_of_a_field_agree_until_it_is_set():
             }
         }
     """)
+
+
+@pytest.mark.parametrize(("folder", "lines"), [("main", [3, 4, 5]), ("test", [4])])
+def test_a_test_is_not_blamed_for_what_happens_only_as_it_fails(tmp_path, folder, lines):
+    path = tmp_path / "src" / folder / "java" / "A.java"
+    path.parent.mkdir(parents=True)
+    path.write_text("""import java.io.*;
+        class A {
+            void a(File f) throws IOException { Reader in = new FileReader(f); in.read(); in.close(); }
+            void b(File f) throws IOException { new FileReader(f).read(); }
+            Object c(java.util.List<String> all) { return all.iterator().next(); }
+        }""")
+    found = Workspace(Options(use_cache=False)).check([tmp_path]).diagnostics
+    assert [each.location.start.line for each in found] == lines
+
+
+def test_a_listener_may_remove_itself_once_the_notifier_has_unlinked_it():
+    source = """
+        class Hub {
+            final Set<Peer> peers = new HashSet<>();
+            void join(Peer peer) { peers.add(peer); }
+            void leave(Peer peer) { peers.remove(peer); }
+            void stop() {
+                for (Iterator<Peer> it = peers.iterator(); it.hasNext(); ) { Peer p = it.next(); %s p.end(); }
+            }
+        }
+        class Peer {
+            Hub hub;
+            void start() { hub.join(this); } %s
+            void end() { hub.leave(this); }
+        }
+    """
+    check(source % ("it.remove();", ""))
+    check(source % ("", "// expect: concurrent-modification"))

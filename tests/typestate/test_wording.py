@@ -66,3 +66,29 @@ def test_a_method_without_events_is_not_followed_along_its_paths():
     analysed.program.solver(analysed.context.checker).on_run = followed.append
     analysed.diagnostics()
     assert followed == ["Main.use(Ljava/io/Reader;)V"]
+
+
+def test_a_constructor_that_delegates_leaks_only_if_the_other_throws():
+    analysed = analyse("""class Main implements Closeable { final InputStream in;
+        Main(File f) throws IOException { this(new FileInputStream(f)); }
+        Main(InputStream in) throws IOException { this.in = in; in.read(); }
+        public void close() throws IOException { in.close(); } }""")
+    assert only_finding(analysed)[0].endswith(
+        "is not closed if `this(new FileInputStream(f))` on line 2 throws `IOException`"
+    )
+
+
+def test_a_leak_names_the_implied_close_that_throws():
+    analysed = analyse("""class Main { Reader kept; void run(File f, Writer given) throws IOException {
+        Reader in;
+        try (Writer log = given) { in = new FileReader(f); }
+        kept = in; } }""")
+    assert only_finding(analysed)[0] == "`in` is not closed if closing `log` on line 3 throws `IOException`"
+
+
+def test_a_leak_in_a_loop_names_the_call_whose_exception_is_caught():
+    analysed = analyse("""class Main { void run(File f) {
+        while (f.exists()) {
+            try { Reader in = new FileReader(f); in.read(); in.close(); } catch (IOException e) {}
+        } } }""")
+    assert only_finding(analysed)[0] == "`in` is not closed if `in.read()` on line 3 throws `IOException`"

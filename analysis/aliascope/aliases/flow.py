@@ -86,7 +86,7 @@ class AliasFlow:
         self._solve()
 
     def before(self, index: int) -> AliasSets:
-        number = next(at for at, block in enumerate(self._body.blocks) if block.start <= index < block.end)
+        number = self._body.block_of(index)
         return AliasSets(self, self._run(number, index))
 
     def types_agree(self, first: int, second: int) -> bool:

@@ -68,6 +68,10 @@ class Body:
     instructions: tuple[Instruction, ...]
     blocks: tuple[Block, ...]
 
+    def block_of(self, index: int) -> int:
+        """The number of the block that holds this instruction."""
+        return next(number for number, block in enumerate(self.blocks) if block.start <= index < block.end)
+
     def definitions(self) -> list[int]:
         """For each value, the index of the instruction that defines it; -1 for a parameter."""
         found = [-1] * len(self.types)

@@ -78,9 +78,14 @@ def _is_for_its_result(call: Call, context: Context) -> bool:
         return False
     bodies = [program.body(choice) for choice in program.choices(callee)]
     for body in bodies:
-        if body is None or (body.kind is not BodyKind.MODEL and not _computes(body, context)):
+        if body is None or (_looks_up(body) if body.kind is BodyKind.MODEL else not _computes(body, context)):
             return False
     return True
+
+
+def _looks_up(model: Body) -> bool:
+    """Whether it reads a registry, which makes what it lacks, as `Logger.getLogger` does."""
+    return any(isinstance(each, Load) and each.base == NO_VALUE for each in model.instructions)
 
 
 def _changes_nothing(body: Body, index: int, call: Call, program: Program) -> bool:

@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+from typing import Final
+
 from aliascope.heap.summary import STATIC, Node
 from aliascope.heap.witnesses import Link
 from aliascope.ir.body import BodyKind
+from aliascope.ir.instructions import Call
 from aliascope.ir.program import Program
 from aliascope.rules.laziness import is_lazy
+from aliascope.symbols.types import erased_name
+
+_LOCK: Final = "java.util.concurrent.locks.Lock"
 
 
 def is_outside(node: Node, program: Program) -> bool:
@@ -17,8 +23,20 @@ def is_outside(node: Node, program: Program) -> bool:
     )
 
 
+def is_scratch(node: Node, program: Program) -> bool:
+    """Whether a `ThreadLocal` leads to it, as to a pooled buffer or a guard against recursion."""
+    owner, _, name = node.root.rpartition(".")
+    symbol = program.class_symbol(owner) if node.kind == STATIC and owner else None
+    root = symbol.fields.get(name) if symbol else None
+    types = [field.type for field in node.path] + ([erased_name(root.type)] if root else [])
+    return any(program.is_subtype(each, "java.lang.ThreadLocal") for each in types)
+
+
 def is_housekeeping(link: Link, program: Program) -> bool:
-    """Whether a step is lazy set-up, or runs only after an exception was caught."""
+    """Whether a step takes or frees a lock, is lazy set-up, or runs only after an exception was caught."""
+    step = link.instruction
+    if isinstance(step, Call) and program.is_subtype(step.method.owner, _LOCK):
+        return True
     return link.body.kind is not BodyKind.MODEL and (_is_in_handler(link) or is_lazy(link, program))
 
 

@@ -101,7 +101,7 @@ def _is_bounded(index: int, body: Body, nest: list[Body]) -> bool:
     """Whether something else may say how many elements there are: a counter, or an iterator in step."""
     if is_caught(body, index, _EXHAUSTED) or is_counted(body, index, True) or is_in_step(body, index):
         return True
-    block = next(each for each in body.blocks if each.start <= index < each.end)
+    block = body.blocks[body.block_of(index)]
     owner = method_of(body.id).owner
     return sum(map(_is_next, body.instructions[block.start : block.end])) > 1 or any(
         isinstance(each, Store) and each.field.owner == owner and each.field.type in ("int", "long")

@@ -37,7 +37,7 @@ _DEPTH: Final = 2
 
 def is_lazy(link: Link, program: Program) -> bool:
     blocks = link.body.blocks
-    home = next(number for number, block in enumerate(blocks) if block.start <= link.index < block.end)
+    home = link.body.block_of(link.index)
     leading = {home}
     for number in range(home, -1, -1):
         if number in leading:

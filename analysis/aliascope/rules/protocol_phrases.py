@@ -7,6 +7,7 @@ import re
 from aliascope.ir.body import Body
 from aliascope.ir.fields import CAPTURE_PREFIX
 from aliascope.ir.instructions import Call, Copy, Load, Phi, Return, Throw
+from aliascope.ir.source_map import CLEAN_UP
 from aliascope.rules.rule import Context, Finding, Site, Step
 from aliascope.symbols.model import CONSTRUCTOR
 from aliascope.symbols.types import simple_name
@@ -59,7 +60,7 @@ class Wording:
         site = Site(self._body.id, exit_.instruction)
         if self._violation.is_on_every_path:
             return "on any path"
-        if exit_.thrown == ANOTHER_ROUND:
+        if exit_.thrown == ANOTHER_ROUND and self._throw is None:
             return "before the loop goes round again"
         if self._throw is not None:
             site = Site(*self._throw.chain[0])
@@ -67,11 +68,16 @@ class Wording:
         if isinstance(instruction, Call):
             declared = [each for each in instruction.throws if each == exit_.thrown] or instruction.throws
             thrown = f" `{simple_name(declared[0])}`" if declared else ""
-            return f"if {self._quoted(site)} on line {line} throws{thrown}"
+            return f"if {self._call(site, instruction)} on line {line} throws{thrown}"
         if isinstance(instruction, Throw):
             return f"before the `throw` on line {line}"
         is_written = isinstance(instruction, Return) and self._context.text(site).startswith("return")
         return f"before the `return` on line {line}" if is_written else "on every path to the method's end"
+
+    def _call(self, site: Site, call: Call) -> str:
+        origin = self._context.origin(site)
+        name = self._variable(site.method, call.operands[0]) if origin and origin.flags & CLEAN_UP else ""
+        return f"closing `{name}`" if name else self._quoted(site)
 
     def _object(self, role: int) -> str:
         """The variable or field that holds it, as near as can be to the method that is reported."""

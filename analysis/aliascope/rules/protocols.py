@@ -15,13 +15,21 @@ from aliascope.rules.protocol_phrases import Wording
 from aliascope.rules.rule import Context, Finding, Rule, Severity
 from aliascope.symbols.types import simple_name
 from aliascope.typestate.facts import Violation
-from aliascope.typestate.loops import loops_around
+from aliascope.typestate.flow import ANOTHER_ROUND
+from aliascope.typestate.loops import is_stacked, loops_around
 
 
 def _is_documented(violation: Violation, body: Body, context: Context) -> bool:
     """Whether the method says that it throws for want of a check, as `first()` does of an empty set."""
     excuses = violation.error.excuses if violation.error.needs_suspect else ()
     return any(simple_name(each) in context.documentation(body.id) for each in excuses)
+
+
+def _is_failing_test(violation: Violation, context: Context) -> bool:
+    """Whether it takes an exception that ends a test, which has then failed anyway."""
+    exit_ = violation.exit
+    is_thrown = exit_ is not None and exit_.thrown not in ("", ANOTHER_ROUND)
+    return context.is_test and is_thrown and not violation.is_on_every_path
 
 
 def _is_its_job(violation: Violation, body: Body, context: Context) -> bool:
@@ -31,9 +39,11 @@ def _is_its_job(violation: Violation, body: Body, context: Context) -> bool:
     where it takes back what the method should have let go of.
     """
     source_map = context.source_map(body.id)
-    if not (violation.is_on_every_path and violation.error.needs_release and source_map):
+    if not (violation.error.needs_release and source_map):
         return False
     origins, at = source_map.origins, violation.mark[0].instruction
+    if (is_restoring := is_stacked(body, at)) or not violation.is_on_every_path:
+        return is_restoring
     copies = [body.instructions[index] for index, origin in enumerate(origins) if origin == origins[at]]
     is_in_finally = sum([isinstance(each, Call) for each in copies]) > 1  # it is copied into each way out
     return not (is_in_finally or _is_followed_by_try(at, body, origins))
@@ -65,11 +75,14 @@ def _clean_up(call: int, body: Body) -> int:
 
 
 def _check(rule: str, body: Body, context: Context) -> list[Finding]:
+    if rule == "unchecked-next" and context.is_test:
+        return []  # a test knows its data, and `next` asserts that there is more
     violations = [v for v in context.checker.violations(body.id, context.program) if v.error.rule == rule]
     findings = [
         Wording(body, violation, context).finding()
         for violation in violations
         if not (_is_documented(violation, body, context) or _is_its_job(violation, body, context))
+        and not _is_failing_test(violation, context)
     ]
     if rule == "unchecked-next":
         sites = [each.site for each in findings]

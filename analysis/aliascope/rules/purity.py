@@ -16,7 +16,7 @@ from aliascope.heap.witnesses import Link, Witness
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.instructions import Call, Method, Route, method_of
 from aliascope.ir.program import Program
-from aliascope.rules.incidental import is_housekeeping, is_outside
+from aliascope.rules.incidental import is_housekeeping, is_outside, is_scratch
 from aliascope.rules.phrases import (
     mutation_phrase,
     mutation_steps,
@@ -102,7 +102,7 @@ def _side_effect_in_query(body: Body, context: Context) -> Iterator[Finding]:
         return
 
     def is_forbidden(node: Node | None) -> bool:
-        return node is not None and not is_outside(node, program)
+        return node is not None and not (is_outside(node, program) or is_scratch(node, program))
 
     def is_telling(witness: Witness) -> bool:
         if not witness.is_firm or witness.overriders:
@@ -225,7 +225,8 @@ Finds a mutation in `equals`, `hashCode`, `toString` or `compareTo`.
 ## Why
 
 Collections, loggers and debuggers call these methods as often as they like, so the change happens at
-times that nobody chose. Filling a cache, lazy set-up and printing are allowed.
+times that nobody chose. Filling a cache, lazy set-up, locking, printing and changing what a `ThreadLocal`
+holds are allowed.
 
 ## Example
 

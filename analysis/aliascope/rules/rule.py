@@ -48,6 +48,10 @@ class Context(Protocol):
     def checker(self) -> Checker:
         """The typestate checker, with the project's protocols."""
 
+    @property
+    def is_test(self) -> bool:
+        """Whether the checked code is in a test source root."""
+
     def source_map(self, method_id: str) -> SourceMap | None:
         """None for a method that has no source."""
 

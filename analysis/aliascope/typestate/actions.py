@@ -213,10 +213,17 @@ class Actions:
             kept = sum([each.escape.bit for each in self._protocols.all if each.releases & used])
         elif self.first(store.base) == 0:
             for protocol, closer in self._closers:
-                if self._touched(closer, Place(0, place.path)) & protocol.releases & ~protocol.escape.bit:
+                if self._is_wrapped(store, protocol, closer):
                     links.append(Link(_THIS, value, protocol.mask))
                     kept &= ~protocol.escape.bit
         return Action([], [(place, ASSIGNED), (value, kept)], links)
+
+    def _is_wrapped(self, store: Store, protocol: Protocol, closer: str) -> bool:
+        """Whether the closer releases what is stored, and not just a part of an object that has many."""
+        place, releases = field_of(0, store.field), protocol.releases & ~protocol.escape.bit
+        if self._protocols.for_method(self._program.ancestors(store.field.type), protocol.closer):
+            return bool(self._touched(closer, place) & releases)
+        return any(at == place and mask & releases for at, mask in self.traffic_of(closer).touches)
 
     def _touched(self, method_id: str, holder: Place) -> int:
         mask = 0

@@ -9,12 +9,25 @@ from __future__ import annotations
 from collections.abc import Collection
 from typing import Final
 
+from aliascope.ir.body import BodyKind
 from aliascope.ir.instructions import NO_VALUE, Call, Constant, Instruction
 from aliascope.symbols.types import BOOLEAN, is_reference
 from aliascope.typestate.actions import Action, bind
 from aliascope.typestate.conditions import Range
 from aliascope.typestate.events import Automaton
-from aliascope.typestate.facts import NO_DOUBT, Calls, Chain, Entry, Fact, Outcome, Path, Point, Step
+from aliascope.typestate.facts import (
+    NO_DOUBT,
+    Calls,
+    Chain,
+    Entry,
+    Fact,
+    Outcome,
+    Path,
+    Point,
+    Step,
+    Violation,
+)
+from aliascope.typestate.flags import flags_for_callee
 from aliascope.typestate.places import DEEPEST, RESULT, STATIC, Place
 from aliascope.typestate.protocol import ASSIGNED, INITIAL, INVOKED, NO_ROLE, Meaning
 from aliascope.typestate.reach import visible_touches
@@ -24,9 +37,7 @@ _NEAR: Final = 3
 
 
 class Transfer:
-    def __init__(
-        self, automaton: Automaton, calls: Calls, functions: dict[Place, str], wanted: Collection[Place]
-    ) -> None:
+    def __init__(self, automaton: Automaton, calls: Calls, entry: Entry, wanted: Collection[Place]) -> None:
         """A callee is asked for the objects that it makes only if its result is at a `wanted` place."""
         self.thrown: list[tuple[Path, str]] = []
         """After `apply`: the paths on which the call throws, each with the exception, or "" for any."""
@@ -35,9 +46,10 @@ class Transfer:
         self._protocol = automaton.protocol
         self._calls = calls
         self._wanted = wanted
-        self._functions = {
-            Place(value): body for value, body in self._frame.actions.closures.items()
-        } | functions
+        self._functions = {Place(value): body for value, body in self._frame.actions.closures.items()} | dict(
+            entry.functions
+        )
+        self._flags = entry.flags
 
     def apply(self, path: Path, index: int, action: Action) -> list[Path]:
         automaton, protocol = self._automaton, self._protocol
@@ -182,7 +194,7 @@ class Transfer:
 
     def _enter(self, path: Path, index: int, call: Call, action: Action) -> list[Path]:
         fact, automaton = path.fact, self._automaton
-        entry = self._project(path, call)
+        entry = self._project(path, index, call)
         here = (Point(self._frame.body.id, index),)
         result = self._calls.enter(action.callee, self._protocol, entry, here[0])
         kept = [path] if fact.subject == NO_ROLE else []
@@ -200,7 +212,8 @@ class Transfer:
         ]
         trail = self._noted(path.trail, index, tuple(passed), fact.state)
         for violation in result.violations if entry.tells_more else ():
-            if fact.doubt == NO_DOUBT and not automaton.is_excused(violation.error, index):
+            is_excused = self._is_far_overrider(violation) or automaton.is_excused(violation.error, index)
+            if fact.doubt == NO_DOUBT and not is_excused:
                 mark = here + violation.mark if violation.mark else fact.mark
                 automaton.violations.append(
                     violation._replace(mark=mark, trail=trail + _lifted(violation.trail, here))
@@ -218,6 +231,11 @@ class Transfer:
                 kept.append(extended)
         return kept
 
+    def _is_far_overrider(self, violation: Violation) -> bool:
+        """Whether the error lies far down, in one of several overriders that this caller may never meet."""
+        bodies = [self._frame.program.body(point.method) for point in violation.trail[-1].chain]
+        return len(bodies) > _NEAR and any(body and body.kind is BodyKind.DISPATCH for body in bodies)
+
     def _only_asks(self, fact: Fact, call: Call, action: Action) -> bool:
         """Whether the callee can neither release the object nor tell the caller anything about it."""
         risky = self._protocol.releases | ASSIGNED | INVOKED
@@ -227,7 +245,7 @@ class Transfer:
             for place, mask in action.touches
         )
 
-    def _project(self, path: Path, call: Call) -> Entry:
+    def _project(self, path: Path, index: int, call: Call) -> Entry:
         frame, fact = self._frame, path.fact
         projected: list[frozenset[Place]] = []
         for names in fact.names:
@@ -244,7 +262,8 @@ class Transfer:
                 known += [(number, (low, high))] if low == high else []
             if closure := self._function_at(Place(value)):
                 functions.append((Place(number), closure))
-        return Entry(Fact(tuple(projected), fact.subject, fact.state), tuple(known), tuple(functions))
+        flags = flags_for_callee(frame.actions, index, self._flags) if fact.subject != NO_ROLE else ()
+        return Entry(Fact(tuple(projected), fact.subject, fact.state), tuple(known), tuple(functions), flags)
 
     def _trusted(self, outcomes: list[Outcome], before: Fact) -> list[Outcome]:
         """Without the definite or distant effects of only some paths, if the caller cannot tell which."""

@@ -110,9 +110,10 @@ def check(frame: Frame, protocol: Protocol, calls: Calls) -> list[Violation]:
         return []
     violations = [each for each in result.violations if each.mark]
     outcomes = [each for each in result.outcomes if each.fact.mark and each.fact.doubt == NO_DOUBT]
+    met = flow.automaton.released | {each.fact.mark[0] for each in outcomes if _is_taken_on(each, frame.body)}
     for error in [each for each in protocol.errors if not each.events]:
         for outcome in sorted(outcomes, key=lambda each: bool(each.thrown)):
-            is_always = outcome.fact.mark[0] not in flow.automaton.released
+            is_always = outcome.fact.mark[0] not in met
             if _is_owed(outcome, error, outcomes, frame.body, is_always) and not (
                 error.needs_release and _is_released_unseen(outcome, protocol, frame, is_always)
             ):
@@ -126,12 +127,15 @@ def identity(violation: Violation) -> tuple[str, Point]:
     return violation.error.rule, (violation.mark or violation.trail[-1].chain)[-1]
 
 
+def _is_taken_on(outcome: Outcome, body: Body) -> bool:
+    """Whether the object that the method builds now stands for it."""
+    return product_of(body) in outcome.fact.names[outcome.fact.subject]
+
+
 def _is_owed(outcome: Outcome, error: Error, outcomes: list[Outcome], body: Body, is_always: bool) -> bool:
     fact = outcome.fact
-    if fact.state not in error.states:
+    if fact.state not in error.states or _is_taken_on(outcome, body):
         return False
-    if product_of(body) in fact.names[fact.subject]:
-        return False  # the new object has taken it on
     if not error.needs_release or is_always:
         return True
     returns = [each for each in outcomes if each.fact.mark[0] == fact.mark[0] and not each.thrown]
@@ -184,7 +188,7 @@ class Checker(Analysis[None, tuple[Violation, ...]]):
         for protocol in program.facts(self.traffic, body.id) or ():
             for violation in check(frame, protocol, calls) if frame else ():
                 key = (violation.error.rule, violation.mark)
-                if key not in found and is_founded(violation, self.protocols, program):
+                if key not in found and is_founded(violation, self.traffic, program):
                     found[key] = violation
         return None, tuple(found.values())
 

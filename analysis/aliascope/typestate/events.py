@@ -6,7 +6,14 @@ from aliascope.ir.instructions import NO_VALUE
 from aliascope.typestate.conditions import FALSE, POSITIVE
 from aliascope.typestate.facts import NO_DOUBT, Fact, Path, Point, Step, Violation
 from aliascope.typestate.frame import Frame
-from aliascope.typestate.loops import is_blindly_repeated, is_caught, is_counted, is_in_step
+from aliascope.typestate.loops import (
+    is_blindly_repeated,
+    is_caught,
+    is_counted,
+    is_in_step,
+    is_measured,
+    is_picked,
+)
 from aliascope.typestate.matching import Match
 from aliascope.typestate.places import Place
 from aliascope.typestate.protocol import NO_ROLE, STOP, Error, Event, Meaning, Protocol
@@ -91,7 +98,9 @@ class Automaton:
         body = self.frame.body
         is_repeat = not error.needs_suspect
         if error.trusts_counting and (
-            is_counted(body, index, is_repeat) or (is_repeat and is_in_step(body, index))
+            is_counted(body, index, is_repeat)
+            or is_measured(body, index)
+            or ((is_repeat or is_picked(body, index)) and is_in_step(body, index))
         ):
             return True
         return is_caught(body, index, error.excuses)

@@ -6,6 +6,7 @@ from typing import Final, NamedTuple, TypeAlias
 from typing import Protocol as Interface
 
 from aliascope.typestate.conditions import Known, Range
+from aliascope.typestate.flags import Flags
 from aliascope.typestate.places import Place
 from aliascope.typestate.protocol import INITIAL, NO_ROLE, Error, Event, Protocol
 
@@ -65,6 +66,7 @@ class Entry(NamedTuple):
     known: tuple[tuple[int, Range], ...] = ()
     functions: tuple[tuple[Place, str], ...] = ()
     """The body of the lambda at each of these places."""
+    flags: Flags = ()
 
     @property
     def tells_more(self) -> bool:

@@ -31,6 +31,7 @@ from aliascope.typestate.facts import (
     Result,
     Step,
 )
+from aliascope.typestate.flags import flags_kept
 from aliascope.typestate.frame import Frame
 from aliascope.typestate.places import RESULT, Place
 from aliascope.typestate.protocol import ASSIGNED, INVOKED, NO_ROLE, Protocol
@@ -42,6 +43,8 @@ ANOTHER_ROUND: Final = "<loop>"
 _MOST_PATHS: Final = 4
 _STEP_COST: Final = 3
 _RUNTIME: Final = "java.lang.RuntimeException"
+_IMPOSSIBLE: Final = "java.lang.AssertionError"
+"""It marks what its author holds cannot happen, so nothing is owed on the way out."""
 
 
 def no_objects(protocol: Protocol) -> Fact:
@@ -90,7 +93,8 @@ class Flow:
 
     def run(self, entry: Entry) -> Result | None:
         """None if the budget ran out."""
-        self._transfer = Transfer(self.automaton, self._calls, dict(entry.functions), self._wanted)
+        self._transfer = Transfer(self.automaton, self._calls, entry, self._wanted)
+        self._flags = flags_kept(self._frame.actions, entry.flags)
         self._given = entry.fact.subject
         start = Path(entry.fact, dict(entry.known))
         paths = [start, *self._seeded(start, -1)]
@@ -172,6 +176,8 @@ class Flow:
             if any(spot in names for names in fact.names):
                 gained = tuple([names | {Place(dest)} if spot in names else names for names in fact.names])
                 paths[at] = Path(fact._replace(names=gained), known, trail)
+            elif spot is not None and spot in self._flags:
+                paths[at] = Path(fact, self._frame.conditions.learn(dest, self._flags[spot], known), trail)
 
     def _leave_block(self, number: int, block: Block, path: Path) -> None:
         index = block.end - 1
@@ -186,7 +192,8 @@ class Flow:
         elif isinstance(last, Switch) and last.value == NO_VALUE and self._is_written():
             self._follow(number, block.successors[0], path)  # assertions are taken to be on
         else:
-            for successor in block.successors:
+            is_choice = isinstance(last, Switch) and self._body.kind is BodyKind.DISPATCH
+            for successor in self._frame.overriders_for(path.fact) if is_choice else block.successors:
                 self._follow(number, successor, path)
 
     def _is_written(self) -> bool:
@@ -230,6 +237,8 @@ class Flow:
         type_ = _RUNTIME if exception == UNCHECKED else exception
         last = self._body.instructions[index]
         is_owing = path.fact.state in self._protocol.owing
+        if is_owing and exception == _IMPOSSIBLE:
+            return
         if is_owing and not (isinstance(last, Throw) and last.is_rethrow):
             step = Step((Point(self._body.id, index),), THROW, (), path.fact.state)
             path = path._replace(trail=(*path.trail, step))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from aliascope.aliases.liveness import live_after_phis, phis_of
 from aliascope.ir.body import Body
@@ -63,6 +63,19 @@ class Frame:
         """Whether some `return` may give back the object that has these names."""
         origins = self.reach.origins(Place(RESULT), -1)
         return any(name in origins for name in names)
+
+    def overriders_for(self, fact: Fact) -> Sequence[int]:
+        """In a `DISPATCH` body: the blocks of the classes that have the fields in which the objects lie."""
+        body, program = self.body, self.program
+        fields = {name.path[0] for names in fact.names for name in names if name.root == 0 and name.path}
+        choices = body.blocks[0].successors
+        fitting: list[int] = []
+        for number in choices if fields else ():
+            receiver = body.instructions[body.blocks[number].start].dest
+            symbols = [program.class_symbol(name) for name in program.ancestors(body.types[receiver])]
+            if any(not fields.isdisjoint(symbol.fields) for symbol in symbols if symbol):
+                fitting.append(number)
+        return fitting or choices
 
     def has(self, fact: Fact, role: int, value: int) -> bool:
         return Place(self.actions.first(value)) in fact.names[role]

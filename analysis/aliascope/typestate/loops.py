@@ -9,6 +9,7 @@ from aliascope.ir.dominators import Dominators
 from aliascope.ir.instructions import NO_VALUE, Branch, Call, Compute, Constant, Copy, Instruction, Load, Phi
 
 _COUNTERS: Final = ("int", "long")
+_MEASURES: Final = ("available", "count", "getCount", "getSize", "length", "remaining", "size")
 
 
 class Loop(NamedTuple):
@@ -94,14 +95,46 @@ def is_caught(body: Body, index: int, exceptions: frozenset[str]) -> bool:
     return any(not exceptions.isdisjoint(handler.types) for handler in handlers)
 
 
-def is_blindly_repeated(body: Body, index: int) -> bool:
-    """Whether a loop that asks no iterator makes the call again and again, on one object."""
+def is_repeated(body: Body, index: int) -> bool:
+    """Whether the innermost loop makes the call again and again, on one object."""
+    receiver = body.instructions[index].uses()[:1]
+    loops = loops_around(body, index)[-1:]
+    return any(body.definitions()[value] < loop.head.start for loop in loops for value in receiver)
+
+
+def is_picked(body: Body, index: int) -> bool:
+    """Whether a loop repeats the call on one object, but only in some rounds."""
+    if not is_repeated(body, index):
+        return False
+    loop, dominators = loops_around(body, index)[-1], Dominators(body)
+    latches = loop.blocks.intersection(loop.head.predecessors)
+    return not all(dominators.dominates(body.block_of(index), each) for each in latches)
+
+
+def is_measured(body: Body, index: int) -> bool:
+    """Whether the call's receiver was asked how much it has left, as by `countTokens()`."""
     receiver = body.instructions[index].uses()[:1]
     return any(
-        body.definitions()[value] < loop.head.start and not _drivers(body, loop)
-        for loop in loops_around(body, index)[-1:]
-        for value in receiver
+        isinstance(call, Call)
+        and call.operands == receiver
+        and call.method.descriptor == "()I"
+        and call.method.name.startswith(_MEASURES)
+        for call in body.instructions[:index]
     )
+
+
+def is_stacked(body: Body, index: int) -> bool:
+    """Whether a counting loop does nothing but this call, as one does that takes a lock back n times."""
+    for loop in loops_around(body, index)[-1:]:
+        inside = [body.instructions[at] for at in range(loop.head.start, loop.end)]
+        calls = [each for each in inside if isinstance(each, Call) and each.dest == NO_VALUE]
+        return len(calls) == 1 and _has_counter(body, loop, body.definitions())
+    return False
+
+
+def is_blindly_repeated(body: Body, index: int) -> bool:
+    """The same, by a loop that asks no iterator."""
+    return is_repeated(body, index) and not _drivers(body, loops_around(body, index)[-1])
 
 
 def _is_call(instruction: Instruction, name: str) -> bool:

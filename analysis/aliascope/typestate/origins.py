@@ -16,15 +16,19 @@ from aliascope.ir.program import Program
 from aliascope.symbols.model import PRIVATE
 from aliascope.typestate.facts import Violation
 from aliascope.typestate.matching import Match, call_matches
+from aliascope.typestate.places import RESULT
 from aliascope.typestate.protocol import Meaning, Protocol, Protocols
+from aliascope.typestate.targets import callee_of
+from aliascope.typestate.traffic import TrafficAnalysis
 
 _MOST_VISITS: Final = 200
 
 
-def is_founded(violation: Violation, protocols: Protocols, program: Program) -> bool:
+def is_founded(violation: Violation, traffic: TrafficAnalysis, program: Program) -> bool:
+    protocols = traffic.protocols
     if violation.error.needs_suspect and not _is_suspect(violation, protocols, program):
         return False
-    return not is_exempt(violation, protocols, program)
+    return not (is_exempt(violation, protocols, program) or _rests_on_copy(violation, traffic, program))
 
 
 def is_exempt(violation: Violation, protocols: Protocols, program: Program) -> bool:
@@ -38,6 +42,23 @@ def is_exempt(violation: Violation, protocols: Protocols, program: Program) -> b
         or tracer.matches(body, value)
         for body, value in tracer.trace(violation)
     )
+
+
+def _rests_on_copy(violation: Violation, traffic: TrafficAnalysis, program: Program) -> bool:
+    """Whether a supposed view is a snapshot, as from a `keySet()` of the workspace that fills a new set."""
+    protocol = violation.protocol
+    for point in [step.chain[-1] for step in violation.trail if protocol.blamed]:
+        body = program.body(point.method)
+        call = body.instructions[point.instruction] if body and point.instruction >= 0 else None
+        if body is None or not isinstance(call, Call) or not program.is_source(call.method.owner):
+            continue
+        patterns = [each.pattern for each in call_matches(call, body, traffic.protocols, program)]
+        if any(each.protocol is protocol and each.meaning is Meaning.VIEW for each in patterns):
+            found = program.summary(traffic, callee_of(call, program))
+            links = [link for link in found.links if link.target.root == RESULT and link.mask & protocol.mask]
+            if not (found.is_unknown or found.result or links):
+                return True
+    return False
 
 
 def _is_suspect(violation: Violation, protocols: Protocols, program: Program) -> bool:

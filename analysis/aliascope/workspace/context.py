@@ -43,8 +43,9 @@ def location_of(path: Path, file: SourceFile, start: int, end: int) -> Location:
 class RuleContext:
     """A `Context` over an engine. The findings of a body are a cell like any other."""
 
-    def __init__(self, engine: Engine) -> None:
+    def __init__(self, engine: Engine, is_test: bool) -> None:
         self.engine = engine
+        self.is_test = is_test
         self._sources = engine.sources
         self._checker: Checker | None = None
         self._texts: Memo[Site, str] = Memo(engine.tracker, self._find_text)

@@ -150,7 +150,7 @@ class Engines:
                 self.use_cache,
                 expects_edits=not is_for_batch,
             )
-            context = RuleContext(engine)
+            context = RuleContext(engine, world.is_test)
         else:
             self._spare.remove(spare)
             context = spare.context
@@ -172,4 +172,5 @@ class Engines:
 def _can_serve(spare: Loaded, project: Project, world: World) -> bool:
     old, new = spare.project.settings, project.settings
     same_analysis = replace(old, severities=new.severities, exclude=new.exclude) == new
-    return same_analysis and spare.project.root == project.root and spare.world.classpath == world.classpath
+    same_kind = (spare.world.classpath, spare.world.is_test) == (world.classpath, world.is_test)
+    return same_analysis and same_kind and spare.project.root == project.root

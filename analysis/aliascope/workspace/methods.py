@@ -145,7 +145,7 @@ def _parameters(
 
 
 def _is_in_loop(body: Body, index: int) -> bool:
-    first = next(number for number, block in enumerate(body.blocks) if block.start <= index < block.end)
+    first = body.block_of(index)
     seen: set[int] = set()
     pending = [first]
     while pending:

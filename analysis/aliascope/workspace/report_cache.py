@@ -62,7 +62,7 @@ class ReportCache:
         yield ascii(sorted(self._engines.documents.buffers.items())).encode()
         for world, project in worlds.items():
             settings = project.settings
-            yield ascii((settings, world.classpath)).encode()
+            yield ascii((settings, world.classpath, world.is_test)).encode()
             yield from map(
                 stamps, (*world.classpath, *settings.models, *settings.protocols, *settings.signatures)
             )

@@ -152,4 +152,51 @@ class Advancing {
     static long okClosed(Stream<String> s) { try (s) { return s.count(); } }
     static long okSupplier(java.util.function.Supplier<Stream<String>> f) { return f.get().count() + f.get().count(); }
     static long okTwoStreams(List<String> xs) { return xs.stream().count() + xs.stream().count(); }
+
+    static final int FEW = 4;
+    static void okWritesBackInStep(List<String> list, String[] sorted) {
+        int size = list.size();
+        if (size < FEW) return;
+        for (int left = size; left > 1; left--) sorted[left - 1] = sorted[0];
+        ListIterator<String> it = list.listIterator();
+        for (String each : sorted) { it.next(); it.set(each); }
+    }
+    static void okTakesAValueForSomeTags(List<String> tags, List<Object> values, List<Object> out) {
+        Iterator<Object> it = values.iterator();
+        for (String tag : tags) if (!tag.isEmpty()) out.add(it.next());
+    }
+    static void badTakesTheFirstForEachTag(List<String> tags, List<Object> values, List<Object> out) {
+        for (String tag : tags) out.add(values.iterator().next()); // expect: unchecked-next
+    }
+
+    interface Rows { boolean more(); String row(); int width(); }
+    static final class Listed implements Rows {
+        Iterator<String> inner;
+        public boolean more() { return inner.hasNext(); }
+        public String row() { return inner.next(); }
+        public int width() { return 1; }
+    }
+    static final class Blank implements Rows {
+        int left;
+        public boolean more() { return left > 0; }
+        public String row() { left--; return ""; }
+        public int width() { return 0; }
+    }
+    static void okAsksThroughAnInterface(Rows rows, List<String> out) {
+        while (rows.more()) out.add(rows.row());
+    }
+
+    static final class Words {
+        Iterator<String> rest;
+        int left;
+        boolean hasWord() { return rest.hasNext(); }
+        int countWords() { return left; }
+        String word() { return rest.next(); }
+    }
+    static String okCountsThroughTheWrapper(Words words) {
+        return words.hasWord() && words.countWords() > 1 ? words.word() + words.word() : "";
+    }
+    static String badTakesTwoThroughTheWrapper(Words words) {
+        return words.hasWord() ? words.word() + words.word() : ""; // expect: unchecked-next
+    }
 }

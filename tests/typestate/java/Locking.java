@@ -120,4 +120,15 @@ class Locking {
         }
         try { System.out.println(count); } finally { both.readLock().unlock(); }
     }
+
+    static void okLetsGoOfEveryHoldAndTakesThemBack(ReentrantLock lock, int holds, Runnable idle) {
+        while (lock.hasQueuedThreads()) {
+            try {
+                for (int i = 0; i < holds; i++) lock.unlock();
+                idle.run();
+            } finally {
+                for (int i = 0; i < holds; i++) lock.lock();
+            }
+        }
+    }
 }

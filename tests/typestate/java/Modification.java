@@ -178,4 +178,54 @@ class Modification {
         if (target != xs) for (String x : xs) target.add(x);
     }
     static void okExpected(List<String> xs) { try { for (String x : xs) xs.add(x); } catch (ConcurrentModificationException e) { return; } }
+
+    static final class Session {
+        static final Set<Session> OPEN = new HashSet<>();
+        void end() { OPEN.remove(this); }
+        void replace() { OPEN.add(new Session()); }
+        static void okUnlinksFirst() {
+            for (Iterator<Session> it = OPEN.iterator(); it.hasNext(); ) { Session s = it.next(); it.remove(); s.end(); }
+        }
+        static void badUnlinksOnlySome(boolean some) {
+            for (Iterator<Session> it = OPEN.iterator(); it.hasNext(); ) {
+                Session s = it.next();
+                if (some) it.remove();
+                s.end(); // expect: concurrent-modification
+            }
+        }
+        static void badAddsAfterUnlinking() {
+            for (Iterator<Session> it = OPEN.iterator(); it.hasNext(); ) {
+                Session s = it.next();
+                it.remove();
+                s.replace(); // expect: concurrent-modification
+            }
+        }
+    }
+
+    static final class Guarded {
+        final List<String> all = new ArrayList<>(), later = new ArrayList<>();
+        boolean firing;
+        int depth;
+        void drop(String x) { if (firing || depth > 0) later.add(x); else all.remove(x); }
+        void handle(String x) { if (x.isEmpty()) drop(x); }
+        void okSetsTheFlag() { firing = true; for (String x : all) handle(x); firing = false; }
+        void okRaisesTheCounter() { depth++; try { for (String x : all) handle(x); } finally { depth--; } }
+        void badClearsTheFlagTooSoon() {
+            firing = true;
+            firing = false;
+            for (String x : all) handle(x); // expect: concurrent-modification
+        }
+        void badSetsTheFlagSometimes(boolean some) {
+            if (some) firing = true;
+            for (String x : all) handle(x); // expect: concurrent-modification
+        }
+    }
+
+    static abstract class Snapshots implements Map<String, String> {
+        final Map<String, String> inner = new HashMap<>();
+        public Set<String> keySet() { return Collections.unmodifiableSet(new HashSet<>(inner.keySet())); }
+        public Collection<String> values() { return Collections.unmodifiableCollection(inner.values()); }
+        void okGoesOverACopy() { for (String key : keySet()) remove(key); }
+        void badGoesOverAView() { for (String value : values()) remove(value); } // expect: concurrent-modification
+    }
 }

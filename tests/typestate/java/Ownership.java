@@ -198,4 +198,40 @@ class Ownership {
     static void okNewOneEachRound(List<File> files) throws IOException { for (File f : files) try (var in = open(f)) { in.read(); } }
     static void okClosedThenLeft(Reader r) throws IOException { while (true) if (r.read() < 0) { r.close(); break; } }
     static void okAskedFirst(Socket s, boolean stop) throws IOException { if (stop) s.close(); if (!s.isClosed()) s.getOutputStream().write(0); }
+
+    static Reader okOnlyAnAssertionMayFail(File f, boolean ready) throws IOException {
+        Reader in = new FileReader(f);
+        assert ready;
+        return in;
+    }
+    static void okBufferingCannotFail(File f) throws IOException {
+        Writer out;
+        try { out = new BufferedWriter(new FileWriter(f)); } catch (SecurityException e) { return; }
+        out.close();
+    }
+
+    static final class Parts {
+        InputStream whole;
+        final class Part extends InputStream {
+            boolean isLast;
+            public int read() throws IOException { return whole.read(); }
+            public void close() throws IOException { if (isLast) whole.close(); }
+        }
+        void skip() throws IOException { try (InputStream part = new Part()) { part.read(); } }
+        static void okEachPartIsAStreamOfItsOwn(Parts parts) throws IOException { parts.skip(); parts.skip(); }
+    }
+
+    static final class Reply { Writer out; void flush() throws IOException { out.flush(); } }
+    static abstract class Journal { abstract void note(Reply reply) throws IOException; int level; }
+    static final class Silent extends Journal { void note(Reply reply) {} }
+    static final class Exact extends Journal { void note(Reply reply) throws IOException { reply.flush(); } }
+    static void record(Journal journal, Reply reply) throws IOException { journal.note(reply); }
+    static void okOnlyOneFarOverriderUsesIt(Journal journal, Reply reply) throws IOException {
+        reply.out.close();
+        record(journal, reply);
+    }
+    static void badTheKnownOverriderUsesIt(Exact journal, Reply reply) throws IOException {
+        reply.out.close();
+        journal.note(reply); // expect: use-after-close
+    }
 }

@@ -283,8 +283,12 @@ class Listeners:
         protocol = self._protocol
         during = next(step for step in violation.trail if step.event and step.event.bit & protocol.creations)
         assert during.event is not None
+        marked = next(
+            at for at, step in enumerate(violation.trail) if step.event and step.chain == violation.mark
+        )
+        state = violation.trail[marked - 1].state
         roles = [frozenset(names if role == _COLLECTION else []) for role in range(len(protocol.roles))]
-        entry = Entry(Fact(tuple(roles), during.event.creates, during.state))
+        entry = Entry(Fact(tuple(roles), during.event.creates, state))
         result = self._calls.enter(callback, protocol, entry, violation.mark[0])
         for fact, _, thrown, _, _ in result.outcomes if result else ():
             if fact.state in violation.error.states and fact.doubt == NO_DOUBT and not thrown:

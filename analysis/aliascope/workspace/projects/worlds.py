@@ -22,6 +22,8 @@ class World:
     files: Mapping[Path, str | None]
     """The Java files on disk, each with its declared encoding. Not all of them are reported."""
     classpath: tuple[Path, ...]
+    is_test: bool
+    """Whether the files that are reported from it are tests."""
 
 
 class Clashes:
@@ -64,7 +66,9 @@ class Clashes:
                 if name is None or owners.setdefault(name, unit) is unit:
                     files.setdefault(file, encoding or unit.encoding)
         jars = dict.fromkeys([*classpath, *(jar for unit in units for jar in unit.classpath)])
-        return World(dict(sorted(files.items(), key=lambda item: item[0].parts)), tuple(jars))
+        return World(
+            dict(sorted(files.items(), key=lambda item: item[0].parts)), tuple(jars), units[0].is_test
+        )
 
 
 def _loose_packages(unit: Unit) -> set[tuple[str, ...]]:
