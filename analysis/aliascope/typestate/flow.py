@@ -300,7 +300,8 @@ class Flow:
         if fact.subject == NO_ROLE or moved[fact.subject]:
             self._arrive(target, path)
         elif fact.state in self._protocol.owing and self._is_root and target <= source:
-            self._finish(path, self._body.blocks[target].start, NO_VALUE, ANOTHER_ROUND)
+            if fact.raised != UNCHECKED:
+                self._finish(path, self._body.blocks[target].start, NO_VALUE, ANOTHER_ROUND)
         elif fact.mark if self._is_root else fact.subject == self._given:
             self._arrive(target, path)
 

@@ -234,4 +234,15 @@ class Ownership {
         reply.out.close();
         journal.note(reply); // expect: use-after-close
     }
+    static void okALoopInTheFinallyBlockLosesNothing(File f, List<Reader> all, Runnable step) {
+        try {
+            Reader in = new FileReader(f);
+            step.run();
+            all.add(in);
+        } catch (IOException e) {
+            step.run();
+        } finally {
+            for (Reader each : all) step.run();
+        }
+    }
 }
