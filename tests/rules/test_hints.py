@@ -1,5 +1,6 @@
 """The wording of `impure-method` and `escaping-allocation`."""
 
+from aliascope.rules.phrases import method_name
 from tests.support import analyse
 
 
@@ -173,3 +174,8 @@ def test_a_certain_route_is_named_before_that_of_one_overrider():
         "This `byte[]` is passed through `accept()` to a function that comes from outside and may keep it",
         "This `char[]` is passed to `take()`, which leads to code that cannot be followed and may keep it",
     ]
+
+
+def test_only_a_lambda_is_called_a_lambda():
+    assert method_name("a.Box.open()V#1") == "lambda in Box.open"
+    assert method_name("a.Box.open()V#any") == "Box.open"

@@ -285,12 +285,41 @@ def test_a_query_may_use_a_buffer_of_its_thread_and_a_lock_of_its_own_making():
     """)
 
 
-def test_a_lookup_that_makes_its_entry_may_be_dropped():
+def test_a_call_that_makes_a_logger_or_loads_a_class_may_be_dropped():
     check("""
         class A {
             void f(String name) {
                 java.util.logging.Logger.getLogger(name);
+                A.class.getName();
                 name.trim(); // expect: unused-pure-result
+            }
+        }
+    """)
+
+
+def test_a_query_is_not_blamed_for_what_another_class_keeps_for_itself():
+    check("""
+        class Journal {
+            static final Iterator<String> NONE = Collections.<String>emptyList().iterator();
+            static int lines;
+            static void count() { lines++; }
+            static void note(String text) { count(); }
+        }
+        class A {
+            String text;
+            public String toString() { Journal.note("asked"); return text = text == null ? "a" + this : text; }
+            public int hashCode() { return Journal.NONE.hasNext() ? Journal.NONE.next().length() : 0; }
+            public boolean equals(Object o) { Journal.count(); return false; } // expect: side-effect-in-query
+        }
+    """)
+
+
+def test_an_assertion_is_not_blamed_for_what_a_library_may_load():
+    check("""
+        class A {
+            void f(java.awt.Font font, Reader in) throws IOException {
+                assert font.canDisplay('a');
+                assert in.read() > 0; // expect: side-effect-in-assert
             }
         }
     """)

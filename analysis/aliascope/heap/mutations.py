@@ -37,7 +37,7 @@ def mutations(
     solution: Solution,
     analysis: HeapAnalysis,
     matters: Callable[[int, int], bool],
-    is_telling: Callable[[Witness], bool],
+    is_telling: Callable[[Mutation], bool],
 ) -> list[Mutation]:
     """For each instruction, the shallowest of its proven mutations that counts. Caches and logs never do.
 
@@ -53,6 +53,6 @@ def mutations(
         if is_proven and cause.instruction not in found and matters(cause.instruction, number):
             effect = what if isinstance(what, EffectKind) else None
             witness = witness_of(solution.body, cause, graph.program, analysis, effect)
-            if is_telling(witness):
-                found[cause.instruction] = Mutation(number, what, witness)
+            if is_telling(mutation := Mutation(number, what, witness)):
+                found[cause.instruction] = mutation
     return [found[index] for index in sorted(found)]

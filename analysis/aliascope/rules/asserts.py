@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Final
 
-from aliascope.heap.mutations import mutations, traced_solution
+from aliascope.heap.mutations import Mutation, mutations, traced_solution
 from aliascope.heap.near import NEAR_HEAP
 from aliascope.heap.solution import Solution
 from aliascope.heap.summary import PARAMETER, STATIC
-from aliascope.heap.witnesses import Witness
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.instructions import Call, New, Store
 from aliascope.ir.source_map import IN_ASSERT
@@ -38,7 +37,10 @@ def _check(body: Body, context: Context) -> Iterator[Finding]:
             return not own >> number & 1
         return node.kind in (PARAMETER, STATIC) and not is_outside(node, context.program)
 
-    def is_telling(witness: Witness) -> bool:
+    def is_telling(mutation: Mutation) -> bool:
+        witness = mutation.witness
+        if mutation.number < 0 and witness.end is not None and witness.end.callee:
+            return False  # a library's signature counts all that it may load or log on the way
         # The tests around the `assert` itself excuse nothing.
         return witness.is_firm and not any(
             is_housekeeping(link, context.program) for link in witness.links[1:]

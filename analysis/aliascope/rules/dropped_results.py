@@ -15,6 +15,7 @@ from aliascope.ir.instructions import (
     NO_VALUE,
     Call,
     Catch,
+    Compute,
     Constant,
     Copy,
     Dispatch,
@@ -31,6 +32,7 @@ from aliascope.symbols.model import CONSTRUCTOR, SYNCHRONIZED
 from aliascope.symbols.types import names_in_descriptor
 
 _CHECKING_NAME: Final = re.compile(r"(assert|check|ensure|fail|parse|require|validate|verify)(?![a-z])")
+_CLASS: Final = "java.lang.Class"
 _STREAM: Final = "java.util.stream.BaseStream"
 _DEPTH: Final = 3
 """How many calls deep a `throw` still shows that a method is there to check something."""
@@ -50,9 +52,10 @@ def _check(body: Body, context: Context) -> Iterator[Finding]:
 
 
 def _has_other_use(body: Body, index: int, call: Call) -> bool:
-    """Whether a `catch` waits for what it throws, or `Driver.INSTANCE.name()` is there to load a class.
+    """Whether a `catch` waits for what it throws, or the call is there to load a class.
 
-    In a constructor, `target.type();` on a parameter is an old way to refuse `null`.
+    `Driver.INSTANCE.name()` and `Driver.class.getName()` are. In a constructor, `target.type();` on a
+    parameter is an old way to refuse `null`.
     """
     is_on_parameter = len(call.operands) == 1 and 0 < call.operands[0] < body.parameter_count
     gives_another_type = names_in_descriptor(call.method.descriptor)[-1] != call.method.owner
@@ -61,6 +64,8 @@ def _has_other_use(body: Body, index: int, call: Call) -> bool:
     if any(handler.types for block in body.blocks if block.end == index + 1 for handler in block.handlers):
         return True
     before = body.instructions[index - 1] if index else None
+    if isinstance(before, Compute) and call.operands == (before.dest,) and call.method.owner == _CLASS:
+        return True
     is_on_static = isinstance(before, Load) and before.base == NO_VALUE and call.operands == (before.dest,)
     return is_on_static and not call.method.owner.startswith("java.")
 

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from typing import Final
 
+from aliascope.heap.mutations import Mutation
 from aliascope.heap.summary import STATIC, Node
 from aliascope.heap.witnesses import Link
 from aliascope.ir.body import BodyKind
-from aliascope.ir.instructions import Call
+from aliascope.ir.fields import POSITION, Field
+from aliascope.ir.instructions import Call, method_of
 from aliascope.ir.program import Program
 from aliascope.rules.laziness import is_lazy
 from aliascope.symbols.types import erased_name
@@ -30,6 +32,20 @@ def is_scratch(node: Node, program: Program) -> bool:
     root = symbol.fields.get(name) if symbol else None
     types = [field.type for field in node.path] + ([erased_name(root.type)] if root else [])
     return any(program.is_subtype(each, "java.lang.ThreadLocal") for each in types)
+
+
+def is_anothers_affair(node: Node, mutation: Mutation) -> bool:
+    """Whether it is static state that another class keeps for itself: a log, a pool, an empty iterator.
+
+    It is not if the method names that state, or calls the very method that changes it.
+    """
+    written = [link.body.id for link in mutation.witness.links if link.body.kind is not BodyKind.MODEL]
+    field = mutation.what
+    owner = node.root.rpartition(".")[0] or (
+        field.owner if isinstance(field, Field) and not node.path else ""
+    )
+    is_own = owner.partition("$")[0] == method_of(written[0]).owner.partition("$")[0]
+    return node.kind == STATIC and not is_own and (not owner or len(written) > 2 or field == POSITION)
 
 
 def is_housekeeping(link: Link, program: Program) -> bool:

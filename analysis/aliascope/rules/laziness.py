@@ -25,6 +25,7 @@ from aliascope.ir.instructions import (
     Instruction,
     Load,
     New,
+    Phi,
     Return,
     Store,
     Switch,
@@ -36,6 +37,8 @@ _DEPTH: Final = 2
 
 
 def is_lazy(link: Link, program: Program) -> bool:
+    if _keeps_old_value(link):
+        return True
     blocks = link.body.blocks
     home = link.body.block_of(link.index)
     leading = {home}
@@ -50,6 +53,16 @@ def is_lazy(link: Link, program: Program) -> bool:
             if _is_lazy_side(link, taken, skipped, program):
                 return True
     return False
+
+
+def _keeps_old_value(link: Link) -> bool:
+    """Whether the step is like `text = text == null ? render() : text`."""
+    store = link.instruction
+    if not isinstance(store, Store) or store.value < 0:
+        return False
+    choice = _source(link.body, store.value)
+    sources = [_source(link.body, each) for each in choice.operands] if isinstance(choice, Phi) else []
+    return any(isinstance(each, Load) and each.field == store.field for each in sources)
 
 
 def _is_lazy_side(link: Link, taken: list[int], skipped: list[int], program: Program) -> bool:

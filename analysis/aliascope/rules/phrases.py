@@ -44,7 +44,7 @@ _PAUSING: Final = (
 def method_name(method_id: str) -> str:
     """As a programmer would say it: `Outer.Inner.put`."""
     owner, name, _ = method_of(method_id)
-    if "#" in method_id:
+    if method_id.partition("#")[2][:1].isdigit():
         return f"lambda in {method_name(method_id.partition('#')[0])}"
     if name in (INSTANCE_INITIALIZER, STATIC_INITIALIZER):
         return f"{'static ' * (name == STATIC_INITIALIZER)}initializer of {simple_name(owner)}"

@@ -7,16 +7,16 @@ from typing import Final
 
 from aliascope.heap.analysis import HEAP, HeapAnalysis
 from aliascope.heap.annotations import Promise, non_leaked_parameters, purity_promise
-from aliascope.heap.mutations import mutations, traced_solution
+from aliascope.heap.mutations import Mutation, mutations, traced_solution
 from aliascope.heap.near import NEAR_HEAP
 from aliascope.heap.purity import visible_effects
 from aliascope.heap.reasons import main_reasons
 from aliascope.heap.summary import PARAMETER, STATIC, Node
-from aliascope.heap.witnesses import Link, Witness
+from aliascope.heap.witnesses import Link
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.instructions import Call, Method, Route, method_of
 from aliascope.ir.program import Program
-from aliascope.rules.incidental import is_housekeeping, is_outside, is_scratch
+from aliascope.rules.incidental import is_anothers_affair, is_housekeeping, is_outside, is_scratch
 from aliascope.rules.phrases import (
     mutation_phrase,
     mutation_steps,
@@ -51,17 +51,22 @@ def _changes(
     analysis: HeapAnalysis,
     but: str,
     is_forbidden: Callable[[Node | None], bool],
-    is_telling: Callable[[Witness], bool] = lambda _: True,
+    is_telling: Callable[[Node | None, Mutation], bool] = lambda _, __: True,
 ) -> Iterator[Finding]:
     """A finding for each line with a forbidden change. It has no node if it is outside the heap."""
     solution = traced_solution(body, context.program, analysis)
 
+    def node_of(number: int) -> Node | None:
+        return None if number < 0 else solution.graph.nodes[number]
+
     def matters(_: int, number: int) -> bool:
-        node = None if number < 0 else solution.graph.nodes[number]
+        node = node_of(number)
         return (node is None or node.kind in (PARAMETER, STATIC)) and is_forbidden(node)
 
     lines: set[int] = set()
-    for mutation in mutations(solution, analysis, matters, is_telling):
+    for mutation in mutations(
+        solution, analysis, matters, lambda each: is_telling(node_of(each.number), each)
+    ):
         site = Site(body.id, mutation.instruction)
         if context.line(site) not in lines:
             lines.add(context.line(site))
@@ -104,8 +109,9 @@ def _side_effect_in_query(body: Body, context: Context) -> Iterator[Finding]:
     def is_forbidden(node: Node | None) -> bool:
         return node is not None and not (is_outside(node, program) or is_scratch(node, program))
 
-    def is_telling(witness: Witness) -> bool:
-        if not witness.is_firm or witness.overriders:
+    def is_telling(node: Node | None, mutation: Mutation) -> bool:
+        witness = mutation.witness
+        if not witness.is_firm or witness.overriders or (node and is_anothers_affair(node, mutation)):
             return False
         return not any(
             _calls_query(link, program) or is_housekeeping(link, program) for link in witness.links
@@ -226,7 +232,7 @@ Finds a mutation in `equals`, `hashCode`, `toString` or `compareTo`.
 
 Collections, loggers and debuggers call these methods as often as they like, so the change happens at
 times that nobody chose. Filling a cache, lazy set-up, locking, printing and changing what a `ThreadLocal`
-holds are allowed.
+holds are allowed. So is what another class does to its own static state, two calls down or more.
 
 ## Example
 

@@ -27,7 +27,6 @@ from aliascope.typestate.facts import (
     Step,
     Violation,
 )
-from aliascope.typestate.flags import flags_for_callee
 from aliascope.typestate.places import DEEPEST, RESULT, STATIC, Place
 from aliascope.typestate.protocol import ASSIGNED, INITIAL, INVOKED, NO_ROLE, Meaning
 from aliascope.typestate.reach import visible_touches
@@ -262,7 +261,7 @@ class Transfer:
                 known += [(number, (low, high))] if low == high else []
             if closure := self._function_at(Place(value)):
                 functions.append((Place(number), closure))
-        flags = flags_for_callee(frame.actions, index, self._flags) if fact.subject != NO_ROLE else ()
+        flags = frame.flags.for_callee(index, self._flags) if fact.subject != NO_ROLE else ()
         return Entry(Fact(tuple(projected), fact.subject, fact.state), tuple(known), tuple(functions), flags)
 
     def _trusted(self, outcomes: list[Outcome], before: Fact) -> list[Outcome]:

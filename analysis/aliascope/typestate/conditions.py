@@ -49,6 +49,7 @@ _COMPARISONS: Final = {
 }
 """Each as `==` or `<`, with whether to swap the operands and whether to negate the answer."""
 _QUERIES: Final = ("has", "is", "size")
+_SIZES: Final = ("length", "size")
 _COLLECTIONS: Final = ("java.util.Collection", "java.util.Map")
 
 
@@ -84,6 +85,9 @@ class Conditions:
         self._since_store: dict[Hashable, int] = {}
         """The reads of fields that the body sets, since the last store or the start of a loop."""
         self._answers: dict[int, dict[Method, int]] = {}
+        self._sizes: set[int] = set()
+        self._steady: set[int] = set()
+        """The terms of fields that the body tests more than once and never sets."""
         self.demands: dict[int, int] = {}
         """For each call that checks a computed condition, that condition."""
         for number, block in enumerate(body.blocks):
@@ -98,7 +102,16 @@ class Conditions:
                     self._since_store.clear()
                 elif instruction.dest != NO_VALUE:
                     self._number(index, instruction.dest)
-        defined = [1 << value if term == value else 0 for value, term in enumerate(self.terms)]
+        self._steady -= {  # what ends a loop must change as it runs
+            each.dest
+            for number, block in enumerate(body.blocks)
+            if max(block.predecessors, default=-1) >= number
+            for each in body.instructions[block.start : block.end]
+        }
+        defined = [
+            1 << value if term == value and term not in self._steady else 0
+            for value, term in enumerate(self.terms)
+        ]
         self.live = live_after_phis(body, defined, self.needs, self._tests_operands)
 
     def evaluate(self, value: int, known: Known, roles_of: Callable[[int], int]) -> Range:
@@ -111,7 +124,8 @@ class Conditions:
             found = self._decide(*self._tests[term], known, roles_of)
         if found is None:
             type_ = self._types[value]
-            return (0, 1) if type_ == BOOLEAN.name else (0, _HUGE) if is_reference(type_) else ANY
+            is_natural = is_reference(type_) or term in self._sizes
+            return (0, 1) if type_ == BOOLEAN.name else (0, _HUGE) if is_natural else ANY
         if value in self._negated:
             return TRUE if found == FALSE else FALSE
         return found
@@ -173,6 +187,8 @@ class Conditions:
         condition = _demanded(call, actions.body)
         if condition != NO_VALUE and self.terms[condition] not in self._fixed:
             self.demands[index] = condition
+        if call.method.name in _SIZES and len(call.operands) == 1 and call.method.owner.startswith("java."):
+            self._sizes.add(dest)
         is_query = dest != NO_VALUE and call.method.name.startswith(_QUERIES)
         if dest != NO_VALUE and (dest in actions.spots or dest in actions.firsts):
             self._number(index, dest)
@@ -201,6 +217,9 @@ class Conditions:
             self._number_computation(instruction)
         elif spot := actions.spots.get(dest):
             reads = self._numbers if self._stored.isdisjoint(map(_simple, spot.path)) else self._since_store
+            is_outer = spot.root < actions.body.parameter_count
+            if spot in reads and reads is self._numbers and is_outer and self._types[dest] == BOOLEAN.name:
+                self._steady.add(reads[spot])
             self._share(dest, reads.setdefault(spot, dest), False)
 
     def _number_computation(self, compute: Compute) -> None:

@@ -13,7 +13,7 @@ from heapq import heappop, heappush
 from typing import Final
 
 from aliascope.ir.body import Block, BodyKind
-from aliascope.ir.instructions import NO_VALUE, Branch, Call, Load, New, Probe, Return, Switch, Throw
+from aliascope.ir.instructions import NO_VALUE, Branch, Call, Load, New, Probe, Return, Store, Switch, Throw
 from aliascope.typestate.actions import Action
 from aliascope.typestate.calls import Transfer
 from aliascope.typestate.conditions import ANY, FALSE, Known
@@ -31,7 +31,6 @@ from aliascope.typestate.facts import (
     Result,
     Step,
 )
-from aliascope.typestate.flags import flags_kept
 from aliascope.typestate.frame import Frame
 from aliascope.typestate.places import RESULT, Place
 from aliascope.typestate.protocol import ASSIGNED, INVOKED, NO_ROLE, Protocol
@@ -94,7 +93,7 @@ class Flow:
     def run(self, entry: Entry) -> Result | None:
         """None if the budget ran out."""
         self._transfer = Transfer(self.automaton, self._calls, entry, self._wanted)
-        self._flags = flags_kept(self._frame.actions, entry.flags)
+        self._flags = self._frame.flags.kept(entry.flags)
         self._given = entry.fact.subject
         start = Path(entry.fact, dict(entry.known))
         paths = [start, *self._seeded(start, -1)]
@@ -152,6 +151,8 @@ class Flow:
                 self._load(instruction.dest, paths)
             elif isinstance(instruction, Probe):
                 self.probed += paths
+            elif isinstance(instruction, Store):
+                paths = [path._replace(known=self._frame.flags.after(index, path.known)) for path in paths]
             if index in self._born:
                 paths += [seeded for path in paths for seeded in self._seeded(path, index)]
         for path in paths:
@@ -176,8 +177,10 @@ class Flow:
             if any(spot in names for names in fact.names):
                 gained = tuple([names | {Place(dest)} if spot in names else names for names in fact.names])
                 paths[at] = Path(fact._replace(names=gained), known, trail)
-            elif spot is not None and spot in self._flags:
-                paths[at] = Path(fact, self._frame.conditions.learn(dest, self._flags[spot], known), trail)
+            elif spot is not None and (
+                range_ := self._flags.get(spot) or self._frame.flags.read(spot, known)
+            ):
+                paths[at] = Path(fact, self._frame.conditions.learn(dest, range_, known), trail)
 
     def _leave_block(self, number: int, block: Block, path: Path) -> None:
         index = block.end - 1
@@ -203,7 +206,7 @@ class Flow:
         conditions, fact = self._frame.conditions, path.fact
         low, high = self._frame.evaluate(value, path)
         if low > 0 or high == 0:
-            if fact.doubt != NO_DOUBT and conditions.needs[value] >> fact.doubt & 1:
+            if fact.doubt != NO_DOUBT and self._frame.settles(value, path):
                 path = path._replace(fact=fact._replace(doubt=NO_DOUBT))
             self._follow(number, block.successors[high == 0], path)
             return
@@ -282,13 +285,13 @@ class Flow:
         frame, conditions, fact = self._frame, self._frame.conditions, path.fact
         phis, tested = frame.phis[target], conditions.live[target]
         position = self._body.blocks[target].predecessors.index(source) if phis else 0
-        kept = tested & ~frame.merged[target]
+        kept = tested & ~frame.merged[target] | frame.flags.mask
         known = {term: range_ for term, range_ in path.known.items() if kept >> term & 1}
         doubt = fact.doubt if fact.doubt != NO_DOUBT and kept >> fact.doubt & 1 else NO_DOUBT
         for phi in [each for each in phis if tested >> each.dest & 1]:
             operand = phi.operands[position]
             range_ = frame.evaluate(operand, path)
-            if range_[0] > 0 or range_[1] <= 0:
+            if range_[0] >= (0 if self._body.types[phi.dest] in ("int", "long") else 1) or range_[1] <= 0:
                 known = conditions.learn(phi.dest, range_, known)
             if doubt == NO_DOUBT != fact.doubt and conditions.needs[operand] >> fact.doubt & 1:
                 doubt = phi.dest

@@ -8,8 +8,9 @@ from aliascope.aliases.liveness import live_after_phis, phis_of
 from aliascope.ir.body import Body
 from aliascope.ir.instructions import NO_VALUE, Instruction
 from aliascope.ir.program import Analysis, Program
-from aliascope.typestate.conditions import Conditions, Range
+from aliascope.typestate.conditions import FALSE, TRUE, Conditions, Range
 from aliascope.typestate.facts import Fact, Path
+from aliascope.typestate.flags import FlagFinder
 from aliascope.typestate.matching import entry_matches
 from aliascope.typestate.places import DEEPEST, RESULT, Place
 from aliascope.typestate.reach import Reach
@@ -24,6 +25,7 @@ class Frame:
         self.entry = entry_matches(body, traffic.protocols, program)
         self.reach = Reach(actions, self.entry)
         self.conditions = Conditions(actions, program)
+        self.flags = FlagFinder(actions, self.conditions)
         self.phis = [phis_of(body, block) for block in body.blocks]
         self.merged = [sum([1 << phi.dest for phi in phis]) for phis in self.phis]
         self.used = {value for instruction in body.instructions for value in instruction.uses()}
@@ -86,6 +88,16 @@ class Frame:
         return self.conditions.evaluate(
             value, path.known, lambda each: sum([1 << role for role in roles if self.has(fact, role, each)])
         )
+
+    def settles(self, value: int, path: Path) -> bool:
+        """Whether a branch tests the result on which the state rests. `size() > 1` does not test for zero."""
+        doubt = path.fact.doubt
+        if not self.conditions.needs[value] >> doubt & 1:
+            return False
+        if self.body.types[doubt] != "int" or path.known.get(doubt) != FALSE:
+            return True
+        other = path._replace(known={**path.known, doubt: TRUE})
+        return self.evaluate(value, other) != self.evaluate(value, path)
 
     def suffixes(self, names: frozenset[Place], place: Place) -> list[tuple[str, ...]]:
         """The paths from an operand's place to each of these names that it is or holds."""

@@ -199,4 +199,29 @@ class Advancing {
     static String badTakesTwoThroughTheWrapper(Words words) {
         return words.hasWord() ? words.word() + words.word() : ""; // expect: unchecked-next
     }
+
+    static final class Pump {
+        boolean stopped;
+        void okStopsByAFlag(Iterator<String> it, List<String> out) {
+            while (true) {
+                if (stopped) break;
+                out.add(it.next());
+                if (!it.hasNext()) stopped = true;
+            }
+        }
+        void badSetsTheFlagTheWrongWay(Iterator<String> it, List<String> out) {
+            while (true) {
+                if (stopped) break;
+                out.add(it.next()); // expect: exhausted-iterator
+                if (!it.hasNext()) stopped = false;
+            }
+        }
+    }
+    static String okRefusesMoreThanOne(List<String> xs) {
+        if (xs.size() > 1) throw new IllegalStateException();
+        return xs.iterator().next();
+    }
+    static String badTakesFromNone(List<String> xs) {
+        return xs.size() < 1 ? xs.iterator().next() : ""; // expect: exhausted-iterator
+    }
 }

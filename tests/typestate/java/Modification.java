@@ -228,4 +228,23 @@ class Modification {
         void okGoesOverACopy() { for (String key : keySet()) remove(key); }
         void badGoesOverAView() { for (String value : values()) remove(value); } // expect: concurrent-modification
     }
+
+    static final class Outbox {
+        final List<String> early = new ArrayList<>();
+        StringBuilder sink;
+        int holds;
+        void send(String x) { if (sink != null && holds == 0) sink.append(x); else early.add(x); }
+        void okSetsOneAndTestsTheOther(StringBuilder given) {
+            sink = given;
+            if (--holds > 0 || holds != 0) return;
+            for (String x : early) send(x);
+        }
+        void okFillsWhatIsMissing() {
+            if (sink == null) sink = new StringBuilder();
+            if (holds == 0) for (String x : early) send(x);
+        }
+        void badTestsOnlyOne() {
+            if (holds == 0) for (String x : early) send(x); // expect: concurrent-modification
+        }
+    }
 }

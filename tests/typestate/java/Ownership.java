@@ -245,4 +245,26 @@ class Ownership {
             for (Reader each : all) step.run();
         }
     }
+
+    static RandomAccessFile okALengthIsNeverNegative(File f) throws IOException {
+        RandomAccessFile file = new RandomAccessFile(f, "r");
+        long length = -1;
+        try { length = file.length(); } finally { if (length < 0) file.close(); }
+        try (file) { file.seek(0); }
+        return null;
+    }
+    static int okAPipeHasTwoEnds() throws IOException {
+        PipedOutputStream out = new PipedOutputStream();
+        PipedInputStream in = new PipedInputStream(out);
+        out.close();
+        return in.read();
+    }
+    static boolean keepsOpen;
+    static void okOneSettingDecidesBoth(File[] files, Reader in) throws IOException {
+        for (File f : files) {
+            if (!keepsOpen) in = new StringReader(f.getName());
+            in.read();
+            if (!keepsOpen) in.close();
+        }
+    }
 }
