@@ -87,3 +87,11 @@ def test_this_may_go_where_no_thread_gets_it_or_to_a_thread_once_it_is_complete(
             }
         }
     """)
+
+
+def test_an_anonymous_class_is_quoted_and_not_numbered():
+    analysed = analyse("""
+        class Base { static Base last; Base() { last = this; } }
+        class A { int n; A() { new Base() { int f() { return n; } }; n = 1; } }
+    """)
+    assert any("by `new Base() {" in each for each in analysed.messages("this-escape"))

@@ -323,3 +323,34 @@ def test_an_assertion_is_not_blamed_for_what_a_library_may_load():
             }
         }
     """)
+
+
+def test_an_assertion_may_keep_notes_for_other_assertions():
+    check("""
+        class A {
+            private int lastKey, total, unread;
+            private final Set<String> seen = new HashSet<>();
+            private boolean inOrder(int key) { assert key > lastKey; lastKey = key; return true; }
+            private boolean sum(int key) { assert total >= 0; total += key; return true; }
+            int total() { return total; }
+            void add(int key, String name) {
+                assert inOrder(key);
+                assert sum(key); // expect: side-effect-in-assert
+                assert ++unread > 0; // expect: side-effect-in-assert
+                assert seen.add(name); // expect: side-effect-in-assert
+            }
+        }
+    """)
+
+
+def test_the_result_of_a_hook_may_be_dropped():
+    check("""
+        class A {
+            protected boolean idle(boolean closes) { return !closes; }
+            boolean busy(boolean closes) { return !closes; }
+            void f() {
+                idle(false);
+                busy(false); // expect: unused-pure-result
+            }
+        }
+    """)

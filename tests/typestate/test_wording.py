@@ -92,3 +92,10 @@ def test_a_leak_in_a_loop_names_the_call_whose_exception_is_caught():
             try { Reader in = new FileReader(f); in.read(); in.close(); } catch (IOException e) {}
         } } }""")
     assert only_finding(analysed)[0] == "`in` is not closed if `in.read()` on line 3 throws `IOException`"
+
+
+def test_a_leak_names_the_first_call_that_throws_and_not_one_of_the_clean_up():
+    analysed = analyse("""class Main { void run(File f, Writer out) throws IOException {
+        try { Reader in = new FileReader(f); out.write(1); in.close(); }
+        finally { out.close(); } } }""")
+    assert only_finding(analysed)[0] == "`in` is not closed if `out.write(1)` on line 2 throws `IOException`"

@@ -8,13 +8,16 @@ from typing import Final
 from aliascope.heap.mutations import Mutation, mutations, traced_solution
 from aliascope.heap.near import NEAR_HEAP
 from aliascope.heap.solution import Solution
-from aliascope.heap.summary import PARAMETER, STATIC
+from aliascope.heap.summary import PARAMETER, STATIC, Node
+from aliascope.heap.witnesses import Link
 from aliascope.ir.body import Body, BodyKind
-from aliascope.ir.instructions import Call, New, Store
+from aliascope.ir.fields import Field
+from aliascope.ir.instructions import Call, Load, New, Store
 from aliascope.ir.source_map import IN_ASSERT
 from aliascope.rules.incidental import is_housekeeping, is_outside
 from aliascope.rules.phrases import mutation_phrase, mutation_steps
 from aliascope.rules.rule import Context, Finding, Rule, Severity, Site
+from aliascope.symbols.model import PROTECTED, PUBLIC
 
 
 def _check(body: Body, context: Context) -> Iterator[Finding]:
@@ -41,6 +44,10 @@ def _check(body: Body, context: Context) -> Iterator[Finding]:
         witness = mutation.witness
         if mutation.number < 0 and witness.end is not None and witness.end.callee:
             return False  # a library's signature counts all that it may load or log on the way
+        if mutation.number >= 0 and _is_for_assertions(
+            solution.graph.nodes[mutation.number], mutation, context
+        ):
+            return False
         # The tests around the `assert` itself excuse nothing.
         return witness.is_firm and not any(
             is_housekeeping(link, context.program) for link in witness.links[1:]
@@ -51,6 +58,28 @@ def _check(body: Body, context: Context) -> Iterator[Finding]:
         phrase = mutation_phrase(solution, mutation, context)
         message = f"`{context.text(site)}` {phrase}, but only when assertions are enabled"
         yield Finding(site, message, mutation_steps(mutation, context))
+
+
+def _is_for_assertions(node: Node, mutation: Mutation, context: Context) -> bool:
+    """Whether the change is to a field that only other assertions read, such as a `lastKey`."""
+    fields = [each for each in (*node.path[:1], mutation.what) if isinstance(each, Field)]
+    hidden = [each for each in fields if not each.is_ghost and not each.flags & (PUBLIC | PROTECTED)]
+    return any(_is_only_asserted(each, mutation.witness.links, context) for each in hidden)
+
+
+def _is_only_asserted(field: Field, links: list[Link], context: Context) -> bool:
+    own = (links[0].body.id, context.line(Site(links[0].body.id, links[0].index)))
+    helpers = {link.body.id for link in links[1:]}
+    is_asserted = False
+    for body in context.bodies_of(field.owner):
+        for index, load in enumerate(body.instructions):
+            site = Site(body.id, index)
+            if isinstance(load, Load) and load.field == field and (origin := context.origin(site)):
+                if origin.flags & IN_ASSERT:
+                    is_asserted |= (body.id, context.line(site)) != own
+                elif body.id not in helpers:
+                    return False
+    return is_asserted
 
 
 def _made_at(solution: Solution, indexes: set[int]) -> int:
@@ -76,7 +105,8 @@ Finds a mutation or I/O inside an `assert`, in the methods that it calls too.
 ## Why
 
 Assertions are off unless the JVM is started with `-ea`. Tests usually have them on, so the program
-passes its tests and behaves differently in production. Filling a cache, lazy set-up and printing are allowed.
+passes its tests and behaves differently in production. Filling a cache, lazy set-up and printing are allowed,
+and so is changing a field that only other assertions read.
 
 ## Example
 

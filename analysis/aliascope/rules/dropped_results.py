@@ -28,7 +28,7 @@ from aliascope.ir.instructions import (
 from aliascope.ir.program import Program, TargetKind
 from aliascope.ir.source_map import DISCARDED
 from aliascope.rules.rule import Context, Finding, Rule, Severity, Site
-from aliascope.symbols.model import CONSTRUCTOR, SYNCHRONIZED
+from aliascope.symbols.model import CONSTRUCTOR, PROTECTED, SYNCHRONIZED
 from aliascope.symbols.types import names_in_descriptor
 
 _CHECKING_NAME: Final = re.compile(r"(assert|check|ensure|fail|parse|require|validate|verify)(?![a-z])")
@@ -115,8 +115,10 @@ def _changes_nothing(body: Body, index: int, call: Call, program: Program) -> bo
 def _computes(body: Body, context: Context) -> bool:
     """Whether the result is what the method is for. Cheap, so that few summaries have to be asked for."""
     declarations = context.program.declarations(method_of(body.id))
-    if body.kind is BodyKind.BYTECODE or any(each.flags & SYNCHRONIZED for each in declarations):
-        return False
+    if body.kind is BodyKind.BYTECODE or any(
+        each.flags & (SYNCHRONIZED | PROTECTED) for each in declarations
+    ):
+        return False  # a protected method is a hook for subclasses that may lie elsewhere
     definitions = body.definitions()
     results = [each.value for each in body.instructions if isinstance(each, Return)]
     if all(_is_trivial(body, definitions, value) for value in results):

@@ -155,6 +155,11 @@ def _is_released_unseen(outcome: Outcome, protocol: Protocol, frame: Frame, is_a
         for place, mask in frame.reach.events.items()
     ):
         return True
+    for value in body.instructions[outcome.fact.mark[0].instruction].uses()[:1]:
+        taken = frame.actions.spot(Place(value))
+        is_local = taken.root >= body.parameter_count and not taken.path
+        if is_local and frame.reach.events.get(taken, 0) & protocol.escape.bit:
+            return True  # it is handed on as it is, such as in a list of all that were locked
     last = body.instructions[outcome.instruction]
     if outcome.thrown or not isinstance(last, Return) or last.value == NO_VALUE:
         return False

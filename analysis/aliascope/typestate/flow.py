@@ -242,7 +242,7 @@ class Flow:
         is_owing = path.fact.state in self._protocol.owing
         if is_owing and exception == _IMPOSSIBLE:
             return
-        if is_owing and not (isinstance(last, Throw) and last.is_rethrow):
+        if is_owing and not (path.fact.raised or (isinstance(last, Throw) and last.is_rethrow)):
             step = Step((Point(self._body.id, index),), THROW, (), path.fact.state)
             path = path._replace(trail=(*path.trail, step))
         for types, target in block.handlers if index == block.end - 1 else ():

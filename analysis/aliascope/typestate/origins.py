@@ -16,9 +16,8 @@ from aliascope.ir.program import Program
 from aliascope.symbols.model import PRIVATE
 from aliascope.typestate.facts import Violation
 from aliascope.typestate.matching import Match, call_matches
-from aliascope.typestate.places import RESULT
+from aliascope.typestate.own_collections import FAILURE, never_fails_fast, rests_on_copy
 from aliascope.typestate.protocol import Meaning, Protocol, Protocols
-from aliascope.typestate.targets import callee_of
 from aliascope.typestate.traffic import TrafficAnalysis
 
 _MOST_VISITS: Final = 200
@@ -28,7 +27,7 @@ def is_founded(violation: Violation, traffic: TrafficAnalysis, program: Program)
     protocols = traffic.protocols
     if violation.error.needs_suspect and not _is_suspect(violation, protocols, program):
         return False
-    return not (is_exempt(violation, protocols, program) or _rests_on_copy(violation, traffic, program))
+    return not (is_exempt(violation, protocols, program) or rests_on_copy(violation, traffic, program))
 
 
 def is_exempt(violation: Violation, protocols: Protocols, program: Program) -> bool:
@@ -40,25 +39,9 @@ def is_exempt(violation: Violation, protocols: Protocols, program: Program) -> b
     return any(
         not protocol.exempt_types.isdisjoint(program.ancestors(body.types[value]))
         or tracer.matches(body, value)
+        or (FAILURE in violation.error.excuses and never_fails_fast(body.types[value], program))
         for body, value in tracer.trace(violation)
     )
-
-
-def _rests_on_copy(violation: Violation, traffic: TrafficAnalysis, program: Program) -> bool:
-    """Whether a supposed view is a snapshot, as from a `keySet()` of the workspace that fills a new set."""
-    protocol = violation.protocol
-    for point in [step.chain[-1] for step in violation.trail if protocol.blamed]:
-        body = program.body(point.method)
-        call = body.instructions[point.instruction] if body and point.instruction >= 0 else None
-        if body is None or not isinstance(call, Call) or not program.is_source(call.method.owner):
-            continue
-        patterns = [each.pattern for each in call_matches(call, body, traffic.protocols, program)]
-        if any(each.protocol is protocol and each.meaning is Meaning.VIEW for each in patterns):
-            found = program.summary(traffic, callee_of(call, program))
-            links = [link for link in found.links if link.target.root == RESULT and link.mask & protocol.mask]
-            if not (found.is_unknown or found.result or links):
-                return True
-    return False
 
 
 def _is_suspect(violation: Violation, protocols: Protocols, program: Program) -> bool:
@@ -128,6 +111,7 @@ class _Tracer:
                 ]
                 results = list(_results(call, body, program))
                 yield from results if is_wide or len(results) == 1 else ()
+                yield from _contents(call, body, program) if is_wide else ()
 
 
 def _calls_making(body: Body, value: int) -> list[Call]:
@@ -147,6 +131,31 @@ def _results(call: Call, caller: Body, program: Program) -> Iterator[tuple[str, 
                 yield caller.id, call.operands[each.value]
             elif callee.kind is not BodyKind.MODEL:
                 yield callee.id, each.value
+
+
+def _contents(call: Call, body: Body, program: Program) -> Iterator[tuple[str, int]]:
+    """For `field.get(...)` on a library's map or box: all that its class hands to that field's methods."""
+    field = None if program.is_source(call.method.owner) else _receiver_field(call, body)
+    if field is None or not call.method.descriptor.endswith("Ljava/lang/Object;"):
+        return
+    for writer in _writers(field, program, True):
+        lambdas = {
+            each.dest: program.body(each.closure)
+            for each in writer.instructions
+            if isinstance(each, New) and each.closure
+        }
+        for other in writer.instructions:
+            if isinstance(other, Call) and _receiver_field(other, writer) == field:
+                yield from [(writer.id, value) for value in other.operands[1:]]
+                for maker in [each for value in other.operands[1:] if (each := lambdas.get(value))]:
+                    yield from [
+                        (maker.id, each.value) for each in maker.instructions if isinstance(each, Return)
+                    ]
+
+
+def _receiver_field(call: Call, body: Body) -> Field | None:
+    loads = (each for each in body.instructions if isinstance(each, Load) and each.dest in call.operands[:1])
+    return next((each.field for each in loads if not each.field.is_ghost), None)
 
 
 def _arguments(body: Body, parameter: int, program: Program) -> Iterator[tuple[str, int]]:

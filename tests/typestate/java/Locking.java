@@ -131,4 +131,13 @@ class Locking {
             }
         }
     }
+
+    static List<ReentrantLock> okHandsOnThoseThatItKeeps(List<ReentrantLock> all) {
+        List<ReentrantLock> held = new ArrayList<>();
+        for (ReentrantLock each : all) {
+            each.lock();
+            if (each.isFair()) held.add(each); else each.unlock();
+        }
+        return held;
+    }
 }

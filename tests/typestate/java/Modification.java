@@ -247,4 +247,41 @@ class Modification {
             if (holds == 0) for (String x : early) send(x); // expect: concurrent-modification
         }
     }
+
+    static final class Topics {
+        final Map<String, List<String>> safe = new HashMap<>(), plain = new HashMap<>();
+        final java.util.concurrent.atomic.AtomicReference<List<String>> box = null;
+        void join(String topic, String x) {
+            safe.computeIfAbsent(topic, t -> new java.util.concurrent.CopyOnWriteArrayList<>()).add(x);
+            plain.computeIfAbsent(topic, t -> new ArrayList<>()).add(x);
+            box.set(new java.util.concurrent.CopyOnWriteArrayList<>());
+        }
+        void okFromAMap() { List<String> xs = safe.get(""); for (String x : xs) xs.remove(x); }
+        void okFromABox() { List<String> xs = box.get(); for (String x : xs) xs.remove(x); }
+        void badFromAMap() { List<String> xs = plain.get(""); for (String x : xs) xs.remove(x); } // expect: concurrent-modification
+    }
+
+    static abstract class Chain extends AbstractCollection<String> {
+        Chain rest;
+        public Iterator<String> iterator() {
+            return new Iterator<>() {
+                Chain at = Chain.this;
+                public boolean hasNext() { return at != null; }
+                public String next() { at = at.rest; return ""; }
+            };
+        }
+    }
+    static abstract class Strict extends AbstractCollection<String> {
+        int changes;
+        void verify(int seen) { if (seen != changes) throw new ConcurrentModificationException(); }
+        public Iterator<String> iterator() {
+            return new Iterator<>() {
+                final int seen = changes;
+                public boolean hasNext() { return true; }
+                public String next() { verify(seen); return ""; }
+            };
+        }
+    }
+    static void okItsIteratorNeverFails(Chain xs) { for (String x : xs) xs.remove(x); }
+    static void badItsIteratorFails(Strict xs) { for (String x : xs) xs.remove(x); } // expect: concurrent-modification
 }
