@@ -179,3 +179,17 @@ def test_a_certain_route_is_named_before_that_of_one_overrider():
 def test_only_a_lambda_is_called_a_lambda():
     assert method_name("a.Box.open()V#1") == "lambda in Box.open"
     assert method_name("a.Box.open()V#any") == "Box.open"
+
+
+def test_a_write_that_no_chain_of_overriders_reaches_gets_no_hint():
+    wrappers = "".join(
+        f"class Link{n} extends Step {{ Step next; void run() {{ next.run(); }} }}" for n in range(9)
+    )
+    analysed = analyse(f"""
+        class Main {{ static void start(Step step) {{ step.run(); }} }}
+        class Step {{ void run() {{}} }}
+        {wrappers}
+        class Tally extends Step {{ static int runs; void run() {{ runs++; }} }}
+    """)
+    assert "in some overrider of `run()`" in analysed.method("start").description
+    assert not [each for each in analysed.messages("impure-method") if each.startswith("`start()`")]

@@ -43,8 +43,9 @@ class Reason:
 
     @property
     def deserves_hint(self) -> bool:
-        """One overrider's cache is seldom that of the object in hand, and would not matter if it were."""
-        is_remote = self.is_on_failure or (self.is_minor and bool(self.witness.overriders))
+        """One overrider's cache is seldom that of the object in hand. Nor is a write past the chain's end."""
+        is_slight = self.is_minor or self.witness.end is None
+        is_remote = self.is_on_failure or (is_slight and bool(self.witness.overriders))
         return self.witness.is_exact and not is_remote
 
 
