@@ -129,7 +129,7 @@ def score_writes(root, each, chance, tally, shows):
         bound = {
             line
             for line, node in nodes.items()
-            if re.search(rb"\b(static|private|final) ", node.children[0].text)
+            if re.search(rb"\b(static|private|final)\b", node.children[0].text)
         }
         methods = (
             {method.id: method for method in workspace.methods(path) if method.kind == "method"}

@@ -267,11 +267,12 @@ class Transfer:
     def _trusted(self, outcomes: list[Outcome], before: Fact) -> list[Outcome]:
         """Without the definite or distant effects of only some paths, if the caller cannot tell which."""
         definite, owing = self._protocol.definite, self._protocol.owing
+        may_be_met = before.state in owing and any(each.fact.state not in owing for each in outcomes)
         return [
             outcome
             for outcome in outcomes
             if (outcome.fact.state not in definite and len(outcome.fact.mark) <= _NEAR)
-            or (outcome.fact.state == before.state and before.state not in owing)
+            or (outcome.fact.state == before.state and not may_be_met)
             or not any(
                 other.fact.state != outcome.fact.state
                 and other.fact.subject == outcome.fact.subject

@@ -140,4 +140,14 @@ class Locking {
         }
         return held;
     }
+
+    static final class Segment extends ReentrantLock {
+        int count;
+        void badTidies() { if (tryLock()) try { count = 0; } finally { count++; } } // expect: lock-not-released
+        void prepare() { badTidies(); }
+        void badWhateverItsCalleeTakes() {
+            lock(); // expect: lock-not-released
+            try { prepare(); } finally { count++; }
+        }
+    }
 }
