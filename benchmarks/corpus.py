@@ -2,8 +2,8 @@
 
     python benchmarks/corpus.py [NAME ...]     prints the source folder of each
 
-Six come from the upstream tarballs of Debian source packages, through the machine's own apt sources. The
-seventh, `java.base`, comes from the `src.zip` of a JDK. They are unpacked once, in the user's cache folder.
+Most come from the upstream tarballs of Debian source packages, through the machine's own apt sources.
+`java.base` comes from the `src.zip` of a JDK. They are unpacked once, in the user's cache folder.
 """
 
 from __future__ import annotations
@@ -80,6 +80,22 @@ PROJECTS = {
 }
 NAMES = tuple(name for name in PROJECTS if name != "maven")
 """The corpus. Maven's core is there only as a client of many jars."""
+UNSEEN = {
+    "math3": Project("commons-math3", "src/main/java"),
+    "xerces": Project("libxerces2-java", "src"),
+    "jdom2": Project("libjdom2-java", "core/src/java"),
+    "mariadb": Project("mariadb-connector-java", "src/main/java"),
+    "poi": Project("libapache-poi-java", "src/java"),
+    "proguard": Project("proguard", "core/src"),
+    "zxing": Project("libzxing-java", "core/src/main/java"),
+    "jackson-core": Project("jackson-core", "src/main/java"),
+    "opencsv": Project("opencsv", "src/main/java"),
+    "freeplane": Project("freeplane", "freeplane/src/main/java"),
+    "openjpa": Project("openjpa", "openjpa-kernel/src/main/java"),
+    "josm": Project("josm", "src"),
+}
+"""No rule was tuned on these. Once one is, replace that project."""
+PROJECTS |= UNSEEN
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "aliascope-corpus"
 _JARS = Path("/usr/share/java")
 

@@ -1,6 +1,7 @@
 """Prints findings on the corpus to be labelled, and tallies the labels in benchmarks/labels.
 
     python -m benchmarks.trial [--projects lang3,h2]          findings above hint level that have no label yet
+    python -m benchmarks.trial --unseen [--seed 0]            up to 40 of each rule, on other projects
     python -m benchmarks.trial --hints [--seed 0]             40 random findings of each of two hint rules
     python -m benchmarks.trial --tally
 
@@ -13,7 +14,7 @@ from pathlib import Path
 from random import Random
 
 from aliascope.workspace import Options, Workspace, young_collections_only
-from benchmarks.corpus import NAMES, locate
+from benchmarks.corpus import NAMES, UNSEEN, locate
 
 LABELS = Path(__file__).parent / "labels"
 HINTS = ("impure-method", "escaping-allocation")
@@ -45,13 +46,24 @@ def row_of(project, workspace, finding):
     ]
 
 
+def findings(project):
+    workspace = Workspace(Options(jobs=2, use_cache=False))
+    report = workspace.check([locate(project)])
+    print(f"# {project}: {report.stats}", flush=True)
+    return [row_of(project, workspace, finding) for finding in report.diagnostics]
+
+
+def unseen(random):
+    rows = [row for project in UNSEEN for row in findings(project)]
+    for rule, count in sorted(Counter(row[0] for row in rows).items()):
+        yield [f"# {rule}: {count}"]
+        yield from sorted(random.sample([row for row in rows if row[0] == rule], min(count, SAMPLE)))
+
+
 def unlabelled(projects):
     known = {tuple(row[:4]) for row in labels()}
     for project in projects:
-        workspace = Workspace(Options(jobs=2, use_cache=False))
-        report = workspace.check([locate(project)])
-        print(f"# {project}: {report.stats}")
-        rows = [row_of(project, workspace, finding) for finding in report.diagnostics]
+        rows = findings(project)
         yield from (row for row in rows if tuple(row[:4]) not in known)
         gone = {key for key in known if key[1] == project and key[0] not in HINTS} - {
             tuple(row[:4]) for row in rows
@@ -70,23 +82,26 @@ def hints(projects, random):
 
 
 def tally():
-    counts = Counter((row[0], row[4]) for row in labels())
-    yield ["rule", "true", "false", "unclear", "share true"]
-    for rule in sorted({rule for rule, _ in counts}):
-        numbers = [counts[rule, label] for label in ("true", "false", "unclear")]
-        yield [rule, *map(str, numbers), f"{numbers[0] / sum(numbers):.0%}"]
+    counts = Counter(("unseen" if row[1] in UNSEEN else "corpus", row[0], row[4]) for row in labels())
+    yield ["projects", "rule", "true", "false", "unclear", "share true"]
+    for group in sorted({key[:2] for key in counts}):
+        numbers = [counts[*group, label] for label in ("true", "false", "unclear")]
+        yield [*group, *map(str, numbers), f"{numbers[0] / sum(numbers):.0%}"]
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--projects", default=",".join(NAMES))
     parser.add_argument("--hints", action="store_true")
+    parser.add_argument("--unseen", action="store_true")
     parser.add_argument("--tally", action="store_true")
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     projects = arguments.projects.split(",")
     if arguments.hints:
         rows = hints(projects, Random(arguments.seed))
+    elif arguments.unseen:
+        rows = unseen(Random(arguments.seed))
     else:
         rows = tally() if arguments.tally else unlabelled(projects)
     for row in rows:

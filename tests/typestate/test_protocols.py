@@ -123,3 +123,14 @@ def test_a_listener_may_remove_itself_once_the_notifier_has_unlinked_it():
     """
     check(source % ("it.remove();", ""))
     check(source % ("", "// expect: concurrent-modification"))
+
+
+def test_another_class_may_know_that_its_collection_is_never_empty():
+    check("""
+        class Key {
+            private final List<String> columns = new ArrayList<>();
+            Iterator<String> columns() { return columns.iterator(); }
+            String first() { return columns().next(); } // expect: unchecked-next
+        }
+        class Table { String name(Key key) { return key.columns().next(); } }
+    """)

@@ -67,8 +67,8 @@ class Wording:
         instruction, line = self._body.instructions[site.instruction], self._context.line(site)
         if isinstance(instruction, Call):
             declared = [each for each in instruction.throws if each == exit_.thrown] or instruction.throws
-            thrown = f" `{simple_name(declared[0])}`" if declared else ""
-            return f"if {self._call(site, instruction)} on line {line} throws{thrown}"
+            outcome = f" throws `{simple_name(declared[0])}`" if declared else ", or a later call, throws"
+            return f"if {self._call(site, instruction)} on line {line}{outcome}"
         if isinstance(instruction, Throw):
             return f"before the `throw` on line {line}"
         is_written = isinstance(instruction, Return) and self._context.text(site).startswith("return")

@@ -13,7 +13,7 @@ from aliascope.ir.body import BodyKind
 from aliascope.ir.instructions import NO_VALUE, Call, Constant, Instruction
 from aliascope.symbols.types import BOOLEAN, is_reference
 from aliascope.typestate.actions import Action, bind
-from aliascope.typestate.conditions import Range
+from aliascope.typestate.conditions import POSITIVE, Range
 from aliascope.typestate.events import Automaton
 from aliascope.typestate.facts import (
     NO_DOUBT,
@@ -259,6 +259,9 @@ class Transfer:
             if type_ == BOOLEAN.name or is_reference(type_) or isinstance(frame.source(value), Constant):
                 low, high = frame.evaluate(value, path)
                 known += [(number, (low, high))] if low == high else []
+                is_result = is_reference(type_) and isinstance(frame.source(value), Call)
+                if is_result and low != high and self._protocol.blamed and not self._protocol.definite:
+                    known.append((number, POSITIVE))  # a change that it takes a null to make is too remote
             if closure := self._function_at(Place(value)):
                 functions.append((Place(number), closure))
         flags = frame.flags.for_callee(index, self._flags) if fact.subject != NO_ROLE else ()

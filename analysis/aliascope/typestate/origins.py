@@ -15,8 +15,8 @@ from aliascope.ir.instructions import Call, Copy, Load, New, Phi, Return, Store,
 from aliascope.ir.program import Program
 from aliascope.symbols.model import PRIVATE
 from aliascope.typestate.facts import Violation
+from aliascope.typestate.harmless import FAILURE, is_harmless, never_fails_fast
 from aliascope.typestate.matching import Match, call_matches
-from aliascope.typestate.own_collections import FAILURE, never_fails_fast, rests_on_copy
 from aliascope.typestate.protocol import Meaning, Protocol, Protocols
 from aliascope.typestate.traffic import TrafficAnalysis
 
@@ -27,7 +27,9 @@ def is_founded(violation: Violation, traffic: TrafficAnalysis, program: Program)
     protocols = traffic.protocols
     if violation.error.needs_suspect and not _is_suspect(violation, protocols, program):
         return False
-    return not (is_exempt(violation, protocols, program) or rests_on_copy(violation, traffic, program))
+    if FAILURE in violation.error.excuses and is_harmless(violation, traffic, program):
+        return False
+    return not is_exempt(violation, protocols, program)
 
 
 def is_exempt(violation: Violation, protocols: Protocols, program: Program) -> bool:
@@ -47,9 +49,10 @@ def is_exempt(violation: Violation, protocols: Protocols, program: Program) -> b
 def _is_suspect(violation: Violation, protocols: Protocols, program: Program) -> bool:
     tracer = _Tracer(violation.protocol, protocols, program, Meaning.SUSPECT)
     method = violation.mark[0].method
+    nest = method_of(method).owner.partition("$")[0]  # another class may know that its own is never empty
     return any(
         (body.id == method and body.has_receiver <= value < body.parameter_count)
-        or tracer.matches(body, value)
+        or (method_of(body.id).owner.partition("$")[0] == nest and tracer.matches(body, value))
         for body, value in tracer.trace(violation)
     )
 

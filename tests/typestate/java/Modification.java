@@ -233,7 +233,7 @@ class Modification {
         final List<String> early = new ArrayList<>();
         StringBuilder sink;
         int holds;
-        void send(String x) { if (sink != null && holds == 0) sink.append(x); else early.add(x); }
+        void send(String x) { if (sink != null && holds == 0) sink.append(x); else early.remove(x); }
         void okSetsOneAndTestsTheOther(StringBuilder given) {
             sink = given;
             if (--holds > 0 || holds != 0) return;
@@ -284,4 +284,41 @@ class Modification {
     }
     static void okItsIteratorNeverFails(Chain xs) { for (String x : xs) xs.remove(x); }
     static void badItsIteratorFails(Strict xs) { for (String x : xs) xs.remove(x); } // expect: concurrent-modification
+
+    static final class Starter {
+        final List<String> waiting = new ArrayList<>();
+        final Map<String, String> names = new HashMap<>();
+        int phase;
+        boolean isStarted() { return phase > 1; }
+        void submit(String task) { if (isStarted() || phase == 1) System.out.println(task); else waiting.add(task); }
+        void retry(String task) { if (task.isEmpty()) waiting.add(task); }
+        void okWorksOffWhatWasPutOff() { for (String task : waiting) submit(task); }
+        void badQueuesSomeAgain() { for (String task : waiting) retry(task); } // expect: concurrent-modification
+
+        void name(String key, String name) { if (name == null) names.remove(key); else names.put(key, name); }
+        void okRenames() { for (String key : names.keySet()) name(key, key.trim()); }
+        void badForgets() { for (String key : names.keySet()) name(key, null); } // expect: concurrent-modification
+
+        void forget(String task) {
+            for (Iterator<String> it = waiting.iterator(); it.hasNext(); ) if (it.next() == task) it.remove();
+        }
+        void okUnlinksBeforeTheSearch() {
+            for (Iterator<String> it = waiting.iterator(); it.hasNext(); ) { String t = it.next(); it.remove(); forget(t); }
+        }
+        void badSearches() { for (String task : waiting) forget(task); } // expect: concurrent-modification
+    }
+
+    static final class Twig {
+        List<Twig> twigs;
+        Iterator<Twig> children() { return twigs == null ? Collections.EMPTY_LIST.iterator() : twigs.iterator(); }
+        void strip() { for (Iterator<Twig> it = children(); it.hasNext(); ) { it.next(); it.remove(); } }
+        void okLeavesShareOnlyAnEmptyList() { for (Iterator<Twig> it = children(); it.hasNext(); ) it.next().strip(); }
+    }
+
+    static final class Copying extends AbstractMap<String, String> {
+        final Map<String, String> inner = new HashMap<>();
+        public Set<Entry<String, String>> entrySet() { return new HashSet<>(inner.entrySet()); }
+    }
+    static final Map<String, String> COPYING = new Copying();
+    static void okItsEntriesAreACopy() { for (var entry : COPYING.entrySet()) COPYING.remove(entry.getKey()); }
 }
