@@ -94,7 +94,7 @@ UNSEEN = {
     "openjpa": Project("openjpa", "openjpa-kernel/src/main/java"),
     "josm": Project("josm", "src"),
 }
-"""No rule was tuned on these. Once one is, replace that project."""
+"""They gave labels/unseen.tsv before any rule was tuned on them. A new such figure needs other projects."""
 PROJECTS |= UNSEEN
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "aliascope-corpus"
 _JARS = Path("/usr/share/java")

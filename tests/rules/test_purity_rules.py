@@ -285,12 +285,13 @@ def test_a_query_may_use_a_buffer_of_its_thread_and_a_lock_of_its_own_making():
     """)
 
 
-def test_a_call_that_makes_a_logger_or_loads_a_class_may_be_dropped():
+def test_a_call_that_makes_a_logger_loads_a_class_or_checks_a_date_may_be_dropped():
     check("""
         class A {
             void f(String name) {
                 java.util.logging.Logger.getLogger(name);
                 A.class.getName();
+                Calendar.getInstance().get(Calendar.YEAR);
                 name.trim(); // expect: unused-pure-result
             }
         }
@@ -352,5 +353,21 @@ def test_the_result_of_a_hook_may_be_dropped():
                 idle(false);
                 busy(false); // expect: unused-pure-result
             }
+        }
+    """)
+
+
+def test_a_query_may_load_on_demand_and_borrow_from_a_pool():
+    check("""
+        class A {
+            static final class BufferPool { final Deque<char[]> free = new ArrayDeque<>(); }
+            final List<String> rows = new ArrayList<>();
+            final BufferPool pool = new BufferPool();
+            boolean isDelayed;
+            void load() { rows.add(""); }
+            void pad() { rows.add(""); }
+            public int hashCode() { if (isDelayed) load(); return rows.hashCode(); }
+            public String toString() { return new String(pool.free.poll()); }
+            public boolean equals(Object o) { if (isDelayed) pad(); return false; } // expect: side-effect-in-query
         }
     """)

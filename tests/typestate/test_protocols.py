@@ -134,3 +134,20 @@ def test_another_class_may_know_that_its_collection_is_never_empty():
         }
         class Table { String name(Key key) { return key.columns().next(); } }
     """)
+
+
+def test_a_listener_may_be_told_to_leave_the_collection_alone():
+    source = """
+        class Hub {
+            final Set<Peer> peers = new HashSet<>();
+            void join(Peer peer) { peers.add(peer); }
+            void stop() { for (Peer p : peers) p.end(%s); }
+        }
+        class Peer {
+            Hub hub;
+            void start() { hub.join(this); } %s
+            void end(boolean leaves) { if (leaves) hub.peers.remove(this); }
+        }
+    """
+    check(source % ("false", ""))
+    check(source % ("true", "// expect: concurrent-modification"))

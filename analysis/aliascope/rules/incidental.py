@@ -26,12 +26,12 @@ def is_outside(node: Node, program: Program) -> bool:
 
 
 def is_scratch(node: Node, program: Program) -> bool:
-    """Whether a `ThreadLocal` leads to it, as to a pooled buffer or a guard against recursion."""
+    """Whether a pool or a `ThreadLocal` leads to it, as to a buffer or a guard against recursion."""
     owner, _, name = node.root.rpartition(".")
     symbol = program.class_symbol(owner) if node.kind == STATIC and owner else None
     root = symbol.fields.get(name) if symbol else None
     types = [field.type for field in node.path] + ([erased_name(root.type)] if root else [])
-    return any(program.is_subtype(each, "java.lang.ThreadLocal") for each in types)
+    return any(each.endswith("Pool") or program.is_subtype(each, "java.lang.ThreadLocal") for each in types)
 
 
 def is_anothers_affair(node: Node, mutation: Mutation) -> bool:

@@ -2,7 +2,7 @@
 
 A step is lazy if it runs under a test whose outcome the caller is not told, and either
 
-- the test found that something is missing (`null`), or
+- the test found that something is missing (`null`), or guards a call such as `load()`, or
 - the test reads fields, and the code under it *settles* one that the test reads or that the method then
   returns. To settle a field is to set it, but not by counting or unlinking, which each call would repeat.
 
@@ -12,6 +12,7 @@ quiet, so it may look into callees and give the benefit of the doubt.
 
 from __future__ import annotations
 
+import re
 from typing import Final
 
 from aliascope.heap.witnesses import Link, origins
@@ -32,6 +33,7 @@ from aliascope.ir.instructions import (
 )
 from aliascope.ir.program import Program
 
+_SET_UP: Final = re.compile(r"(ensure|init|initialize|load|resolve|synchronize)(?![a-z])")
 _DEPTH: Final = 2
 """How many calls deep a test's reads and the writes under it are looked for."""
 
@@ -50,9 +52,13 @@ def is_lazy(link: Link, program: Program) -> bool:
         taken = [each for each in onward if each in leading]
         if taken and len(taken) < len(blocks[number].successors):
             skipped = [each for each in onward if each not in leading]
-            if _is_lazy_side(link, taken, skipped, program):
+            if _is_named_for_it(link.instruction) or _is_lazy_side(link, taken, skipped, program):
                 return True
     return False
+
+
+def _is_named_for_it(step: Instruction) -> bool:
+    return isinstance(step, Call) and len(step.operands) == 1 and bool(_SET_UP.match(step.method.name))
 
 
 def _keeps_old_value(link: Link) -> bool:

@@ -231,8 +231,9 @@ Finds a mutation in `equals`, `hashCode`, `toString` or `compareTo`.
 ## Why
 
 Collections, loggers and debuggers call these methods as often as they like, so the change happens at
-times that nobody chose. Filling a cache, lazy set-up, locking, printing and changing what a `ThreadLocal`
-holds are allowed. So is what another class does to its own static state, two calls down or more.
+times that nobody chose. Filling a cache, lazy set-up, locking, printing and changing what a pool
+or a `ThreadLocal` holds are allowed.
+So is what another class does to its own static state, two calls down or more.
 
 ## Example
 

@@ -218,6 +218,7 @@ class Flow:
         is_guarded = index == block.end - 1 and any(
             each.types or self._seeks_release for each in block.handlers
         )
+        is_guarded &= call.dest not in self._frame.actions.spots  # a getter does not throw
         if not (call.throws or is_guarded):
             return
         for path, exception in thrown:

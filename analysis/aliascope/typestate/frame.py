@@ -8,7 +8,7 @@ from aliascope.aliases.liveness import live_after_phis, phis_of
 from aliascope.ir.body import Body
 from aliascope.ir.instructions import NO_VALUE, Instruction
 from aliascope.ir.program import Analysis, Program
-from aliascope.typestate.conditions import FALSE, TRUE, Conditions, Range
+from aliascope.typestate.conditions import FALSE, Conditions, Range
 from aliascope.typestate.facts import Fact, Path
 from aliascope.typestate.flags import FlagFinder
 from aliascope.typestate.matching import entry_matches
@@ -90,14 +90,14 @@ class Frame:
         )
 
     def settles(self, value: int, path: Path) -> bool:
-        """Whether a branch tests the result on which the state rests. `size() > 1` does not test for zero."""
+        """Whether a branch tests the result on which the state rests. `size() == 1` is no test for zero."""
         doubt = path.fact.doubt
         if not self.conditions.needs[value] >> doubt & 1:
             return False
         if self.body.types[doubt] != "int" or path.known.get(doubt) != FALSE:
             return True
-        other = path._replace(known={**path.known, doubt: TRUE})
-        return self.evaluate(value, other) != self.evaluate(value, path)
+        others = [path._replace(known={**path.known, doubt: (size, size)}) for size in (1, 2)]
+        return all(self.evaluate(value, other) != self.evaluate(value, path) for other in others)
 
     def suffixes(self, names: frozenset[Place], place: Place) -> list[tuple[str, ...]]:
         """The paths from an operand's place to each of these names that it is or holds."""

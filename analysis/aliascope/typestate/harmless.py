@@ -9,6 +9,7 @@ from aliascope.ir.dominators import Dominators
 from aliascope.ir.instructions import NO_VALUE, Branch, Call, Compute, Constant, Load, Method, New, method_of
 from aliascope.ir.program import Program
 from aliascope.symbols.model import CONSTRUCTOR
+from aliascope.symbols.types import simple_name
 from aliascope.typestate.facts import Violation
 from aliascope.typestate.matching import call_matches
 from aliascope.typestate.places import RESULT
@@ -98,9 +99,9 @@ def _copies(method_id: str, program: Program) -> bool:
 
 
 def never_fails_fast(class_name: str, program: Program) -> bool:
-    """Whether its entries are a copy, or its iterator neither throws for a change nor leans on another."""
+    """Whether its name says so, its entries are a copy, or its iterator has no check and wraps none."""
     if not program.is_source(class_name):
-        return False
+        return simple_name(class_name).startswith(("Concurrent", "CopyOnWrite"))
     if program.is_subtype(class_name, _ENTRIES.owner):
         entries = program.exact_callee(class_name, _ENTRIES)
         return program.is_source(method_of(entries).owner) and _copies(entries, program)

@@ -224,4 +224,9 @@ class Advancing {
     static String badTakesFromNone(List<String> xs) {
         return xs.size() < 1 ? xs.iterator().next() : ""; // expect: exhausted-iterator
     }
+
+    static String okTreatsASingleOneApart(List<String> xs) {
+        if (xs.size() == 1) return "";
+        return xs.iterator().next();
+    }
 }

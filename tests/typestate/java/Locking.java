@@ -150,4 +150,20 @@ class Locking {
             try { prepare(); } finally { count++; }
         }
     }
+
+    static void okAsksWhetherItHoldsTheWriteLock(ReentrantReadWriteLock both, Runnable work) throws InterruptedException {
+        try {
+            both.writeLock().lockInterruptibly();
+            work.run();
+        } finally {
+            if (both.isWriteLockedByCurrentThread()) both.writeLock().unlock();
+        }
+    }
+    static final class Data { final Lock lock = new ReentrantLock(); Lock guard() { return lock; } }
+    static void okAGetterDoesNotThrow(Data data, java.io.Writer given) throws java.io.IOException {
+        try (java.io.Writer out = given) {
+            data.guard().lock();
+            try { out.write(1); } finally { data.guard().unlock(); }
+        }
+    }
 }

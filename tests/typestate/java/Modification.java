@@ -321,4 +321,7 @@ class Modification {
     }
     static final Map<String, String> COPYING = new Copying();
     static void okItsEntriesAreACopy() { for (var entry : COPYING.entrySet()) COPYING.remove(entry.getKey()); }
+
+    static final Map<String, String> WEAK = new org.example.ConcurrentWeakMap();
+    static void okItsNameSaysThatItIsSafe() { for (String key : WEAK.keySet()) WEAK.remove(key); }
 }

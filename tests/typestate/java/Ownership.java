@@ -267,4 +267,9 @@ class Ownership {
             if (!keepsOpen) in.close();
         }
     }
+
+    static java.nio.channels.Channel okAnOptionGivesTheSameChannel() {
+        try { return java.nio.channels.DatagramChannel.open().setOption(null, true); }
+        catch (IOException e) { System.exit(1); return null; }
+    }
 }

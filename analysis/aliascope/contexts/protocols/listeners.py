@@ -19,7 +19,7 @@ from typing import Final, NamedTuple
 from aliascope.aliases.summary import summary_at
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.fields import CAPTURE_PREFIX, ELEMENTS, KEYS, STRUCTURE, Field
-from aliascope.ir.instructions import NO_VALUE, Call, Copy, Dispatch, Instruction, Load, New, Store
+from aliascope.ir.instructions import NO_VALUE, Call, Constant, Copy, Dispatch, Instruction, Load, New, Store
 from aliascope.ir.program import Program
 from aliascope.symbols.model import ABSTRACT, FINAL
 from aliascope.typestate.actions import bind
@@ -190,7 +190,7 @@ class Listeners:
                 if not places.isdisjoint(self._aliases(frame, bind(name, (listener,), NO_VALUE)))
                 or (name.root > 0 and self._is_passed(name, notifier))
             ]
-            change = self._change(callback, names, notifier.violation) if names else ()
+            change = self._change(callback, names, notifier) if names else ()
             if change and not self._is_guarded(change, field) and not self._is_reported(change, notifier):
                 registration = tuple([hop.point for hop in way])
                 yield Hazard(place, field.name if field else "", registration, notifier, change)
@@ -278,9 +278,11 @@ class Listeners:
             else ""
         )
 
-    def _change(self, callback: str, names: list[Place], violation: Violation) -> Chain:
+    def _change(self, callback: str, names: list[Place], notifier: Notifier) -> Chain:
         """Where the callback, run in the middle of the iteration, leaves the collection changed."""
-        protocol = self._protocol
+        protocol, violation, call = self._protocol, notifier.violation, notifier.way[-1]
+        sources = enumerate(map(self._frame(call.body).source, call.operands))
+        constants = [(at, each.literal or 0) for at, each in sources if isinstance(each, Constant)]
         during = next(step for step in violation.trail if step.event and step.event.bit & protocol.creations)
         assert during.event is not None
         marked = next(
@@ -288,7 +290,9 @@ class Listeners:
         )
         state = violation.trail[marked - 1].state
         roles = [frozenset(names if role == _COLLECTION else []) for role in range(len(protocol.roles))]
-        entry = Entry(Fact(tuple(roles), during.event.creates, state))
+        entry = Entry(
+            Fact(tuple(roles), during.event.creates, state), tuple([(at, (n, n)) for at, n in constants])
+        )
         result = self._calls.enter(callback, protocol, entry, violation.mark[0])
         for fact, _, thrown, _, _ in result.outcomes if result else ():
             if fact.state in violation.error.states and fact.doubt == NO_DOUBT and not thrown:
