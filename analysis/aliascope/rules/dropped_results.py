@@ -64,7 +64,8 @@ def _has_other_use(body: Body, index: int, call: Call) -> bool:
     if any(handler.types for block in body.blocks if block.end == index + 1 for handler in block.handlers):
         return True
     before = body.instructions[index - 1] if index else None
-    if isinstance(before, Compute) and call.operands == (before.dest,) and call.method.owner == _CLASS:
+    is_on_literal = isinstance(before, Compute) and not before.operands and call.operands == (before.dest,)
+    if is_on_literal and call.method.owner == _CLASS:
         return True
     is_on_static = isinstance(before, Load) and before.base == NO_VALUE and call.operands == (before.dest,)
     return is_on_static and not call.method.owner.startswith("java.")
