@@ -237,7 +237,7 @@ def main():
     command.set_defaults(run=damage)
     command = commands.add_parser("unknown")
     command.add_argument(
-        "names", nargs="*", default=[name for name in corpus.PROJECTS if name != "java.base"]
+        "names", nargs="*", default=[name for name in (*corpus.NAMES, "maven") if name != "java.base"]
     )
     command.set_defaults(run=unknown)
     commands.add_parser("everyday").set_defaults(run=everyday)

@@ -182,7 +182,7 @@ class Protocol:
         self.moves = [0] * len(self.states)
         for (state, bit), target in self.transitions.items():
             self.moves[state] |= bit if target != state else 0
-            self.releases |= bit if state in self.owing and target not in (*self.owing, STOP) else 0
+            self.releases |= bit if state in self.owing and target not in self.owing and target != STOP else 0
             self.finals |= bit if target in self.definite and state != target else 0
             self.acquires |= bit & ~self.creations if target in self.owing and state not in self.owing else 0
         self.releases &= ~self.acquires
