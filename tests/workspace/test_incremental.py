@@ -5,7 +5,7 @@ from itertools import count
 import pytest
 
 from aliascope.heap.analysis import HEAP
-from aliascope.workspace import Cancelled, Position
+from aliascope.workspace import Cancelled, Position, methods
 from tests.support import Analysed
 
 FILES = {
@@ -161,3 +161,34 @@ def test_a_glance_follows_calls_only_until_something_is_certain():
     assert glance(2, 23) == "`A.outer` mutates `this.n`"
     assert glance(5, 17).endswith("is pure")
     assert glance(7, 23) is None
+
+
+def test_an_error_in_wording_one_report_costs_only_that_one(monkeypatch):
+    report = methods.method_report
+    monkeypatch.setattr(
+        methods, "method_report", lambda body, *rest: report(body, *rest) if ".b(" in body.id else 1 / 0
+    )
+    analysed = Analysed({"Main": "class Main { void a() {} void b() {} }"})
+    assert [each.name for each in analysed.methods()] == ["Main.b"]
+    assert ["`Main.a`" in each.message for each in analysed.workspace.problems()] == [True]
+
+
+@pytest.mark.parametrize(
+    "copy",
+    [
+        "void f(Object o) {}",
+        "void f(T other) { Runnable r = () -> {}; }",
+        "Main() {}",
+    ],
+)
+def test_a_member_that_is_declared_twice_counts_once(copy):
+    first = "int n; void f(Object o) { n++; n--; } Main() { f(null); f(null); }"
+    analysed = Analysed({"Main": f"class Main<T> {{ {first}\n{copy} }}"})
+    report = analysed.workspace.check([analysed.path()], 1)
+    assert not report.stats.internal_errors
+    assert [each.message for each in report.problems] == [
+        "the member on line 2 was skipped because it is declared twice"
+    ]
+    assert {each.location.start.line for each in analysed.workspace.verdicts(analysed.path())} == {1}
+    analysed.replace("Main", "void f(Object o) { n++; n--; } Main()", "Main(int other)")
+    assert {each.location.start.line for each in analysed.workspace.verdicts(analysed.path())} == {1, 2}

@@ -19,6 +19,7 @@ from aliascope.workspace.library_signatures import signature_problems
 from aliascope.workspace.methods import written_calls
 from aliascope.workspace.results import CheckReport, Diagnostic, MethodReport, Problem, Stats
 from aliascope.workspace.settings import Settings, unknown_rules
+from aliascope.workspace.sources import REPEAT
 
 
 @dataclass(slots=True)
@@ -116,6 +117,8 @@ def _internal_errors(engines: Engines) -> Iterator[tuple[tuple[str, str], str]]:
     for loaded in engines.loaded.values():
         engine = loaded.context.engine
         yield from engine.sources.errors.items()
+        for file, failures in loaded.context.failures.items():
+            yield from [((file, method), error) for method, error in failures.items()]
         for solver in engine.solvers.values():
             for method, error in solver.errors.items():
                 yield (_file_of(loaded.context, method), method), error
@@ -144,7 +147,7 @@ def file_problems(engines: Engines, path: Path, with_syntax_errors: bool) -> Ite
     skipped = [
         (member, lowered.problem)
         for member, lowered in sources.members_of(str(path))
-        if lowered.problem and (with_syntax_errors or lowered.problem != SYNTAX_ERROR)
+        if lowered.problem and (with_syntax_errors or lowered.problem not in (SYNTAX_ERROR, REPEAT))
     ]
     if skipped:
         member, problem = skipped[0]

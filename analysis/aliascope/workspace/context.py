@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import Callable
 from functools import lru_cache
 from itertools import product
 from pathlib import Path
-from typing import Final, NamedTuple
+from typing import Final, NamedTuple, TypeVar
 
 from aliascope.contexts.protocols.callers import ContextChecker
 from aliascope.ir.body import Body, BodyKind
@@ -21,6 +22,8 @@ from aliascope.typestate.loading import load_protocols
 from aliascope.workspace.cells import Memo
 from aliascope.workspace.engine import Engine
 from aliascope.workspace.results import Diagnostic, Location, Note, Position
+
+R = TypeVar("R")
 
 _LOG: Final = logging.getLogger(__name__)
 _LONGEST_TEXT: Final = 60
@@ -46,6 +49,8 @@ class RuleContext:
     def __init__(self, engine: Engine, is_test: bool) -> None:
         self.engine = engine
         self.is_test = is_test
+        self.failures: dict[str, dict[str, str]] = {}
+        """By file and method."""
         self._sources = engine.sources
         self._checker: Checker | None = None
         self._texts: Memo[Site, str] = Memo(engine.tracker, self._find_text)
@@ -108,6 +113,18 @@ class RuleContext:
             for body in lowered.bodies.values()
             if body.kind is not BodyKind.GENERATED and body.id in lowered.source_maps
         ]
+
+    def describe_bodies(self, path: Path, describe: Callable[[Body], list[R]]) -> list[R]:
+        """All that is said of a file's bodies. One on which that fails goes into `failures`."""
+        described: list[R] = []
+        failures = self.failures[str(path)] = {}
+        for body in self.written_bodies(path):
+            try:
+                described += describe(body)
+            except Exception as error:
+                _LOG.debug("%s could not be described", body.id, exc_info=error)
+                failures[body.id] = f"{type(error).__name__}: {error}"
+        return described
 
     def locate(self, site: Site, focus_only: bool = False) -> Location | None:
         found = self._span(site, focus_only)

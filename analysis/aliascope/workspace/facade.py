@@ -131,23 +131,18 @@ class Workspace:
         from aliascope.workspace import methods
 
         context = self._engines.context_of(path)
-        named = [
-            body
-            for body in context.written_bodies(path)
-            if body.kind in (BodyKind.METHOD, BodyKind.CONSTRUCTOR)
-        ]
-        return sorted([methods.verdict(body, context) for body in named], key=lambda each: each.location)
+        named = (BodyKind.METHOD, BodyKind.CONSTRUCTOR)
+        found = context.describe_bodies(
+            path, lambda body: [methods.verdict(body, context)] if body.kind in named else []
+        )
+        return sorted(found, key=lambda each: each.location)
 
     def allocations(self, path: Path) -> list[AllocationReport]:
         from aliascope.workspace import methods
 
         context = self._engines.context_of(path)
         return sorted(
-            [
-                each
-                for body in context.written_bodies(path)
-                for each in methods.allocations(body, context, False)
-            ]
+            context.describe_bodies(path, lambda body: list(methods.allocations(body, context, False)))
         )
 
     def method_at(self, path: Path, position: Position) -> MethodReport | None:

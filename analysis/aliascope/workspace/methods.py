@@ -62,9 +62,11 @@ def method_reports(
     context: RuleContext, path: Path, find_captures: bool, name: str | None
 ) -> list[MethodReport]:
     """Of a file's bodies, or of those that have this name."""
-    bodies = [body for body in context.written_bodies(path) if name is None or _is_named(body, name)]
-    reports = [method_report(body, context, find_captures) for body in bodies]
-    return sorted(reports, key=lambda report: (report.location, report.id))
+
+    def describe(body: Body) -> list[MethodReport]:
+        return [method_report(body, context, find_captures)] if name is None or _is_named(body, name) else []
+
+    return sorted(context.describe_bodies(path, describe), key=lambda report: (report.location, report.id))
 
 
 def _is_named(body: Body, name: str) -> bool:

@@ -23,6 +23,7 @@ from aliascope.workspace.cells import Memo, Tracker
 from aliascope.workspace.documents import Document
 
 _LOG: Final = logging.getLogger(__name__)
+REPEAT: Final = "it is declared twice"
 _INITIALIZERS: Final = (INSTANCE_INITIALIZER, STATIC_INITIALIZER)
 
 
@@ -171,11 +172,13 @@ class Sources:
             self.on_lowering(home)
         self.errors.pop(home, None)
         try:
-            return lower_member(file, member, self.table)
+            lowered = lower_member(file, member, self.table)
         except Exception as error:
             _LOG.debug("%s could not be lowered", member.key, exc_info=error)
             self.errors[home] = f"{type(error).__name__}: {error}"
             return None
+        first = self.home.get(next(iter(lowered.bodies))) if lowered.bodies else None
+        return lowered if first is None or first == home else Lowered(names=lowered.names, problem=REPEAT)
 
     def _home(self, method_id: str) -> Home | None:
         owner, name, descriptor = method_of(method_id)
