@@ -291,6 +291,7 @@ def test_a_call_that_makes_a_logger_loads_a_class_or_checks_a_date_may_be_droppe
             void f(String name) {
                 java.util.logging.Logger.getLogger(name);
                 A.class.getName();
+                getClass().getEnumConstants(); // expect: unused-pure-result
                 ((Class<?>) (Object) getClass()).getName(); // expect: unused-pure-result
                 Calendar.getInstance().get(Calendar.YEAR);
                 name.trim(); // expect: unused-pure-result

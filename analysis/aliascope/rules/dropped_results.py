@@ -20,6 +20,7 @@ from aliascope.ir.instructions import (
     Copy,
     Dispatch,
     Load,
+    New,
     Return,
     Store,
     Throw,
@@ -90,8 +91,9 @@ def _is_for_its_result(call: Call, context: Context) -> bool:
 
 
 def _looks_up(model: Body) -> bool:
-    """Whether it reads a registry, which makes what it lacks, as `Logger.getLogger` does."""
-    return any(isinstance(each, Load) and each.base == NO_VALUE for each in model.instructions)
+    """Whether it answers from a registry, which makes what it lacks, as `Logger.getLogger` does."""
+    is_new = any(isinstance(each, New) for each in model.instructions)
+    return not is_new and any(isinstance(each, Load) and each.base == NO_VALUE for each in model.instructions)
 
 
 def _changes_nothing(body: Body, index: int, call: Call, program: Program) -> bool:

@@ -100,8 +100,9 @@ def _copies(method_id: str, program: Program) -> bool:
 
 def never_fails_fast(class_name: str, program: Program) -> bool:
     """Whether its name says so, its entries are a copy, or its iterator has no check and wraps none."""
-    if not program.is_source(class_name):
-        return simple_name(class_name).startswith(("Concurrent", "CopyOnWrite"))
+    is_named = simple_name(class_name).rpartition(".")[2].startswith(("Concurrent", "CopyOnWrite"))
+    if is_named or not program.is_source(class_name):
+        return is_named
     if program.is_subtype(class_name, _ENTRIES.owner):
         entries = program.exact_callee(class_name, _ENTRIES)
         return program.is_source(method_of(entries).owner) and _copies(entries, program)

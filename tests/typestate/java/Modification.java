@@ -323,5 +323,7 @@ class Modification {
     static void okItsEntriesAreACopy() { for (var entry : COPYING.entrySet()) COPYING.remove(entry.getKey()); }
 
     static final Map<String, String> WEAK = new org.example.ConcurrentWeakMap();
+    static abstract class ConcurrentTable implements Map<String, String> {}
+    static void okSoDoesThatOfAnOwnClass(ConcurrentTable table) { for (String key : table.keySet()) table.remove(key); }
     static void okItsNameSaysThatItIsSafe() { for (String key : WEAK.keySet()) WEAK.remove(key); }
 }
