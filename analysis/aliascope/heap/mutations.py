@@ -8,7 +8,7 @@ from typing import NamedTuple
 from aliascope.heap.analysis import HeapAnalysis
 from aliascope.heap.purity import is_constructing
 from aliascope.heap.solution import Solution
-from aliascope.heap.summary import DEFINITE
+from aliascope.heap.summary import DEFINITE, Node
 from aliascope.heap.witnesses import Witness, witness_of
 from aliascope.ir.body import Body
 from aliascope.ir.fields import Field
@@ -19,6 +19,7 @@ from aliascope.ir.program import Program
 class Mutation(NamedTuple):
     number: int
     """The node that is written, or -1 for an effect outside the heap."""
+    node: Node | None
     what: Field | EffectKind
     witness: Witness
 
@@ -53,6 +54,7 @@ def mutations(
         if is_proven and cause.instruction not in found and matters(cause.instruction, number):
             effect = what if isinstance(what, EffectKind) else None
             witness = witness_of(solution.body, cause, graph.program, analysis, effect)
-            if is_telling(mutation := Mutation(number, what, witness)):
+            mutation = Mutation(number, graph.nodes[number] if number >= 0 else None, what, witness)
+            if is_telling(mutation):
                 found[cause.instruction] = mutation
     return [found[index] for index in sorted(found)]

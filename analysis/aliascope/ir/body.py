@@ -72,6 +72,10 @@ class Body:
         """The number of the block that holds this instruction."""
         return next(number for number, block in enumerate(self.blocks) if block.start <= index < block.end)
 
+    def source(self, value: int) -> Instruction | None:
+        """The instruction that defines the value. None for a parameter."""
+        return next((each for each in self.instructions if each.dest == value), None) if value >= 0 else None
+
     def definitions(self) -> list[int]:
         """For each value, the index of the instruction that defines it; -1 for a parameter."""
         found = [-1] * len(self.types)

@@ -41,12 +41,10 @@ def _check(body: Body, context: Context) -> Iterator[Finding]:
         return node.kind in (PARAMETER, STATIC) and not is_outside(node, context.program)
 
     def is_telling(mutation: Mutation) -> bool:
-        witness = mutation.witness
-        if mutation.number < 0 and witness.end is not None and witness.end.callee:
+        node, witness = mutation.node, mutation.witness
+        if node is None and witness.end is not None and witness.end.callee:
             return False  # a library's signature counts all that it may load or log on the way
-        if mutation.number >= 0 and _is_for_assertions(
-            solution.graph.nodes[mutation.number], mutation, context
-        ):
+        if node is not None and _is_for_assertions(node, mutation, context):
             return False
         # The tests around the `assert` itself excuse nothing.
         return witness.is_firm and not any(

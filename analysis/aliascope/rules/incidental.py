@@ -12,7 +12,7 @@ from aliascope.ir.fields import POSITION, Field
 from aliascope.ir.instructions import Call, method_of
 from aliascope.ir.program import Program
 from aliascope.rules.laziness import is_lazy
-from aliascope.symbols.types import erased_name
+from aliascope.symbols.types import erased_name, top_level
 
 _LOCK: Final = "java.util.concurrent.locks.Lock"
 
@@ -44,7 +44,7 @@ def is_anothers_affair(node: Node, mutation: Mutation) -> bool:
     owner = node.root.rpartition(".")[0] or (
         field.owner if isinstance(field, Field) and not node.path else ""
     )
-    is_own = owner.partition("$")[0] == method_of(written[0]).owner.partition("$")[0]
+    is_own = top_level(owner) == top_level(method_of(written[0]).owner)
     return node.kind == STATIC and not is_own and (not owner or len(written) > 2 or field == POSITION)
 
 

@@ -25,7 +25,7 @@ def kept_iterator_findings(body: Body, context: Context) -> list[Finding]:
     for index, call in enumerate(body.instructions):
         if not (isinstance(call, Call) and _is_next(call)):
             continue
-        load = _source(call.operands[0], body)
+        load = body.source(call.operands[0])
         if not (isinstance(load, Load) and _is_in_sight(load.field)):
             continue
         nest = context.bodies_of(load.field.owner)
@@ -40,10 +40,6 @@ def kept_iterator_findings(body: Body, context: Context) -> list[Finding]:
 
 def _is_next(each: Instruction) -> bool:
     return isinstance(each, Call) and each.method.name == "next" and each.method.owner == "java.util.Iterator"
-
-
-def _source(value: int, body: Body) -> Instruction | None:
-    return next((each for each in body.instructions if each.dest == value), None)
 
 
 def _users(value: int, body: Body) -> list[Instruction]:
@@ -77,7 +73,7 @@ def _only_advances(user: Instruction) -> bool:
 
 def _is_new_iterator(value: int, body: Body, nest: list[Body], program: Program) -> bool:
     """Whether the value is null, or a collection's iterator that is put to no other use."""
-    source = _source(value, body)
+    source = body.source(value)
     if isinstance(source, Constant):
         return True
     if len(_users(value, body)) > 1:

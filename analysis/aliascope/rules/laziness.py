@@ -64,10 +64,10 @@ def _is_named_for_it(step: Instruction) -> bool:
 def _keeps_old_value(link: Link) -> bool:
     """Whether the step is like `text = text == null ? render() : text`."""
     store = link.instruction
-    if not isinstance(store, Store) or store.value < 0:
+    if not isinstance(store, Store):
         return False
-    choice = _source(link.body, store.value)
-    sources = [_source(link.body, each) for each in choice.operands] if isinstance(choice, Phi) else []
+    choice = link.body.source(store.value)
+    sources = [link.body.source(each) for each in choice.operands] if isinstance(choice, Phi) else []
     return any(isinstance(each, Load) and each.field == store.field for each in sources)
 
 
@@ -115,13 +115,8 @@ def _tells_caller(body: Body, taken: set[int], skipped: set[int]) -> bool:
 
 def _constants_returned(body: Body, indexes: set[int]) -> set[int | None]:
     steps = [body.instructions[index] for index in indexes]
-    sources = [_source(body, step.value) for step in steps if isinstance(step, Return) and step.uses()]
+    sources = [body.source(step.value) for step in steps if isinstance(step, Return) and step.uses()]
     return {source.literal for source in sources if isinstance(source, Constant)}
-
-
-def _source(body: Body, value: int) -> Instruction | None:
-    index = body.definitions()[value]
-    return None if index < 0 else body.instructions[index]
 
 
 def _tested(body: Body, block: Block) -> list[int]:
@@ -131,9 +126,9 @@ def _tested(body: Body, block: Block) -> list[int]:
 
 def _where_missing(body: Body, block: Block) -> int | None:
     """If the block tests a field or a result against `null`, the successor on which it is."""
-    for test in [_source(body, value) for value in _tested(body, block)]:
+    for test in [body.source(value) for value in _tested(body, block)]:
         if isinstance(test, Compute) and test.operator in ("==", "!="):
-            sources = [_source(body, operand) for operand in test.operands]
+            sources = [body.source(operand) for operand in test.operands]
             if all(sources) and any(isinstance(each, Constant) and each.literal is None for each in sources):
                 return block.successors[test.operator == "!="]
     return None
@@ -166,7 +161,7 @@ def _stores(body: Body, indexes: list[int], program: Program, depth: int) -> lis
             if step.field != ELEMENTS:
                 is_stepped = any(isinstance(each, Load) and each.field == step.field for each in sources)
                 found.append((step.field, is_computed or not is_stepped))
-            elif is_computed and isinstance(array := _source(body, step.base), Load):
+            elif is_computed and isinstance(array := body.source(step.base), Load):
                 found.append((array.field, True))
         for callee in _callees(step, program, depth):
             found += _stores(callee, list(range(len(callee.instructions))), program, depth - 1)

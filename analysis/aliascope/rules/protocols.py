@@ -42,8 +42,10 @@ def _is_its_job(violation: Violation, body: Body, context: Context) -> bool:
     if not (violation.error.needs_release and source_map):
         return False
     origins, at = source_map.origins, violation.mark[0].instruction
-    if (is_restoring := is_stacked(body, at)) or not violation.is_on_every_path:
-        return is_restoring
+    if is_stacked(body, at):
+        return True
+    if not violation.is_on_every_path:
+        return False
     copies = [body.instructions[index] for index, origin in enumerate(origins) if origin == origins[at]]
     is_in_finally = sum([isinstance(each, Call) for each in copies]) > 1  # it is copied into each way out
     return not (is_in_finally or _is_followed_by_try(at, body, origins))

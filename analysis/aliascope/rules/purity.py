@@ -51,22 +51,17 @@ def _changes(
     analysis: HeapAnalysis,
     but: str,
     is_forbidden: Callable[[Node | None], bool],
-    is_telling: Callable[[Node | None, Mutation], bool] = lambda _, __: True,
+    is_telling: Callable[[Mutation], bool] = lambda _: True,
 ) -> Iterator[Finding]:
     """A finding for each line with a forbidden change. It has no node if it is outside the heap."""
     solution = traced_solution(body, context.program, analysis)
 
-    def node_of(number: int) -> Node | None:
-        return None if number < 0 else solution.graph.nodes[number]
-
     def matters(_: int, number: int) -> bool:
-        node = node_of(number)
+        node = None if number < 0 else solution.graph.nodes[number]
         return (node is None or node.kind in (PARAMETER, STATIC)) and is_forbidden(node)
 
     lines: set[int] = set()
-    for mutation in mutations(
-        solution, analysis, matters, lambda each: is_telling(node_of(each.number), each)
-    ):
+    for mutation in mutations(solution, analysis, matters, is_telling):
         site = Site(body.id, mutation.instruction)
         if context.line(site) not in lines:
             lines.add(context.line(site))
@@ -109,8 +104,8 @@ def _side_effect_in_query(body: Body, context: Context) -> Iterator[Finding]:
     def is_forbidden(node: Node | None) -> bool:
         return node is not None and not (is_outside(node, program) or is_scratch(node, program))
 
-    def is_telling(node: Node | None, mutation: Mutation) -> bool:
-        witness = mutation.witness
+    def is_telling(mutation: Mutation) -> bool:
+        node, witness = mutation.node, mutation.witness
         if not witness.is_firm or witness.overriders or (node and is_anothers_affair(node, mutation)):
             return False
         return not any(

@@ -101,6 +101,11 @@ def is_reference(erased: str) -> bool:
     return erased not in PRIMITIVE_CODES
 
 
+def top_level(erased: str) -> str:
+    """The outermost class around it, or else itself."""
+    return erased.partition("$")[0]
+
+
 def simple_name(erased: str) -> str:
     """A class as Java source would name it after an import: `Map.Entry`."""
     return erased.rpartition(".")[2].replace("$", ".")

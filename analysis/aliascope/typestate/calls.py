@@ -232,8 +232,9 @@ class Transfer:
 
     def _is_far_overrider(self, violation: Violation) -> bool:
         """Whether the error lies far down, in one of several overriders that this caller may never meet."""
-        bodies = [self._frame.program.body(point.method) for point in violation.trail[-1].chain]
-        return len(bodies) > _NEAR and any(body and body.kind is BodyKind.DISPATCH for body in bodies)
+        chain = violation.trail[-1].chain
+        bodies = [self._frame.program.body(point.method) for point in chain] if len(chain) > _NEAR else []
+        return any(body and body.kind is BodyKind.DISPATCH for body in bodies)
 
     def _only_asks(self, fact: Fact, call: Call, action: Action) -> bool:
         """Whether the callee can neither release the object nor tell the caller anything about it."""

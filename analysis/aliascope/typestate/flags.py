@@ -28,12 +28,12 @@ class FlagFinder:
             for index, each in enumerate(body.instructions)
             if isinstance(each, Store) and not each.field.is_ghost and each.value >= 0
         }
-        self._definitions = body.definitions() if self._stores else []
         read = set(actions.spots.values())
         own = [at for at, value in self._stores.values() if at in read and body.types[value] == BOOLEAN.name]
         self._terms = {place: len(body.types) + number for number, place in enumerate(dict.fromkeys(own))}
         """For each boolean field that the body both sets and reads: the term for what it last stored."""
         self.mask = sum([1 << term for term in self._terms.values()])
+        self._dominators: Dominators | None = None
         self._at_calls: dict[int, dict[Place, Range | None]] = {}
 
     def after(self, index: int, known: Known) -> Known:
@@ -67,7 +67,8 @@ class FlagFinder:
     def _before(self, index: int) -> dict[Place, Range | None]:
         """What the tests and stores on every way to an instruction show. None for a field in doubt."""
         body, conditions = self._body, self._conditions
-        dominators, home = Dominators(body), body.block_of(index)
+        dominators = self._dominators = self._dominators or Dominators(body)
+        home = body.block_of(index)
         known: Known = {}
         for number, block in enumerate(body.blocks[: home + 1]):
             if len(block.predecessors) == 1 and dominators.dominates(number, home):
@@ -87,8 +88,7 @@ class FlagFinder:
 
     def _range_of(self, value: int) -> Range | None:
         """A counter that was just raised is taken to be positive, and a stored reference not to be null."""
-        index = self._definitions[value]
-        source = self._body.instructions[index] if index >= 0 else None
+        source = self._body.source(value)
         if isinstance(source, Constant):
             return source.literal or 0, source.literal or 0
         is_raised = isinstance(source, Compute) and source.operator == "+"

@@ -151,7 +151,7 @@ class Flow:
                 self._load(instruction.dest, paths)
             elif isinstance(instruction, Probe):
                 self.probed += paths
-            elif isinstance(instruction, Store):
+            elif isinstance(instruction, Store) and self._frame.flags.mask:
                 paths = [path._replace(known=self._frame.flags.after(index, path.known)) for path in paths]
             if index in self._born:
                 paths += [seeded for path in paths for seeded in self._seeded(path, index)]

@@ -66,7 +66,7 @@ def _is_deferral(violation: Violation, program: Program) -> bool:
 
 def _is_mode(value: int, body: Body) -> bool:
     """Whether a test asks only `this`, and no collection that it holds."""
-    source = next((each for each in body.instructions if each.dest == value), None)
+    source = body.source(value)
     if isinstance(source, Load | Call):
         return source.uses() == (0,)
     return isinstance(source, Constant | Compute) and all(_is_mode(each, body) for each in source.uses())

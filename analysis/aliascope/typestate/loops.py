@@ -125,11 +125,12 @@ def is_measured(body: Body, index: int) -> bool:
 
 def is_stacked(body: Body, index: int) -> bool:
     """Whether a counting loop does nothing but this call, as one does that takes a lock back n times."""
-    for loop in loops_around(body, index)[-1:]:
-        inside = [body.instructions[at] for at in range(loop.head.start, loop.end)]
-        calls = [each for each in inside if isinstance(each, Call) and each.dest == NO_VALUE]
-        return len(calls) == 1 and _has_counter(body, loop, body.definitions())
-    return False
+    loops = loops_around(body, index)
+    if not loops:
+        return False
+    inside = body.instructions[loops[-1].head.start : loops[-1].end]
+    calls = [each for each in inside if isinstance(each, Call) and each.dest == NO_VALUE]
+    return len(calls) == 1 and _has_counter(body, loops[-1], body.definitions())
 
 
 def is_blindly_repeated(body: Body, index: int) -> bool:

@@ -14,6 +14,7 @@ from aliascope.ir.fields import CAPTURE_PREFIX, Field
 from aliascope.ir.instructions import Call, Copy, Load, New, Phi, Return, Store, method_of
 from aliascope.ir.program import Program
 from aliascope.symbols.model import PRIVATE
+from aliascope.symbols.types import top_level
 from aliascope.typestate.facts import Violation
 from aliascope.typestate.harmless import FAILURE, is_harmless, never_fails_fast
 from aliascope.typestate.matching import Match, call_matches
@@ -49,10 +50,10 @@ def is_exempt(violation: Violation, protocols: Protocols, program: Program) -> b
 def _is_suspect(violation: Violation, protocols: Protocols, program: Program) -> bool:
     tracer = _Tracer(violation.protocol, protocols, program, Meaning.SUSPECT)
     method = violation.mark[0].method
-    nest = method_of(method).owner.partition("$")[0]  # another class may know that its own is never empty
+    nest = top_level(method_of(method).owner)  # another class may know that its own is never empty
     return any(
         (body.id == method and body.has_receiver <= value < body.parameter_count)
-        or (method_of(body.id).owner.partition("$")[0] == nest and tracer.matches(body, value))
+        or (top_level(method_of(body.id).owner) == nest and tracer.matches(body, value))
         for body, value in tracer.trace(violation)
     )
 
