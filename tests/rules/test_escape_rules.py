@@ -95,3 +95,10 @@ def test_an_anonymous_class_is_quoted_and_not_numbered():
         class A { int n; A() { new Base() { int f() { return n; } }; n = 1; } }
     """)
     assert any("by `new Base() {" in each for each in analysed.messages("this-escape"))
+
+
+def test_a_name_that_starts_with_an_underscore_is_a_name():
+    analysed = analyse(
+        "class A { static A last; int n; void _add(int k) { last = this; } A() { _add(1); n = 1; } }"
+    )
+    assert any("by `_add()`" in each for each in analysed.messages("this-escape"))

@@ -33,10 +33,9 @@ def route_phrase(body: Body, exit_: Exit, witness: Witness | None, facts: HeapFa
     step = first.instruction
     if isinstance(step, Store) and step.base == NO_VALUE and exit_.route is Route.GLOBAL:
         return f"is stored in the static `{step.field.name}`{inside}"
-    by = short_name(step.method.id) if isinstance(step, Call) else ""
-    by = (
-        by if by[:1].isalpha() else context.text(Site(body.id, first.index))
-    )  # an anonymous class has no name
+    name = short_name(step.method.id) if isinstance(step, Call) else ""
+    is_named = bool(name) and not name[0].isdigit()  # an anonymous class has only a number
+    by = name if is_named else context.text(Site(body.id, first.index))
     if exit_.route is not Route.UNKNOWN:
         is_global = exit_.route is Route.GLOBAL
         route = "made reachable from a static field" if is_global else f"handed to {worker(witness)}"
