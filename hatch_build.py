@@ -12,19 +12,15 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 # Where the time of an analysis goes. A subclass of a compiled class must be compiled too.
 COMPILED = (
-    "syntax/*.py",
-    "symbols/*.py",
+    "frontend/**/*.py",
     "ir/*.py",
-    "lowering/*.py",
-    "signatures/analysis.py",
-    "heap/*.py",
-    "aliases/*.py",
-    "typestate/*.py",
-    "contexts/protocols/*.py",
-    *(
-        f"workspace/{name}.py"
-        for name in ("cells", "dispatch", "engine", "iteration", "outcomes", "solver", "sources")
-    ),
+    "analyses/signatures/analysis.py",
+    "analyses/heap/*.py",
+    "analyses/aliases/*.py",
+    "analyses/typestate/*.py",
+    "analyses/contexts/protocols/*.py",
+    "incremental/*.py",
+    *(f"workspace/{name}.py" for name in ("dispatch", "engine", "sources")),
 )
 SETUP = """
 from mypyc.build import mypycify

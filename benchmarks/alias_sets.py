@@ -9,7 +9,7 @@ import argparse
 import random
 import time
 
-from aliascope.aliases.flow import AliasFlow, dominance_bits
+from aliascope.analyses.aliases.flow import AliasFlow, dominance_bits
 from aliascope.ir.instructions import Probe
 from aliascope.workspace import Position
 from tests.aliases.reference import FrozenSets, random_body, solve

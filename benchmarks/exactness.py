@@ -13,7 +13,7 @@ import sys
 from collections import Counter
 from random import Random
 
-from aliascope.heap.analysis import HEAP
+from aliascope.analyses.heap.analysis import HEAP
 from aliascope.workspace import Options, Workspace, young_collections_only
 from benchmarks.corpus import locate
 

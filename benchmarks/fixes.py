@@ -20,7 +20,7 @@ from pathlib import Path
 
 import corpus
 
-from aliascope.syntax import decode
+from aliascope.frontend.syntax import decode
 from aliascope.workspace import Edit, Options, Severity, Workspace, young_collections_only
 from aliascope.workspace.fixing import edited
 

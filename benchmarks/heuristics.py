@@ -6,8 +6,8 @@ python -m benchmarks.heuristics [--work N] [--methods] [PROGRAM ...]
 import argparse
 import time
 
-from aliascope.contexts.domain import OverBudgetError
-from aliascope.contexts.solver import Heuristics
+from aliascope.analyses.contexts.domain import OverBudgetError
+from aliascope.analyses.contexts.solver import Heuristics
 from tests.contexts.comparison import watch_everything
 from tests.contexts.snapshots import PROGRAMS
 from tests.support import analyse

@@ -17,13 +17,13 @@ from pathlib import Path
 
 import corpus
 
+from aliascope.frontend.lowering import Lowered, lower_member
+from aliascope.frontend.symbols.table import ClassTable
+from aliascope.frontend.syntax import Member, SourceFile, decode, parse
 from aliascope.ir.instructions import Call, Dispatch
 from aliascope.ir.verifier import verify
 from aliascope.library.classpath import Classpath
 from aliascope.library.jdk import jdk_index
-from aliascope.lowering import Lowered, lower_member
-from aliascope.symbols.table import ClassTable
-from aliascope.syntax import Member, SourceFile, decode, parse
 
 
 def read_project(name: str, jars: Sequence[Path] = ()) -> tuple[dict[Path, SourceFile], ClassTable]:

@@ -15,10 +15,10 @@ from functools import partial
 
 import corpus
 
+from aliascope.frontend.symbols.table import ClassTable
+from aliascope.frontend.syntax import FileDeclarations, MemberKind, decode, parse
+from aliascope.frontend.syntax.grammar import parses
 from aliascope.library.jdk import jdk_index
-from aliascope.symbols.table import ClassTable
-from aliascope.syntax import FileDeclarations, MemberKind, decode, parse
-from aliascope.syntax.grammar import parses
 
 EDITS = {"a statement": "int added = 1;", "half of one": "added = ", "an open brace": "if (true) {"}
 

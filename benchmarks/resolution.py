@@ -23,14 +23,14 @@ from typing import NamedTuple
 import corpus
 from lowering import members, read_project
 
+from aliascope.frontend.lowering import lower_member
+from aliascope.frontend.symbols.model import CONSTRUCTOR, ENUM, INTERFACE, LOCAL, STATIC
+from aliascope.frontend.symbols.table import ClassTable
+from aliascope.frontend.symbols.types import OBJECT, names_in_descriptor
+from aliascope.frontend.syntax import Member, SourceFile
+from aliascope.frontend.syntax.modern import LATE_SUPER, LATE_THIS
 from aliascope.ir.instructions import Call, Method
 from aliascope.ir.source_map import WRITTEN
-from aliascope.lowering import lower_member
-from aliascope.symbols.model import CONSTRUCTOR, ENUM, INTERFACE, LOCAL, STATIC
-from aliascope.symbols.table import ClassTable
-from aliascope.symbols.types import OBJECT, names_in_descriptor
-from aliascope.syntax import Member, SourceFile
-from aliascope.syntax.modern import LATE_SUPER, LATE_THIS
 
 PROJECTS = ("lang3", "collections4", "io", "guava")
 _CALLS = (

@@ -6,7 +6,7 @@ python -m benchmarks.shapes [--random 300] [--verbose]
 import argparse
 import sys
 
-from aliascope.contexts.domain import OverBudgetError
+from aliascope.analyses.contexts.domain import OverBudgetError
 from tests.contexts.comparison import FACTS, score_program
 from tests.contexts.generator import generate
 from tests.contexts.snapshots import PROGRAMS, take_snapshots

@@ -21,12 +21,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from unittest.mock import patch
 
+from aliascope.analyses.signatures.analysis import SIGNATURES
+from aliascope.analyses.signatures.classes import ParameterClass, ResultClass, parameter_class, result_class
+from aliascope.analyses.signatures.signature import UNKNOWN_SIGNATURE
+from aliascope.frontend.symbols.model import ABSTRACT, NATIVE, STATIC
+from aliascope.frontend.symbols.types import erased_name
 from aliascope.ir.program import Limits
-from aliascope.signatures.analysis import SIGNATURES
-from aliascope.signatures.classes import ParameterClass, ResultClass, parameter_class, result_class
-from aliascope.signatures.signature import UNKNOWN_SIGNATURE
-from aliascope.symbols.model import ABSTRACT, NATIVE, STATIC
-from aliascope.symbols.types import erased_name
 from aliascope.workspace import Options, Workspace
 from aliascope.workspace.engine import Engine
 from benchmarks import corpus

@@ -22,7 +22,7 @@ from typing import NamedTuple
 
 import psutil
 
-from aliascope.workspace import solver
+from aliascope.incremental import solver
 from benchmarks.corpus import jars, java_files, locate
 
 REPEATS = 3

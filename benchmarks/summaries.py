@@ -16,17 +16,17 @@ from itertools import combinations
 import corpus
 import networkx as nx
 
-from aliascope.aliases.flow import AliasFlow
-from aliascope.contexts.arguments import AliasDomain, any_arguments
-from aliascope.contexts.domain import Budget, OverBudgetError
-from aliascope.contexts.liveness import Liveness
-from aliascope.contexts.protocols.callers import ContextChecker
-from aliascope.contexts.solver import Heuristics, Solver
+from aliascope.analyses.aliases.flow import AliasFlow
+from aliascope.analyses.contexts.arguments import AliasDomain, any_arguments
+from aliascope.analyses.contexts.domain import Budget, OverBudgetError
+from aliascope.analyses.contexts.liveness import Liveness
+from aliascope.analyses.contexts.protocols.callers import ContextChecker
+from aliascope.analyses.contexts.solver import Heuristics, Solver
+from aliascope.analyses.typestate.checker import Checker
+from aliascope.analyses.typestate.matching import call_matches
+from aliascope.analyses.typestate.protocol import Meaning
 from aliascope.ir.instructions import Call
 from aliascope.rules.listeners import listener_findings
-from aliascope.typestate.checker import Checker
-from aliascope.typestate.matching import call_matches
-from aliascope.typestate.protocol import Meaning
 from aliascope.workspace import Options, Workspace
 
 

@@ -11,11 +11,11 @@ from pathlib import Path
 
 from jdk_image import jdk_version, module_folders
 
+from aliascope.frontend.symbols.model import LOCAL, PROTECTED, PUBLIC, SYNTHETIC, Annotation
 from aliascope.library.classfile import ClassFile
 from aliascope.library.classpath import Classpath
 from aliascope.library.jdk import INDEX_PATH, write_index
 from aliascope.library.outline import BRIDGE, Member, Outline
-from aliascope.symbols.model import LOCAL, PROTECTED, PUBLIC, SYNTHETIC, Annotation
 
 
 def is_api(flags: int) -> bool:

@@ -24,6 +24,16 @@ from pathlib import Path
 
 from jdk_image import class_folder, jdk_version
 
+from aliascope.analyses.signatures.compiled_program import CompiledProgram
+from aliascope.analyses.signatures.ids import VIRTUAL, owner_of, plain
+from aliascope.analyses.signatures.joining import doubtful, has_proven_write, is_telling
+from aliascope.analyses.signatures.libraries import Libraries
+from aliascope.analyses.signatures.listing import listed_signatures
+from aliascope.analyses.signatures.shipped import PACK_FORMAT, SIGNATURES_PATH
+from aliascope.analyses.signatures.signature import UNKNOWN_SIGNATURE, Made, Signature
+from aliascope.analyses.signatures.text import FieldNames, class_text
+from aliascope.frontend.symbols.model import CONSTRUCTOR, FINAL, INTERFACE, PROTECTED, PUBLIC, SEALED, STATIC
+from aliascope.frontend.symbols.types import OBJECT
 from aliascope.ir.fields import ANY_CLASS, Field
 from aliascope.ir.instructions import EffectKind, New, method_of
 from aliascope.ir.program import Limits
@@ -31,16 +41,6 @@ from aliascope.library.classpath import Classpath
 from aliascope.library.jdk import jdk_index
 from aliascope.library.models import Models
 from aliascope.library.pack import write_pack
-from aliascope.signatures.compiled_program import CompiledProgram
-from aliascope.signatures.ids import VIRTUAL, owner_of, plain
-from aliascope.signatures.joining import doubtful, has_proven_write, is_telling
-from aliascope.signatures.libraries import Libraries
-from aliascope.signatures.listing import listed_signatures
-from aliascope.signatures.shipped import PACK_FORMAT, SIGNATURES_PATH
-from aliascope.signatures.signature import UNKNOWN_SIGNATURE, Made, Signature
-from aliascope.signatures.text import FieldNames, class_text
-from aliascope.symbols.model import CONSTRUCTOR, FINAL, INTERFACE, PROTECTED, PUBLIC, SEALED, STATIC
-from aliascope.symbols.types import OBJECT
 
 NATIVES = Path(__file__).with_name("jdk_natives.signatures")
 MODULES = "java.*"

@@ -6,7 +6,7 @@ representations in the same order of work. `random_body` makes the bodies to run
 
 from itertools import combinations
 
-from aliascope.aliases.liveness import phis_of, targets_of
+from aliascope.analyses.aliases.liveness import phis_of, targets_of
 from aliascope.ir.body import BodyKind
 from aliascope.ir.builder import Builder
 from aliascope.ir.dominators import Dominators

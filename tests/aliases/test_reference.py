@@ -5,8 +5,8 @@ from itertools import combinations
 
 import pytest
 
-from aliascope.aliases import flow
-from aliascope.aliases.flow import ESCAPED, AliasFlow
+from aliascope.analyses.aliases import flow
+from aliascope.analyses.aliases.flow import ESCAPED, AliasFlow
 from tests.aliases.reference import FrozenSets, random_body, solve
 from tests.support import analyse
 

@@ -193,7 +193,7 @@ def test_a_report_from_the_cache_imports_no_analysis(write, tmp_path):
     environment = os.environ | {"ALIASCOPE_CACHE": str(tmp_path / ".cache")}
     cold, warm = (subprocess.check_output([sys.executable, "-c", script], env=environment) for _ in "12")
     assert cold.splitlines()[:-1] == warm.splitlines()[:-1] != []
-    heavy = {b"tree_sitter", b"aliascope.symbols", b"aliascope.heap", b"aliascope.library"}
+    heavy = {b"tree_sitter", b"aliascope.frontend.symbols", b"aliascope.analyses.heap", b"aliascope.library"}
     assert heavy <= set(cold.split()) and heavy.isdisjoint(warm.split())
 
 

@@ -1,7 +1,7 @@
 import pytest
 
+from aliascope.frontend.syntax import parse
 from aliascope.rules.suppression import is_suppressed
-from aliascope.syntax import parse
 
 IGNORE = "// aliascope: ignore[resource-leak]"
 

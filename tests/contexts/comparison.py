@@ -11,10 +11,10 @@ from dataclasses import dataclass, field
 import networkx as nx
 from networkx.utils import UnionFind
 
-from aliascope.contexts.domain import Budget
-from aliascope.contexts.shapes.regions import Layout
-from aliascope.contexts.shapes.request import ShapeRun
-from aliascope.contexts.solver import ALL_HEURISTICS
+from aliascope.analyses.contexts.domain import Budget
+from aliascope.analyses.contexts.solver import ALL_HEURISTICS
+from aliascope.analyses.shapes.regions import Layout
+from aliascope.analyses.shapes.request import ShapeRun
 from aliascope.ir.body import BodyKind
 
 FACTS = ("regions", "shapes", "sharing")

@@ -2,9 +2,9 @@
 
 import pytest
 
-from aliascope.contexts.domain import OverBudgetError
-from aliascope.contexts.shapes.regions import Layout
-from aliascope.contexts.solver import Heuristics
+from aliascope.analyses.contexts.domain import OverBudgetError
+from aliascope.analyses.contexts.solver import Heuristics
+from aliascope.analyses.shapes.regions import Layout
 from tests.contexts.comparison import FACTS, Score, compare, score_program, watch_everything
 from tests.contexts.generator import generate
 from tests.contexts.snapshots import PROGRAMS, take_snapshots

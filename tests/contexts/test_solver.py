@@ -2,9 +2,9 @@
 
 import pytest
 
-from aliascope.contexts.domain import CallSite, Domain, OverBudgetError
-from aliascope.contexts.memo import MemoTable
-from aliascope.contexts.solver import ALL_HEURISTICS, Heuristics, Solver
+from aliascope.analyses.contexts.domain import CallSite, Domain, OverBudgetError
+from aliascope.analyses.contexts.memo import MemoTable
+from aliascope.analyses.contexts.solver import ALL_HEURISTICS, Heuristics, Solver
 from aliascope.ir.instructions import Call, Compute, Constant, Copy, Phi, Return
 from tests.support import analyse
 

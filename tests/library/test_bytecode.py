@@ -2,12 +2,12 @@
 
 import pytest
 
+from aliascope.frontend.symbols.model import ABSTRACT, NATIVE
+from aliascope.frontend.symbols.table import ClassTable
 from aliascope.ir.instructions import Call, Catch, Compute, Dispatch, Load, New, Store, Throw
 from aliascope.ir.verifier import verify
 from aliascope.library.classpath import Classpath
 from aliascope.library.jdk import jdk_index
-from aliascope.symbols.model import ABSTRACT, NATIVE
-from aliascope.symbols.table import ClassTable
 from tests.library.compiling import GUAVA, files_of, write_jar
 
 

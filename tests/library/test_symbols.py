@@ -2,11 +2,11 @@
 
 import pytest
 
+from aliascope.frontend.symbols.model import ENUM, RECORD, SEALED, STATIC, VARARGS
+from aliascope.frontend.symbols.types import ClassType, TypeVariable, Wildcard
 from aliascope.library.classpath import Classpath
 from aliascope.library.jdk import INDEX_PATH, JdkIndex, jdk_index
 from aliascope.library.pack import Pack, PackError, write_pack
-from aliascope.symbols.model import ENUM, RECORD, SEALED, STATIC, VARARGS
-from aliascope.symbols.types import ClassType, TypeVariable, Wildcard
 from tests.library.compiling import files_of, write_jar
 
 

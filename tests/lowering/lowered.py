@@ -1,11 +1,11 @@
 """Lowers Java text, and describes bodies in a few words."""
 
+from aliascope.frontend.lowering import Lowered, lower_member
+from aliascope.frontend.symbols.table import ClassTable
+from aliascope.frontend.syntax import parse
 from aliascope.ir.instructions import Call, Copy, Dispatch, Load, New, Phi, Return, Throw
 from aliascope.ir.verifier import verify
 from aliascope.library.jdk import jdk_index
-from aliascope.lowering import Lowered, lower_member
-from aliascope.symbols.table import ClassTable
-from aliascope.syntax import parse
 
 IMPORTS = "import java.io.*; import java.util.*; import java.util.function.*;\n"
 

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
+from aliascope.frontend.lowering import lower_member
+from aliascope.frontend.syntax import parse
 from aliascope.ir.verifier import verify
-from aliascope.lowering import lower_member
-from aliascope.syntax import parse
 from tests.lowering.lowered import read
 
 TEXTS = [path.read_text() for path in sorted((Path(__file__).parent / "java/cases").glob("*.java"))]

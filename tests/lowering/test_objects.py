@@ -1,8 +1,8 @@
 """Calls, closures, inner classes, initializers and generated members."""
 
+from aliascope.frontend.symbols.model import FINAL
 from aliascope.ir.body import BodyKind
 from aliascope.ir.instructions import Call, Dispatch, Load, New, Return, Store
-from aliascope.symbols.model import FINAL
 from tests.lowering.lowered import callees, describe, find, lower, lower_file, of_kind, operands, paths
 
 

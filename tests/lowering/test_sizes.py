@@ -1,7 +1,7 @@
 import pytest
 
+from aliascope.frontend.lowering import lower_member
 from aliascope.ir.instructions import Call, Compute
-from aliascope.lowering import lower_member
 from tests.lowering.lowered import find, lower, of_kind, read
 
 

@@ -1,9 +1,9 @@
 """Origins, names and the probe."""
 
+from aliascope.frontend.lowering import lower_member
 from aliascope.ir.instructions import Call, Probe
 from aliascope.ir.source_map import CLEAN_UP, DISCARDED, FOR_EACH, IN_ASSERT, WRITTEN
 from aliascope.ir.verifier import verify
-from aliascope.lowering import lower_member
 from tests.lowering.lowered import IMPORTS, describe, of_kind, read
 
 

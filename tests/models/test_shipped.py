@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from aliascope.frontend.symbols.table import ClassTable
 from aliascope.ir.verifier import verify
 from aliascope.library.classpath import Classpath
 from aliascope.library.jdk import jdk_index
@@ -12,7 +13,6 @@ from aliascope.library.models import Models
 from aliascope.library.models.compiler import compile_entry
 from aliascope.library.models.files import SUBCLASSES
 from aliascope.library.models.hierarchy import is_platform, sole_abstract_method
-from aliascope.symbols.table import ClassTable
 
 JDK = jdk_index()
 GUAVA = Classpath([Path("/usr/share/java/guava.jar")])

@@ -5,8 +5,8 @@ Each is a context manager. They patch Python classes, so they need the build tha
 
 from unittest.mock import patch
 
-from aliascope.heap.graph import PointsToGraph
-from aliascope.heap.solution import Solution
+from aliascope.analyses.heap.graph import PointsToGraph
+from aliascope.analyses.heap.solution import Solution
 
 BREAKAGES = {
     "a store adds no edge": lambda: patch.object(PointsToGraph, "store", lambda *_: None),

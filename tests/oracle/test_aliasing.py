@@ -2,7 +2,7 @@
 
 import pytest
 
-from aliascope.aliases import flow, loads
+from aliascope.analyses.aliases import flow, loads
 from tests.oracle import aliasing, iterating
 
 SEEDS = range(3)

@@ -6,8 +6,8 @@ import pytest
 
 from aliascope.ir.limits import Limits
 from aliascope.rules.severity import Severity
-from aliascope.workspace.disk import write_atomically
 from aliascope.workspace.settings import BUDGETS, load_settings
+from aliascope.workspace.storage.disk import write_atomically
 
 TEXT = """# Zoë's settings
 version = 1

@@ -1,6 +1,6 @@
 """The wording of `impure-method` and `escaping-allocation`."""
 
-from aliascope.rules.phrases import method_name
+from aliascope.rules.messages.heap import method_name
 from tests.support import analyse
 
 

@@ -2,8 +2,8 @@
 
 from collections import Counter
 
-from aliascope.heap.from_signature import summary_of
-from aliascope.heap.summary import DOUBTFUL, PARAMETER
+from aliascope.analyses.heap.from_signature import summary_of
+from aliascope.analyses.heap.summary import DOUBTFUL, PARAMETER
 from aliascope.ir.instructions import method_of
 
 PURE, WRITES, NEITHER = "pure", "a proven write", "neither"

@@ -1,6 +1,6 @@
 import pytest
 
-from aliascope.signatures.solver import CompiledSolver
+from aliascope.analyses.signatures.solver import CompiledSolver
 from tests.library.compiling import compile_java, files_of, write_jar
 from tests.signatures.samples import EXTRA, LIBRARY
 

@@ -5,12 +5,12 @@ import shutil
 
 import pytest
 
+from aliascope.analyses.signatures.listing import listed_signatures
+from aliascope.analyses.signatures.reading import SignatureFile
+from aliascope.analyses.signatures.shipped import shipped_signatures
+from aliascope.analyses.signatures.text import FieldNames, class_text
 from aliascope.ir.instructions import method_of
 from aliascope.library.jdk import jdk_index
-from aliascope.signatures.listing import listed_signatures
-from aliascope.signatures.reading import SignatureFile
-from aliascope.signatures.shipped import shipped_signatures
-from aliascope.signatures.text import FieldNames, class_text
 from aliascope.workspace import AliascopeError, Options, Workspace, write_signatures
 from tests.library.compiling import GUAVA, files_of, write_jar
 from tests.signatures.samples import CLIENT

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import pytest
 
+from aliascope.analyses.signatures.compiled_program import CompiledProgram
+from aliascope.analyses.signatures.libraries import Libraries
+from aliascope.analyses.signatures.listing import listed_signatures
 from aliascope.ir.program import Limits
 from aliascope.library.classpath import Classpath
 from aliascope.library.models import Models
-from aliascope.signatures.compiled_program import CompiledProgram
-from aliascope.signatures.libraries import Libraries
-from aliascope.signatures.listing import listed_signatures
 from tests.library.compiling import GUAVA, LANG3
 from tests.signatures.agreement import PURE, WRITES, compare
 from tests.signatures.samples import CLIENT, LIBRARY
@@ -118,7 +118,7 @@ def test_the_order_of_requests_changes_no_signature():
 
 
 def test_a_cycle_over_the_limit_hides_no_write(jar, monkeypatch):
-    monkeypatch.setattr("aliascope.signatures.solver._LARGEST_CYCLE", 1)
+    monkeypatch.setattr("aliascope.analyses.signatures.solver._LARGEST_CYCLE", 1)
     source = """
         class Main {
             int writing(Node n) { return Lib.even(n, 4); } // purity: impure

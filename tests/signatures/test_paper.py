@@ -4,10 +4,10 @@ import re
 
 import pytest
 
+from aliascope.analyses.signatures.classes import parameter_class, result_class
+from aliascope.analyses.signatures.inference import infer
+from aliascope.analyses.signatures.notation import notation
 from aliascope.ir.program import Limits
-from aliascope.signatures.classes import parameter_class, result_class
-from aliascope.signatures.inference import infer
-from aliascope.signatures.notation import notation
 from tests.support import analyse
 
 SOURCE = """

@@ -1,8 +1,8 @@
 """Signatures that are inferred from class files, held against a running JVM."""
 
-from aliascope.heap.from_signature import summary_of
-from aliascope.heap.purity import changeable_parameters
-from aliascope.symbols.model import STATIC
+from aliascope.analyses.heap.from_signature import summary_of
+from aliascope.analyses.heap.purity import changeable_parameters
+from aliascope.frontend.symbols.model import STATIC
 from tests.library.compiling import compile_java
 from tests.oracle.comparison import observe
 from tests.oracle.generator import generate

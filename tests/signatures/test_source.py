@@ -2,8 +2,8 @@
 
 import pytest
 
-from aliascope.heap.purity import Purity, purity_of, visible_effects
-from aliascope.signatures.analysis import SIGNATURES
+from aliascope.analyses.heap.purity import Purity, purity_of, visible_effects
+from aliascope.analyses.signatures.analysis import SIGNATURES
 from aliascope.workspace import Severity
 from tests.support import analyse
 

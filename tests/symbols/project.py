@@ -1,9 +1,9 @@
 """A class table over Java texts, each named by its keyword."""
 
+from aliascope.frontend.lowering import lower_member
+from aliascope.frontend.symbols.table import ClassTable
+from aliascope.frontend.syntax import parse
 from aliascope.library.jdk import jdk_index
-from aliascope.lowering import lower_member
-from aliascope.symbols.table import ClassTable
-from aliascope.syntax import parse
 
 
 class Project:

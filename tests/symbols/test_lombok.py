@@ -1,8 +1,8 @@
 import pytest
 
+from aliascope.frontend.symbols.model import FINAL, GENERATED, PRIVATE
+from aliascope.frontend.symbols.types import names_in_descriptor, simple_name
 from aliascope.ir.instructions import Call, Dispatch
-from aliascope.symbols.model import FINAL, GENERATED, PRIVATE
-from aliascope.symbols.types import names_in_descriptor, simple_name
 from tests.symbols.project import Project
 
 IMPORTS = "import lombok.*; import lombok.experimental.*; import java.util.*;"

@@ -1,6 +1,6 @@
 import pytest
 
-from aliascope.symbols.types import OBJECT, STRING, ClassType, Wildcard, erased_name
+from aliascope.frontend.symbols.types import OBJECT, STRING, ClassType, Wildcard, erased_name
 from tests.symbols.project import Project
 
 LIBRARY = {

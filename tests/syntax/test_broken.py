@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from aliascope.syntax import MemberKind, parse
+from aliascope.frontend.syntax import MemberKind, parse
 
 SAMPLE = (Path(__file__).parent / "Sample.java").read_text()
 CLEAN = parse(SAMPLE)

@@ -2,7 +2,7 @@ import codecs
 
 import pytest
 
-from aliascope.syntax import DecodingError, decode, parse
+from aliascope.frontend.syntax import DecodingError, decode, parse
 
 TEXT = 'class Café {\n\tString größe = "€";\n\tvoid zählen() {}\n}\n'
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from aliascope.syntax import MemberKind, parse
+from aliascope.frontend.syntax import MemberKind, parse
 from aliascope.workspace import Options, Severity, Workspace
 from tests.support import analyse, check
 

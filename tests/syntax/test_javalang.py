@@ -9,8 +9,8 @@ from pathlib import Path
 import javalang
 from javalang import tree
 
-from aliascope.syntax import decode, flags, parse
-from aliascope.syntax.declarations import CONSTRUCTOR
+from aliascope.frontend.syntax import decode, flags, parse
+from aliascope.frontend.syntax.declarations import CONSTRUCTOR
 
 MODIFIERS = ("public", "private", "protected", "static", "final", "abstract", "native", "synchronized")
 

@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from aliascope.syntax import limits, parse
+from aliascope.frontend.syntax import limits, parse
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 import pytest
 
+from aliascope.frontend.syntax import parse
 from aliascope.ir.instructions import Call
-from aliascope.syntax import parse
 from tests.symbols.project import Project
 
 RECORDS = "package a; public class B { public record P(Object x) {} public record Q(int y) {} }"

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from aliascope.syntax import flags, parse, storage
+from aliascope.frontend.syntax import flags, parse, storage
 
 SAMPLE = (Path(__file__).parent / "Sample.java").read_text()
 

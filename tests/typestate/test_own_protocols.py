@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from aliascope.typestate.loading import load_protocols
+from aliascope.analyses.typestate.loading import load_protocols
 from tests.support import analyse, check
 
 MANUAL = (Path(__file__).parents[2] / "docs/protocols.md").read_text(encoding="utf-8")
@@ -120,7 +120,9 @@ def test_line_ends_and_a_byte_order_mark_change_nothing(tmp_path):
 
 def test_the_shipped_files_load_and_name_real_classes(tmp_path):
     table = analyse("class Main { }").program.table
-    for path in (Path(__file__).parents[2] / "analysis/aliascope/typestate/data").glob("*.protocols"):
+    for path in (Path(__file__).parents[2] / "analysis/aliascope/analyses/typestate/data").glob(
+        "*.protocols"
+    ):
         text = re.sub(r"(?m)^protocol ", "protocol copy-of-", path.read_text(encoding="utf-8"))
         faults = load_protocols([written(tmp_path, text)]).faults(table.find_class)
         assert [fault for fault in faults if "com.google" not in fault.cause] == []

@@ -9,7 +9,7 @@ from random import Random
 
 import pytest
 
-from aliascope.heap.analysis import HEAP
+from aliascope.analyses.heap.analysis import HEAP
 from aliascope.workspace import Options, Severity, Workspace, documents
 from tests.support import Analysed
 from tests.workspace.edits import Project

@@ -7,8 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from aliascope.workspace import Severity, Workspace, checking
-from aliascope.workspace.cache import Entry
-from aliascope.workspace.workers import deal
+from aliascope.workspace.batch.workers import deal
+from aliascope.workspace.storage.cache import Entry
 
 
 @pytest.fixture

@@ -4,8 +4,9 @@ from itertools import count
 
 import pytest
 
-from aliascope.heap.analysis import HEAP
-from aliascope.workspace import Cancelled, Position, methods
+from aliascope.analyses.heap.analysis import HEAP
+from aliascope.workspace import Cancelled, Position
+from aliascope.workspace.queries import methods
 from tests.support import Analysed
 
 FILES = {

@@ -1,6 +1,6 @@
 import pytest
 
-from aliascope import syntax
+from aliascope.frontend import syntax
 from aliascope.workspace import Options, Workspace
 
 FILES = {

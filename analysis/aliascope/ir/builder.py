@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from sys import intern
 from typing import Final
 
+from aliascope.frontend.symbols.types import NULL
 from aliascope.ir.body import Block, Body, BodyKind, Handler
 from aliascope.ir.instructions import (
     NO_VALUE,
@@ -24,7 +25,6 @@ from aliascope.ir.instructions import (
     Throw,
 )
 from aliascope.ir.source_map import Span, implied
-from aliascope.symbols.types import NULL
 
 _NOWHERE: Final[Span] = (0, 0, 0, 0, 0)
 _SINGLES: Final[list[tuple[int, ...]]] = [(number,) for number in range(256)]

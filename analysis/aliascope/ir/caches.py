@@ -11,6 +11,7 @@ import re
 from functools import cache
 from typing import Final, Protocol
 
+from aliascope.frontend.symbols.model import FINAL, PRIVATE, PUBLIC, ClassSymbol
 from aliascope.ir.body import Block, Body
 from aliascope.ir.fields import Field
 from aliascope.ir.instructions import (
@@ -25,7 +26,6 @@ from aliascope.ir.instructions import (
     Store,
     method_of,
 )
-from aliascope.symbols.model import FINAL, PRIVATE, PUBLIC, ClassSymbol
 
 _CACHE_NAME: Final = re.compile(r"(?:^|_)(?:cache|CACHE|memo(?!r)|MEMO(?!R))|Cache|Memo(?!r)")
 _FILLER: Final = re.compile(r"ensure|init|load|comput|calc|lazy|resolve|update|build")

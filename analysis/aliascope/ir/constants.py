@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Final
 
+from aliascope.frontend.symbols.model import FINAL
 from aliascope.ir.body import Block, Body, BodyKind
 from aliascope.ir.fields import Field
 from aliascope.ir.instructions import (
@@ -23,7 +24,6 @@ from aliascope.ir.instructions import (
     Store,
     method_of,
 )
-from aliascope.symbols.model import FINAL
 
 MAKER: Final = "#value-of-"
 """Joins an initializer's id and a field's name, in the id of a body that computes that field's value."""

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from typing import Final, NamedTuple
 
-from aliascope.symbols.types import OBJECT
+from aliascope.frontend.symbols.types import OBJECT
 
 
 class Field(NamedTuple):

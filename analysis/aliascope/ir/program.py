@@ -12,10 +12,10 @@ from collections.abc import Hashable, Iterable
 from enum import Enum
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
+from aliascope.frontend.symbols.model import ClassSymbol, MethodSymbol
 from aliascope.ir.body import Body
 from aliascope.ir.instructions import Call, Instruction, Method, New, method_of
 from aliascope.ir.limits import Limits as Limits
-from aliascope.symbols.model import ClassSymbol, MethodSymbol
 
 S = TypeVar("S", bound=Hashable)
 F = TypeVar("F")

@@ -9,6 +9,8 @@ from __future__ import annotations
 
 from typing import Final
 
+from aliascope.frontend.symbols.model import CONSTRUCTOR, STATIC
+from aliascope.frontend.symbols.types import NULL, OBJECT, STRING, is_reference, names_in_descriptor
 from aliascope.ir.body import Body, BodyKind, Handler
 from aliascope.ir.builder import Builder
 from aliascope.ir.fields import ELEMENTS
@@ -34,8 +36,6 @@ from aliascope.library.invocations import Invoker, closure_body, read_site
 from aliascope.library.linking import Linker, erased_class
 from aliascope.library.opcodes import Operation
 from aliascope.library.outline import BRIDGE, Member
-from aliascope.symbols.model import CONSTRUCTOR, STATIC
-from aliascope.symbols.types import NULL, OBJECT, STRING, is_reference, names_in_descriptor
 
 _REFERENCE: Final = OBJECT.name
 _THROWABLE: Final = "java.lang.Throwable"

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Final
 
+from aliascope.frontend.symbols.model import STATIC, SYNTHETIC, ClassSymbol, FieldSymbol, MethodSymbol
+from aliascope.frontend.symbols.types import ClassType, Type, TypeVariable
 from aliascope.library.generic_signature import SignatureParser
 from aliascope.library.outline import BRIDGE, Member, Outline
-from aliascope.symbols.model import STATIC, SYNTHETIC, ClassSymbol, FieldSymbol, MethodSymbol
-from aliascope.symbols.types import ClassType, Type, TypeVariable
 
 _MAX_ENCLOSING: Final = 32
 

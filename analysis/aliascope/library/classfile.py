@@ -8,10 +8,10 @@ from __future__ import annotations
 
 from typing import Final, NamedTuple
 
+from aliascope.frontend.symbols.model import LOCAL, RECORD, SEALED, STATIC, SYNTHETIC, Annotation
+from aliascope.frontend.symbols.types import OBJECT, names_in_descriptor, simple_name
 from aliascope.library.constant_pool import MODULE, PACKAGE, ClassFileError, ConstantPool, Cursor
 from aliascope.library.outline import Member, Module, Outline
-from aliascope.symbols.model import LOCAL, RECORD, SEALED, STATIC, SYNTHETIC, Annotation
-from aliascope.symbols.types import OBJECT, names_in_descriptor, simple_name
 
 _MAGIC: Final = b"\xca\xfe\xba\xbe"
 _SUPER: Final = 0x20

@@ -13,6 +13,7 @@ from typing import Final
 
 from cachetools import LRUCache
 
+from aliascope.frontend.symbols.model import ClassSymbol
 from aliascope.ir.body import Body
 from aliascope.ir.instructions import method_of
 from aliascope.library.archives import MODULE_INFO, Archive, ArchiveError, open_archive
@@ -23,7 +24,6 @@ from aliascope.library.constant_pool import ClassFileError
 from aliascope.library.jdk import imported_packages, jdk_index
 from aliascope.library.linking import Classes, Linker
 from aliascope.library.outline import Module, Outline
-from aliascope.symbols.model import ClassSymbol
 
 _CLASS_FILES_HELD: Final = 2000
 

@@ -11,7 +11,7 @@ import struct
 import sys
 from typing import Final, NamedTuple
 
-from aliascope.symbols.types import names_in_descriptor
+from aliascope.frontend.symbols.types import names_in_descriptor
 
 UTF8: Final = 1
 INTEGER: Final = 3

@@ -7,8 +7,7 @@ import sys
 from collections.abc import Mapping
 from typing import Final
 
-from aliascope.library.constant_pool import ClassFileError
-from aliascope.symbols.types import (
+from aliascope.frontend.symbols.types import (
     OBJECT,
     PRIMITIVE_CODES,
     ArrayType,
@@ -18,6 +17,7 @@ from aliascope.symbols.types import (
     TypeVariable,
     Wildcard,
 )
+from aliascope.library.constant_pool import ClassFileError
 
 _PRIMITIVES: Final = {code: Primitive(name) for name, code in PRIMITIVE_CODES.items()}
 _NAME: Final = re.compile(r"[^.;\[<>:]+")

@@ -9,6 +9,8 @@ from __future__ import annotations
 
 from typing import Final, NamedTuple
 
+from aliascope.frontend.symbols.model import FINAL
+from aliascope.frontend.symbols.types import OBJECT, STRING, VOID, is_reference, names_in_descriptor
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.builder import Builder
 from aliascope.ir.fields import CAPTURE_PREFIX, ELEMENTS, Field
@@ -16,8 +18,6 @@ from aliascope.ir.instructions import NO_VALUE, Call, Compute, Copy, Dispatch, L
 from aliascope.library.classfile import ClassFile
 from aliascope.library.constant_pool import INVOKE_DYNAMIC, ClassFileError, Reference
 from aliascope.library.linking import Linker, erased_class
-from aliascope.symbols.model import FINAL
-from aliascope.symbols.types import OBJECT, STRING, VOID, is_reference, names_in_descriptor
 
 _LAMBDAS: Final = "java.lang.invoke.LambdaMetafactory"
 _CONCATENATION: Final = "java.lang.invoke.StringConcatFactory"

@@ -11,10 +11,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Final
 
+from aliascope.frontend.symbols.model import Annotation, ClassSymbol
 from aliascope.library.class_symbols import class_symbol
 from aliascope.library.outline import Member, Module, Outline
 from aliascope.library.pack import Pack, compact_json, write_pack
-from aliascope.symbols.model import Annotation, ClassSymbol
 
 INDEX_PATH: Final = Path(__file__).parent / "data" / "jdk-index.pack"
 _FORMAT: Final = "aliascope-jdk-index 1"

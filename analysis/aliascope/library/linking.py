@@ -9,14 +9,14 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final, NamedTuple, Protocol
 
+from aliascope.frontend.symbols.model import CONSTRUCTOR, PRIVATE, ClassSymbol
+from aliascope.frontend.symbols.types import OBJECT, erased_name, names_in_descriptor
 from aliascope.ir.fields import Field
 from aliascope.ir.instructions import Dispatch, Method
 from aliascope.library.classfile import ClassFile
 from aliascope.library.constant_pool import Reference
 from aliascope.library.jdk import jdk_index
 from aliascope.library.outline import BRIDGE
-from aliascope.symbols.model import CONSTRUCTOR, PRIVATE, ClassSymbol
-from aliascope.symbols.types import OBJECT, erased_name, names_in_descriptor
 
 _UNCHECKED: Final = ("java.lang.RuntimeException", "java.lang.Error")
 

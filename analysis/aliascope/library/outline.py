@@ -7,8 +7,8 @@ from __future__ import annotations
 
 from typing import Final, NamedTuple
 
-from aliascope.symbols.model import CONSTRUCTOR, ENUM, LOCAL, STATIC, Annotation
-from aliascope.symbols.types import descriptor_of
+from aliascope.frontend.symbols.model import CONSTRUCTOR, ENUM, LOCAL, STATIC, Annotation
+from aliascope.frontend.symbols.types import descriptor_of
 
 BRIDGE: Final = 0x40
 _ENUM_PREFIX: Final = "(Ljava/lang/String;I"

@@ -5,19 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Final
 
-from aliascope.heap.mutations import Mutation, mutations, traced_solution
-from aliascope.heap.near import NEAR_HEAP
-from aliascope.heap.solution import Solution
-from aliascope.heap.summary import PARAMETER, STATIC, Node
-from aliascope.heap.witnesses import Link
+from aliascope.analyses.heap.mutations import Mutation, mutations, traced_solution
+from aliascope.analyses.heap.near import NEAR_HEAP
+from aliascope.analyses.heap.solution import Solution
+from aliascope.analyses.heap.summary import PARAMETER, STATIC, Node
+from aliascope.analyses.heap.witnesses import Link
+from aliascope.frontend.symbols.model import PROTECTED, PUBLIC
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.fields import Field
 from aliascope.ir.instructions import Call, Load, New, Store
 from aliascope.ir.source_map import IN_ASSERT
 from aliascope.rules.incidental import is_housekeeping, is_outside
-from aliascope.rules.phrases import mutation_phrase, mutation_steps
+from aliascope.rules.messages.heap import mutation_phrase, mutation_steps
 from aliascope.rules.rule import Context, Finding, Rule, Severity, Site
-from aliascope.symbols.model import PROTECTED, PUBLIC
 
 
 def _check(body: Body, context: Context) -> Iterator[Finding]:

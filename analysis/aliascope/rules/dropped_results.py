@@ -6,9 +6,11 @@ import re
 from collections.abc import Iterator
 from typing import Final
 
-from aliascope.heap.graph import members, union
-from aliascope.heap.mutations import traced_solution
-from aliascope.heap.near import NEAR_HEAP
+from aliascope.analyses.heap.graph import members, union
+from aliascope.analyses.heap.mutations import traced_solution
+from aliascope.analyses.heap.near import NEAR_HEAP
+from aliascope.frontend.symbols.model import CONSTRUCTOR, PROTECTED, SYNCHRONIZED
+from aliascope.frontend.symbols.types import names_in_descriptor
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.fields import POSITION
 from aliascope.ir.instructions import (
@@ -29,8 +31,6 @@ from aliascope.ir.instructions import (
 from aliascope.ir.program import Program, TargetKind
 from aliascope.ir.source_map import DISCARDED
 from aliascope.rules.rule import Context, Finding, Rule, Severity, Site
-from aliascope.symbols.model import CONSTRUCTOR, PROTECTED, SYNCHRONIZED
-from aliascope.symbols.types import names_in_descriptor
 
 _CHECKING_NAME: Final = re.compile(r"(assert|check|ensure|fail|parse|require|validate|verify)(?![a-z])")
 _CLASS: Final = "java.lang.Class"

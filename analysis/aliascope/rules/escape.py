@@ -5,20 +5,20 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Final
 
-from aliascope.heap.analysis import HEAP
-from aliascope.heap.near import NEAR_HEAP
-from aliascope.heap.purity import is_constructing
-from aliascope.heap.summary import INSIDE
-from aliascope.heap.witnesses import Link
+from aliascope.analyses.heap.analysis import HEAP
+from aliascope.analyses.heap.near import NEAR_HEAP
+from aliascope.analyses.heap.purity import is_constructing
+from aliascope.analyses.heap.summary import INSIDE
+from aliascope.analyses.heap.witnesses import Link
+from aliascope.frontend.symbols.model import CONSTRUCTOR, FINAL
+from aliascope.frontend.symbols.types import simple_name
 from aliascope.ir.body import INSTANCE_INITIALIZER, Body, BodyKind
 from aliascope.ir.instructions import Call, Instruction, Load, New, Return, Route, Store, Throw, method_of
 from aliascope.ir.program import Program
 from aliascope.ir.source_map import WRITTEN, SourceMap
-from aliascope.rules.phrases import steps_of
-from aliascope.rules.routes import exit_witness, route_phrase
+from aliascope.rules.messages.heap import steps_of
+from aliascope.rules.messages.routes import exit_witness, route_phrase
 from aliascope.rules.rule import Context, Finding, Rule, Severity, Site
-from aliascope.symbols.model import CONSTRUCTOR, FINAL
-from aliascope.symbols.types import simple_name
 
 _PRIVATE_HOLDERS: Final = ("java.lang.ThreadLocal", "java.lang.ref.PhantomReference")
 """No other thread can get an object out of these."""

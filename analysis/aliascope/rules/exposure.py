@@ -5,18 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Final
 
-from aliascope.heap.analysis import HEAP
-from aliascope.heap.graph import members, union
-from aliascope.heap.solution import Solution
-from aliascope.heap.summary import PARAMETER, STATIC, Node, parameter
+from aliascope.analyses.heap.analysis import HEAP
+from aliascope.analyses.heap.graph import members, union
+from aliascope.analyses.heap.solution import Solution
+from aliascope.analyses.heap.summary import PARAMETER, STATIC, Node, parameter
+from aliascope.frontend.symbols import model
+from aliascope.frontend.symbols.types import erased_name, simple_name
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.fields import BACKING, ENTRIES_OF, KEYS_OF, Field
 from aliascope.ir.instructions import NO_VALUE, Call, Constant, Copy, Load, New, Phi, Return, Store, method_of
 from aliascope.ir.program import Program
-from aliascope.rules.phrases import short_name
+from aliascope.rules.messages.heap import short_name
 from aliascope.rules.rule import Context, Finding, Rule, Severity, Site
-from aliascope.symbols import model
-from aliascope.symbols.types import erased_name, simple_name
 
 _CONTAINERS: Final = ("java.util.Collection", "java.util.Map")
 _VIEWS: Final = (BACKING, KEYS_OF, ENTRIES_OF)

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from typing import Final
 
-from aliascope.heap.mutations import Mutation
-from aliascope.heap.summary import STATIC, Node
-from aliascope.heap.witnesses import Link
+from aliascope.analyses.heap.mutations import Mutation
+from aliascope.analyses.heap.summary import STATIC, Node
+from aliascope.analyses.heap.witnesses import Link
+from aliascope.frontend.symbols.types import erased_name, top_level
 from aliascope.ir.body import BodyKind
 from aliascope.ir.fields import POSITION, Field
 from aliascope.ir.instructions import Call, method_of
 from aliascope.ir.program import Program
 from aliascope.rules.laziness import is_lazy
-from aliascope.symbols.types import erased_name, top_level
 
 _LOCK: Final = "java.util.concurrent.locks.Lock"
 

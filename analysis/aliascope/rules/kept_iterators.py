@@ -9,13 +9,13 @@ from __future__ import annotations
 
 from typing import Final
 
+from aliascope.analyses.typestate.loops import is_caught, is_counted, is_in_step
+from aliascope.frontend.symbols.model import CONSTRUCTOR, PRIVATE
 from aliascope.ir.body import Body
 from aliascope.ir.fields import CAPTURE_PREFIX, Field
 from aliascope.ir.instructions import Call, Compute, Constant, Instruction, Load, Store, method_of
 from aliascope.ir.program import Program
 from aliascope.rules.rule import Context, Finding, Site
-from aliascope.symbols.model import CONSTRUCTOR, PRIVATE
-from aliascope.typestate.loops import is_caught, is_counted, is_in_step
 
 _EXHAUSTED: Final = frozenset(["java.util.NoSuchElementException"])
 

@@ -15,7 +15,7 @@ from __future__ import annotations
 import re
 from typing import Final
 
-from aliascope.heap.witnesses import Link, origins
+from aliascope.analyses.heap.witnesses import Link, origins
 from aliascope.ir.body import Block, Body
 from aliascope.ir.fields import ELEMENTS, Field
 from aliascope.ir.instructions import (

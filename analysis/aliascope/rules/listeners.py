@@ -7,13 +7,13 @@ there, and so is never seen to call them.
 
 from __future__ import annotations
 
-from aliascope.contexts.protocols.listeners import Hazard, Listeners, element_protocols
+from aliascope.analyses.contexts.protocols.listeners import Hazard, Listeners, element_protocols
+from aliascope.analyses.typestate.actions import bind
+from aliascope.analyses.typestate.facts import Chain
+from aliascope.analyses.typestate.targets import callee_of
 from aliascope.ir.body import Body
 from aliascope.ir.instructions import NO_VALUE, Call, method_of
 from aliascope.rules.rule import Context, Finding, Site, Step
-from aliascope.typestate.actions import bind
-from aliascope.typestate.facts import Chain
-from aliascope.typestate.targets import callee_of
 
 
 def listener_findings(rule: str, body: Body, context: Context) -> list[Finding]:

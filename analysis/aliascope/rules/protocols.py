@@ -5,18 +5,18 @@ from __future__ import annotations
 from functools import partial
 from typing import Final
 
+from aliascope.analyses.typestate.facts import Violation
+from aliascope.analyses.typestate.flow import ANOTHER_ROUND
+from aliascope.analyses.typestate.loops import is_stacked, loops_around
+from aliascope.frontend.symbols.types import simple_name
 from aliascope.ir.body import Body
 from aliascope.ir.instructions import Call, Load, Store
 from aliascope.ir.source_map import BEFORE_FINALLY, Origins
 from aliascope.rules import protocol_pages as pages
 from aliascope.rules.kept_iterators import kept_iterator_findings
 from aliascope.rules.listeners import listener_findings
-from aliascope.rules.protocol_phrases import Wording
+from aliascope.rules.messages.protocols import Wording
 from aliascope.rules.rule import Context, Finding, Rule, Severity
-from aliascope.symbols.types import simple_name
-from aliascope.typestate.facts import Violation
-from aliascope.typestate.flow import ANOTHER_ROUND
-from aliascope.typestate.loops import is_stacked, loops_around
 
 
 def _is_documented(violation: Violation, body: Body, context: Context) -> bool:

@@ -5,28 +5,28 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import Final
 
-from aliascope.heap.analysis import HEAP, HeapAnalysis
-from aliascope.heap.annotations import Promise, non_leaked_parameters, purity_promise
-from aliascope.heap.mutations import Mutation, mutations, traced_solution
-from aliascope.heap.near import NEAR_HEAP
-from aliascope.heap.purity import visible_effects
-from aliascope.heap.reasons import main_reasons
-from aliascope.heap.summary import PARAMETER, STATIC, Node
-from aliascope.heap.witnesses import Link
+from aliascope.analyses.heap.analysis import HEAP, HeapAnalysis
+from aliascope.analyses.heap.annotations import Promise, non_leaked_parameters, purity_promise
+from aliascope.analyses.heap.mutations import Mutation, mutations, traced_solution
+from aliascope.analyses.heap.near import NEAR_HEAP
+from aliascope.analyses.heap.purity import visible_effects
+from aliascope.analyses.heap.reasons import main_reasons
+from aliascope.analyses.heap.summary import PARAMETER, STATIC, Node
+from aliascope.analyses.heap.witnesses import Link
+from aliascope.frontend.symbols.types import simple_name
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.instructions import Call, Method, Route, method_of
 from aliascope.ir.program import Program
 from aliascope.rules.incidental import is_anothers_affair, is_housekeeping, is_outside, is_scratch
-from aliascope.rules.phrases import (
+from aliascope.rules.messages.heap import (
     mutation_phrase,
     mutation_steps,
     reason_steps,
     reasons_phrase,
     short_name,
 )
-from aliascope.rules.routes import exit_witness, route_phrase
+from aliascope.rules.messages.routes import exit_witness, route_phrase
 from aliascope.rules.rule import DECLARATION, Context, Finding, Rule, Severity, Site
-from aliascope.symbols.types import simple_name
 
 _DECLARED: Final = (BodyKind.METHOD, BodyKind.CONSTRUCTOR)
 _QUERIES: Final = {

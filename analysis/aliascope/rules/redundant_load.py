@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Final
 
-from aliascope.aliases.loads import AvailableLoads
+from aliascope.analyses.aliases.loads import AvailableLoads
+from aliascope.frontend.symbols.model import FINAL
 from aliascope.ir.body import Body
 from aliascope.ir.instructions import NO_VALUE, Load, Store
 from aliascope.rules.rule import Context, Finding, Rule, Severity, Site, Step
-from aliascope.symbols.model import FINAL
 
 
 def _check(body: Body, context: Context) -> Iterator[Finding]:

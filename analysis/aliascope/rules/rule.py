@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Final, NamedTuple, Protocol
 
+from aliascope.analyses.typestate.checker import Checker
 from aliascope.ir.body import Body
 from aliascope.ir.program import Program
 from aliascope.ir.source_map import Origin, SourceMap
 from aliascope.rules.severity import Severity as Severity
-from aliascope.typestate.checker import Checker
 
 DECLARATION: Final = -1
 

@@ -12,8 +12,8 @@ from typing import Final
 
 from tree_sitter import Node
 
-from aliascope.syntax import SourceFile
-from aliascope.syntax.nodes import read_modifiers
+from aliascope.frontend.syntax import SourceFile
+from aliascope.frontend.syntax.nodes import read_modifiers
 
 _IGNORE_COMMENT: Final = re.compile(rb"aliascope:[ \t]*ignore[ \t]*\[([^\]\n]*)\]")
 _JAVA_NAMES: Final = {"resource-leak": "resource"}

@@ -1,7 +1,6 @@
 """Projects, dependency tracking, scheduling and caches, behind one facade: `Workspace`."""
 
 from aliascope.rules.severity import Severity
-from aliascope.workspace.cache import cache_folder
 from aliascope.workspace.errors import AliascopeError, Cancelled
 from aliascope.workspace.facade import Options, Workspace, rule_pages, write_signatures
 from aliascope.workspace.memory import young_collections_only
@@ -27,6 +26,7 @@ from aliascope.workspace.results import (
     Stats,
     Verdict,
 )
+from aliascope.workspace.storage.cache import cache_folder
 
 __all__ = [
     "AliasReport",

@@ -6,20 +6,20 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from aliascope.heap.analysis import HEAP
-from aliascope.heap.near import NEAR_HEAPS
+from aliascope.analyses.heap.analysis import HEAP
+from aliascope.analyses.heap.near import NEAR_HEAPS
+from aliascope.frontend.syntax.pieces import SYNTAX_ERROR
 from aliascope.ir.instructions import Dispatch
 from aliascope.rules.catalog import RULES
-from aliascope.rules.phrases import method_name
+from aliascope.rules.messages.heap import method_name
 from aliascope.rules.rule import Severity
-from aliascope.syntax.pieces import SYNTAX_ERROR
 from aliascope.workspace.context import RuleContext
 from aliascope.workspace.engines import Engines
-from aliascope.workspace.library_signatures import signature_problems
-from aliascope.workspace.methods import written_calls
+from aliascope.workspace.queries.methods import written_calls
 from aliascope.workspace.results import CheckReport, Diagnostic, MethodReport, Problem, Stats
 from aliascope.workspace.settings import Settings, unknown_rules
 from aliascope.workspace.sources import REPEAT
+from aliascope.workspace.storage.library_signatures import signature_problems
 
 
 @dataclass(slots=True)

@@ -9,17 +9,17 @@ from itertools import product
 from pathlib import Path
 from typing import Final, NamedTuple, TypeVar
 
-from aliascope.contexts.protocols.callers import ContextChecker
+from aliascope.analyses.contexts.protocols.callers import ContextChecker
+from aliascope.analyses.typestate.checker import Checker
+from aliascope.analyses.typestate.loading import load_protocols
+from aliascope.frontend.syntax import SourceFile
+from aliascope.incremental.cells import Memo
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.program import Program
 from aliascope.ir.source_map import NOWHERE, Origin, SourceMap
 from aliascope.rules.catalog import RULES
 from aliascope.rules.rule import DECLARATION, Finding, Severity, Site, Step
 from aliascope.rules.suppression import is_suppressed
-from aliascope.syntax import SourceFile
-from aliascope.typestate.checker import Checker
-from aliascope.typestate.loading import load_protocols
-from aliascope.workspace.cells import Memo
 from aliascope.workspace.engine import Engine
 from aliascope.workspace.results import Diagnostic, Location, Note, Position
 

@@ -5,14 +5,14 @@ from __future__ import annotations
 from hashlib import blake2b
 from typing import Final
 
+from aliascope.analyses.signatures.compiled_program import CompiledProgram, exact_callee, is_function
+from aliascope.frontend.symbols.model import ABSTRACT, CONSTRUCTOR, FINAL, PRIVATE, STATIC, MethodSymbol
+from aliascope.frontend.symbols.types import OBJECT, VOID, names_in_descriptor
+from aliascope.incremental.cells import Memo, Tracker
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.builder import Builder
 from aliascope.ir.instructions import NO_VALUE, Call, Copy, Dispatch, Method, method_of
 from aliascope.ir.program import Target, TargetKind
-from aliascope.signatures.compiled_program import CompiledProgram, exact_callee, is_function
-from aliascope.symbols.model import ABSTRACT, CONSTRUCTOR, FINAL, PRIVATE, STATIC, MethodSymbol
-from aliascope.symbols.types import OBJECT, VOID, names_in_descriptor
-from aliascope.workspace.cells import Memo, Tracker
 from aliascope.workspace.sources import Change, Sources
 
 _FUNCTION: Final = Target(TargetKind.FUNCTION, "")

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Final, NamedTuple
 from cachetools import LRUCache
 
 from aliascope.decoding import MAX_FILE_BYTES, Decoded, DecodingError, decode
-from aliascope.workspace.disk import read_bytes, reason
+from aliascope.workspace.storage.disk import read_bytes, reason
 
 if TYPE_CHECKING:
-    from aliascope.syntax import SourceFile
-    from aliascope.workspace.outline_cache import OutlineCache
+    from aliascope.frontend.syntax import SourceFile
+    from aliascope.workspace.storage.outline_cache import OutlineCache
 
 _BYTES_WITH_TREES: Final = 10 << 20
 """How much source keeps its syntax tree, which is some twenty times its size."""
@@ -74,7 +74,7 @@ class Documents:
         elif known is None and decoded and outlines and (stored := outlines.find(path, text)):
             file = stored
         else:
-            from aliascope.syntax import parse
+            from aliascope.frontend.syntax import parse
 
             file = parse(text, known.file if known else None, path.stem)
             self.keep_tree(path, file)

@@ -6,6 +6,14 @@ from collections.abc import Callable, Hashable
 from pathlib import Path
 from typing import Any, Final, TypeVar, cast
 
+from aliascope.analyses.signatures.analysis import SIGNATURES
+from aliascope.analyses.signatures.signature import UNKNOWN_SIGNATURE, Signature, with_unseen_code
+from aliascope.frontend.symbols.model import CONSTRUCTOR, PRIVATE, ClassSymbol, MethodSymbol
+from aliascope.frontend.symbols.table import ClassTable
+from aliascope.frontend.symbols.types import PRIMITIVE_CODES, simple_name
+from aliascope.frontend.syntax import SourceFile
+from aliascope.incremental.cells import Memo, Tracker
+from aliascope.incremental.solver import Solver
 from aliascope.ir.body import STATIC_INITIALIZER, Body
 from aliascope.ir.constants import MAKER, constant_fields, maker_body
 from aliascope.ir.instructions import Call, Dispatch, Instruction, Method, method_of
@@ -13,19 +21,11 @@ from aliascope.ir.program import Analysis, Limits, Target
 from aliascope.library.classpath import Classpath
 from aliascope.library.jdk import jdk_index
 from aliascope.library.models import Models
-from aliascope.signatures.analysis import SIGNATURES
-from aliascope.signatures.signature import UNKNOWN_SIGNATURE, Signature, with_unseen_code
-from aliascope.symbols.model import CONSTRUCTOR, PRIVATE, ClassSymbol, MethodSymbol
-from aliascope.symbols.table import ClassTable
-from aliascope.symbols.types import PRIMITIVE_CODES, simple_name
-from aliascope.syntax import SourceFile
-from aliascope.workspace.cells import Memo, Tracker
 from aliascope.workspace.dispatch import Dispatcher
 from aliascope.workspace.documents import Document
-from aliascope.workspace.library_signatures import open_libraries
 from aliascope.workspace.settings import Settings
-from aliascope.workspace.solver import Solver
 from aliascope.workspace.sources import Home, Sources
+from aliascope.workspace.storage.library_signatures import open_libraries
 
 S = TypeVar("S", bound=Hashable)
 F = TypeVar("F")

@@ -9,14 +9,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from aliascope.workspace.disk import is_file, is_folder
 from aliascope.workspace.documents import Document, Documents
 from aliascope.workspace.memory import young_collections_only
 from aliascope.workspace.projects import Project, Projects, World
+from aliascope.workspace.storage.disk import is_file, is_folder
 
 if TYPE_CHECKING:
     from aliascope.workspace.context import RuleContext
-    from aliascope.workspace.outline_cache import OutlineCache
+    from aliascope.workspace.storage.outline_cache import OutlineCache
 
 
 class Loaded:
@@ -138,7 +138,7 @@ class Engines:
     def _load(self, project: Project, world: World, is_for_batch: bool) -> Loaded:
         from aliascope.workspace.context import RuleContext
         from aliascope.workspace.engine import Engine
-        from aliascope.workspace.outline_cache import OutlineCache
+        from aliascope.workspace.storage.outline_cache import OutlineCache
 
         spare = next((each for each in self._spare if _can_serve(each, project, world)), None)
         if spare is None:

@@ -73,7 +73,7 @@ class Workspace:
         min_severity: Severity = Severity.INFORMATION,
         progress: Progress | None = None,
     ) -> CheckReport:
-        from aliascope.workspace.batch import check_files
+        from aliascope.workspace.batch.runs import check_files
 
         options = self._options
         files = self.java_files(paths)
@@ -111,7 +111,7 @@ class Workspace:
 
     def methods(self, path: Path, find_captures: bool = False) -> list[MethodReport]:
         """With `find_captures`, callers are searched for those in which an escaping object stays."""
-        from aliascope.workspace import methods
+        from aliascope.workspace.queries import methods
 
         reports = methods.method_reports(self._engines.context_of(path), path, find_captures, None)
         self._engines.save_signatures()
@@ -121,14 +121,14 @@ class Workspace:
         self, files: list[Path], name: str | None, progress: Progress | None = None
     ) -> tuple[list[MethodReport], list[Problem]]:
         """The methods of many files. With a name, only those that have it, and with their captures."""
-        from aliascope.workspace.batch import summarize_files
+        from aliascope.workspace.batch.runs import summarize_files
 
         return summarize_files(self._engines, files, name, self._options.jobs, progress)
 
     def verdicts(self, path: Path) -> list[Verdict]:
         """Of the methods and constructors."""
         from aliascope.ir.body import BodyKind
-        from aliascope.workspace import methods
+        from aliascope.workspace.queries import methods
 
         context = self._engines.context_of(path)
         named = (BodyKind.METHOD, BodyKind.CONSTRUCTOR)
@@ -138,7 +138,7 @@ class Workspace:
         return sorted(found, key=lambda each: each.location)
 
     def allocations(self, path: Path) -> list[AllocationReport]:
-        from aliascope.workspace import methods
+        from aliascope.workspace.queries import methods
 
         context = self._engines.context_of(path)
         return sorted(
@@ -147,8 +147,8 @@ class Workspace:
 
     def method_at(self, path: Path, position: Position) -> MethodReport | None:
         """The source method whose name is there, in its declaration or in a call."""
-        from aliascope.workspace import methods
-        from aliascope.workspace.cursor import method_under
+        from aliascope.workspace.queries import methods
+        from aliascope.workspace.queries.cursor import method_under
 
         context = self._engines.context_of(path)
         body = method_under(context, path, position)
@@ -156,15 +156,15 @@ class Workspace:
 
     def glance_at(self, path: Path, position: Position) -> str | None:
         """A sentence on that method, for when `method_at` takes too long. None if nothing is certain."""
-        from aliascope.workspace.cursor import method_under
-        from aliascope.workspace.glance import glance
+        from aliascope.workspace.queries.cursor import method_under
+        from aliascope.workspace.queries.glance import glance
 
         context = self._engines.context_of(path)
         body = method_under(context, path, position)
         return None if body is None else glance(body, context)
 
     def aliases(self, path: Path, position: Position) -> AliasReport | None:
-        from aliascope.workspace.hover import aliases_at
+        from aliascope.workspace.queries.hover import aliases_at
 
         return aliases_at(self._engines.context_of(path), path, position)
 
@@ -172,10 +172,10 @@ class Workspace:
         self, path: Path, line: int, shape: bool = False, progress: Progress | None = None
     ) -> Graph | None:
         """The points-to graph or the shape graph of the method on this line."""
-        from aliascope.rules.phrases import method_name
-        from aliascope.workspace.cursor import body_on_line
-        from aliascope.workspace.graphs import points_to_graph
-        from aliascope.workspace.shapes import shape_graph
+        from aliascope.rules.messages.heap import method_name
+        from aliascope.workspace.queries.cursor import body_on_line
+        from aliascope.workspace.queries.graphs import points_to_graph
+        from aliascope.workspace.queries.shapes import shape_graph
 
         def advance(done: int, total: int) -> None:
             self._poll()
@@ -224,7 +224,7 @@ def write_signatures(
     library: Path, k: int, b: int, classpath: Sequence[Path] = ()
 ) -> tuple[str, list[Problem]]:
     """The signature file for all that other code can call in a jar or class folder."""
-    from aliascope.workspace.library_signatures import signature_file
+    from aliascope.workspace.storage.library_signatures import signature_file
 
     return signature_file(library, k, b, classpath)
 

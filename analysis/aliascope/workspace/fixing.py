@@ -10,20 +10,20 @@ from itertools import accumulate
 from pathlib import Path
 from typing import Final
 
+from aliascope.frontend.syntax import DecodingError, Member, SourceFile
 from aliascope.rules.fixes import proposals
 from aliascope.rules.fixes.editing import Proposal, line_end_of
 from aliascope.rules.fixes.promises import add_annotation
 from aliascope.rules.fixes.spot import Span, Spot
 from aliascope.rules.rule import DECLARATION, Severity, Site
-from aliascope.syntax import DecodingError, Member, SourceFile
 from aliascope.workspace.checking import severities
 from aliascope.workspace.context import location_of
-from aliascope.workspace.cursor import method_under
-from aliascope.workspace.disk import is_file, read_text, reason, write_atomically
 from aliascope.workspace.engines import Engines
 from aliascope.workspace.errors import Cancelled
+from aliascope.workspace.queries.cursor import method_under
 from aliascope.workspace.results import Diagnostic, Edit, Fix, Location, Position, Problem
 from aliascope.workspace.settings import VERSION
+from aliascope.workspace.storage.disk import is_file, read_text, reason, write_atomically
 
 _LINE: Final = re.compile(r"[^\r\n]*(?:\r\n|\r|\n|\Z)")
 

@@ -18,8 +18,8 @@ from typing import Final
 from aliascope.decoding import codec_name
 from aliascope.ir.limits import Limits
 from aliascope.rules.severity import Severity
-from aliascope.workspace.disk import absolute, is_file, read_text, reason
 from aliascope.workspace.results import Problem
+from aliascope.workspace.storage.disk import absolute, is_file, read_text, reason
 
 SETTINGS_FILE: Final = "aliascope.toml"
 VERSION: Final = 1

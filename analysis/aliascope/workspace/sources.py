@@ -12,14 +12,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Final, NamedTuple
 
+from aliascope.frontend.lowering import Lowered, lower_member
+from aliascope.frontend.symbols.table import ClassTable
+from aliascope.frontend.syntax import Member, MemberKind, SourceFile
+from aliascope.frontend.syntax.members import group_key
+from aliascope.incremental.cells import Memo, Tracker
 from aliascope.ir.body import INSTANCE_INITIALIZER, STATIC_INITIALIZER, Body
 from aliascope.ir.instructions import method_of
 from aliascope.ir.source_map import SourceMap
-from aliascope.lowering import Lowered, lower_member
-from aliascope.symbols.table import ClassTable
-from aliascope.syntax import Member, MemberKind, SourceFile
-from aliascope.syntax.members import group_key
-from aliascope.workspace.cells import Memo, Tracker
 from aliascope.workspace.documents import Document
 
 _LOG: Final = logging.getLogger(__name__)

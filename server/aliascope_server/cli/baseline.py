@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Final
 
 from aliascope.workspace import AliascopeError, Diagnostic
-from aliascope.workspace.disk import absolute, is_file, read_text, reason, write_atomically
+from aliascope.workspace.storage.disk import absolute, is_file, read_text, reason, write_atomically
 from aliascope_server.cli.sources import Sources
 from aliascope_server.cli.terminal import shown_path
 

@@ -22,8 +22,8 @@ from aliascope.workspace import (
     rule_pages,
     write_signatures,
 )
-from aliascope.workspace.disk import absolute, reason, write_atomically
 from aliascope.workspace.settings import expand_entry, suggestion
+from aliascope.workspace.storage.disk import absolute, reason, write_atomically
 from aliascope_server.cli import baseline, json_reports, text
 from aliascope_server.cli.arguments import Place
 from aliascope_server.cli.sources import Sources

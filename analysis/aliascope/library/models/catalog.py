@@ -14,6 +14,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Final, NamedTuple
 
+from aliascope.frontend.symbols.model import ABSTRACT, CONSTRUCTOR, MethodSymbol
+from aliascope.frontend.symbols.types import is_reference
 from aliascope.ir.body import Body
 from aliascope.ir.instructions import method_of
 from aliascope.library.models.compiler import compile_entry
@@ -21,8 +23,6 @@ from aliascope.library.models.files import SUBCLASSES, ModelFile, ModelProblem, 
 from aliascope.library.models.hierarchy import Classes, has_overridden, is_platform, lineage
 from aliascope.library.models.language import Entry, ModelError, Pattern, Trait
 from aliascope.library.models.matching import Bindings, Matcher
-from aliascope.symbols.model import ABSTRACT, CONSTRUCTOR, MethodSymbol
-from aliascope.symbols.types import is_reference
 
 _SHIPPED: Final = Path(__file__).parent / "data"
 _DEFAULT: Final = "*"

@@ -10,6 +10,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Final
 
+from aliascope.frontend.symbols.model import STATIC
+from aliascope.frontend.symbols.types import (
+    BOOLEAN,
+    NULL,
+    OBJECT,
+    VOID,
+    descriptor_of,
+    erased_name,
+    is_reference,
+    names_in_descriptor,
+)
 from aliascope.ir import instructions as ir
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.builder import Builder
@@ -20,17 +31,6 @@ from aliascope.library.models.files import qualify
 from aliascope.library.models.hierarchy import instance_methods, lineage, sole_abstract_method
 from aliascope.library.models.language import THIS, ModelError
 from aliascope.library.models.matching import Bindings, Matcher
-from aliascope.symbols.model import STATIC
-from aliascope.symbols.types import (
-    BOOLEAN,
-    NULL,
-    OBJECT,
-    VOID,
-    descriptor_of,
-    erased_name,
-    is_reference,
-    names_in_descriptor,
-)
 
 _OBJECT: Final = OBJECT.name
 _ITERABLE: Final = "java.lang.Iterable"

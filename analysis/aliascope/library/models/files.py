@@ -11,10 +11,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Final, NamedTuple
 
+from aliascope.frontend.syntax import DecodingError, decode
 from aliascope.ir import fields
 from aliascope.library.models.language import Entry, ModelError, Pattern
 from aliascope.library.models.parser import parse_entry
-from aliascope.syntax import DecodingError, decode
 
 VERSION: Final = 1
 SUBCLASSES: Final = "+"

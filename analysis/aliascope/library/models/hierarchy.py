@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Final, Protocol
 
-from aliascope.symbols.model import ABSTRACT, CONSTRUCTOR, PRIVATE, STATIC, ClassSymbol, MethodSymbol
-from aliascope.symbols.types import OBJECT, ArrayType, Primitive, Type, TypeVariable, erased_name
+from aliascope.frontend.symbols.model import ABSTRACT, CONSTRUCTOR, PRIVATE, STATIC, ClassSymbol, MethodSymbol
+from aliascope.frontend.symbols.types import OBJECT, ArrayType, Primitive, Type, TypeVariable, erased_name
 
 _PLATFORM: Final = ("java.", "javax.", "jdk.")
 

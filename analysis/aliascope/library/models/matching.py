@@ -11,10 +11,10 @@ from collections.abc import Container
 from fnmatch import fnmatchcase
 from typing import TypeAlias
 
+from aliascope.frontend.symbols.model import CONSTRUCTOR, ENUM, STATIC, VARARGS, MethodSymbol
+from aliascope.frontend.symbols.types import OBJECT, is_reference, names_in_descriptor, simple_name
 from aliascope.library.models.hierarchy import Classes, is_platform, lineage
 from aliascope.library.models.language import ANY_ARRAY, ANY_TYPE, Entry, Parameter, Pattern
-from aliascope.symbols.model import CONSTRUCTOR, ENUM, STATIC, VARARGS, MethodSymbol
-from aliascope.symbols.types import OBJECT, is_reference, names_in_descriptor, simple_name
 
 Bindings: TypeAlias = dict[str, tuple[int, ...]]
 """The positions of the declared parameters that each name in a pattern stands for."""

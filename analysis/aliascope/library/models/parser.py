@@ -19,11 +19,11 @@ import re
 from collections.abc import Container, Sequence
 from typing import Final
 
+from aliascope.frontend.symbols.model import CONSTRUCTOR
+from aliascope.frontend.symbols.types import PRIMITIVE_CODES
 from aliascope.ir.instructions import EffectKind
 from aliascope.library.models import language as ast
 from aliascope.library.models.language import ANY_ARRAY, ANY_TYPE, THIS, ModelError, Parameter, Pattern, Trait
-from aliascope.symbols.model import CONSTRUCTOR
-from aliascope.symbols.types import PRIMITIVE_CODES
 
 _TOKEN: Final = re.compile(r"\.\.\.|\[\]|`[\w$]+`|[\w$*]+|\S")
 _WORD: Final = re.compile(r"[A-Za-z_$][\w$]*")

@@ -6,12 +6,12 @@ from typing import Final
 
 from tree_sitter import Node
 
+from aliascope.frontend.symbols.types import names_in_descriptor
 from aliascope.ir.instructions import Store, method_of
 from aliascope.rules.fixes import tree
 from aliascope.rules.fixes.editing import Editor, Proposal
 from aliascope.rules.fixes.spot import Spot
 from aliascope.rules.fixes.tree import call_parts, code, part
-from aliascope.symbols.types import names_in_descriptor
 
 _IMPLEMENTATIONS: Final = {
     "ArrayList": ("Collection", "List"),

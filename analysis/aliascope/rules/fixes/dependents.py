@@ -9,11 +9,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Final
 
-from aliascope.heap.queries import route_of
+from aliascope.analyses.heap.queries import route_of
+from aliascope.frontend.symbols.model import CONSTRUCTOR
+from aliascope.frontend.symbols.types import UNKNOWN
 from aliascope.ir.instructions import Call, Copy, Instruction, Load, New, Phi, Return, Route, Store, Throw
 from aliascope.rules.fixes.spot import Spot
-from aliascope.symbols.model import CONSTRUCTOR
-from aliascope.symbols.types import UNKNOWN
 
 CLOSEABLE: Final = "java.lang.AutoCloseable"
 _LAZY: Final = (CLOSEABLE, "java.util.Iterator", "java.util.Enumeration", "java.util.Spliterator")

@@ -9,9 +9,9 @@ from typing import Final, NamedTuple
 
 from tree_sitter import Node
 
+from aliascope.frontend.syntax.nodes import text_of
 from aliascope.rules.fixes import tree
 from aliascope.rules.fixes.spot import Spot
-from aliascope.syntax.nodes import text_of
 
 LINE_END: Final = re.compile("\r\n|\r|\n")
 _INDENT: Final = re.compile("[ \t]*")

@@ -6,12 +6,12 @@ from typing import Final, NamedTuple
 
 from tree_sitter import Node
 
+from aliascope.frontend.syntax.nodes import text_of
 from aliascope.ir.source_map import FOR_EACH, WRITTEN
 from aliascope.rules.fixes import tree
 from aliascope.rules.fixes.editing import Editor, Proposal
 from aliascope.rules.fixes.spot import Spot
 from aliascope.rules.fixes.tree import call_parts, code, part
-from aliascope.syntax.nodes import text_of
 
 _FOR_EACH: Final = "enhanced_for_statement"
 _COPIES: Final = {

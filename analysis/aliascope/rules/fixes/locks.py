@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from tree_sitter import Node
 
+from aliascope.frontend.syntax.nodes import text_of
 from aliascope.rules.fixes import tree
 from aliascope.rules.fixes.editing import Editor, Proposal
 from aliascope.rules.fixes.spot import Spot
 from aliascope.rules.fixes.tree import call_parts, code, part
-from aliascope.syntax.nodes import text_of
 
 
 def unlock_in_finally(spot: Spot) -> Proposal | None:

@@ -7,16 +7,16 @@ from typing import Final
 
 from tree_sitter import Node
 
-from aliascope.heap.annotations import purity_promise
-from aliascope.heap.purity import Purity, purity_of, visible_effects
+from aliascope.analyses.heap.annotations import purity_promise
+from aliascope.analyses.heap.purity import Purity, purity_of, visible_effects
+from aliascope.frontend.symbols.model import ANNOTATION, PRIVATE, PUBLIC, STATIC
+from aliascope.frontend.syntax import FileDeclarations
+from aliascope.frontend.syntax.nodes import METHOD_NODES, child_of_type
 from aliascope.ir.instructions import NO_VALUE, Call, Dispatch, method_of
 from aliascope.rules.fixes import tree
 from aliascope.rules.fixes.editing import Editor, Proposal
 from aliascope.rules.fixes.spot import Spot
 from aliascope.rules.fixes.tree import code, part
-from aliascope.symbols.model import ANNOTATION, PRIVATE, PUBLIC, STATIC
-from aliascope.syntax import FileDeclarations
-from aliascope.syntax.nodes import METHOD_NODES, child_of_type
 
 _ARGUMENTS: Final = {"SideEffectFree": "", "Contract": "(pure = true)", "Pure": ""}
 """In order of preference: some libraries' `@Pure` also promises the same result on every call."""

@@ -10,16 +10,16 @@ from typing import Final, NamedTuple
 
 from tree_sitter import Node
 
+from aliascope.frontend.symbols.model import CONSTRUCTOR, PUBLIC, ClassSymbol
+from aliascope.frontend.symbols.types import ClassType, Type, erased_name, simple_name
+from aliascope.frontend.syntax.modern import prologue_end
+from aliascope.frontend.syntax.nodes import class_body, text_of
 from aliascope.ir.instructions import Phi, method_of
 from aliascope.rules.fixes import tree
 from aliascope.rules.fixes.dependents import CLOSEABLE, Dependents, dependents_of
 from aliascope.rules.fixes.editing import Editor, Proposal
 from aliascope.rules.fixes.spot import Spot
 from aliascope.rules.fixes.tree import call_parts, code, part
-from aliascope.symbols.model import CONSTRUCTOR, PUBLIC, ClassSymbol
-from aliascope.symbols.types import ClassType, Type, erased_name, simple_name
-from aliascope.syntax.modern import prologue_end
-from aliascope.syntax.nodes import class_body, text_of
 
 _UNCHECKED: Final = ("java.lang.RuntimeException", "java.lang.Error")
 _TITLE: Final = "Use try-with-resources"

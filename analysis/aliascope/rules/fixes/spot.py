@@ -7,12 +7,12 @@ from itertools import count, takewhile
 
 from tree_sitter import Node
 
+from aliascope.frontend.symbols.model import ClassSymbol
+from aliascope.frontend.syntax import SourceFile
 from aliascope.ir.body import Body
 from aliascope.ir.instructions import Call, Instruction, New
 from aliascope.ir.source_map import WRITTEN, Origin
 from aliascope.rules.rule import Context
-from aliascope.symbols.model import ClassSymbol
-from aliascope.syntax import SourceFile
 
 Span = tuple[int, int]
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from tree_sitter import Node
 
+from aliascope.frontend.symbols.types import ClassType, erased_name
+from aliascope.frontend.syntax.nodes import CLASS_NODES, text_of
 from aliascope.ir.instructions import Call, Dispatch
 from aliascope.rules.fixes import tree
 from aliascope.rules.fixes.editing import Editor, Proposal
 from aliascope.rules.fixes.spot import Spot
 from aliascope.rules.fixes.tree import call_parts
-from aliascope.symbols.types import ClassType, erased_name
-from aliascope.syntax.nodes import CLASS_NODES, text_of
 
 
 def assign_result(spot: Spot) -> Proposal | None:

@@ -7,9 +7,9 @@ from typing import Final
 
 from tree_sitter import Node
 
+from aliascope.frontend.syntax import flags
+from aliascope.frontend.syntax.nodes import CLASS_NODES, FIELD_NODES, body_nodes, read_modifiers, text_of
 from aliascope.rules.suppression import ancestors as ancestors
-from aliascope.syntax import flags
-from aliascope.syntax.nodes import CLASS_NODES, FIELD_NODES, body_nodes, read_modifiers, text_of
 
 BLOCKS: Final = ("block", "constructor_body")
 LOOPS: Final = ("for_statement", "enhanced_for_statement", "while_statement", "do_statement")

@@ -5,10 +5,10 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Final
 
-from aliascope.workspace.disk import is_folder
 from aliascope.workspace.projects.layout import Layout, Unit
 from aliascope.workspace.projects.roots import has_marker
 from aliascope.workspace.projects.sources import implied_root, jars_in, java_names, package_tree, walk
+from aliascope.workspace.storage.disk import is_folder
 
 _OUTPUTS: Final = ("target", "build", "out", "bin")
 _TESTS: Final = ("test", "tests")

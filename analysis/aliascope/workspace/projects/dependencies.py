@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Final
 
-from aliascope.workspace.disk import is_file
 from aliascope.workspace.projects.poms import Dependency, Key, Pom, Poms
 from aliascope.workspace.projects.repositories import version_order
+from aliascope.workspace.storage.disk import is_file
 
 _WITH_CLASSES: Final = ("jar", "test-jar", "bundle", "ejb", "ejb-client", "maven-plugin")
 

@@ -6,12 +6,12 @@ import re
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from aliascope.workspace.disk import absolute, is_file, is_folder
 from aliascope.workspace.projects.gradle_scripts import read_optional
 from aliascope.workspace.projects.layout import Layout, Unit
 from aliascope.workspace.projects.repositories import Repositories
 from aliascope.workspace.projects.sources import files_under
 from aliascope.workspace.projects.xml_files import read_xml
+from aliascope.workspace.storage.disk import absolute, is_file, is_folder
 
 
 def read_eclipse(root: Path) -> Layout:

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Final
 
-from aliascope.workspace.disk import absolute, is_file, is_folder, listing
 from aliascope.workspace.projects import gradle_scripts as scripts
 from aliascope.workspace.projects.dependencies import resolve
 from aliascope.workspace.projects.layout import Layout, Unit
 from aliascope.workspace.projects.poms import Dependency, Key, Poms
 from aliascope.workspace.projects.repositories import Repositories
 from aliascope.workspace.projects.sources import files_under, walk
+from aliascope.workspace.storage.disk import absolute, is_file, is_folder, listing
 
 _CONFIGURATION: Final = re.compile(
     r"""["']?(\w*?)(?:[iI]mplementation|[aA]pi|[cC]ompile(?:Only(?:Api)?)?)["']?(?![\w.])(.*)""", re.DOTALL

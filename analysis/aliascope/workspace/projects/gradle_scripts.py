@@ -8,9 +8,9 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Final
 
-from aliascope.workspace.disk import is_file, read_text
 from aliascope.workspace.projects.layout import Layout
 from aliascope.workspace.projects.poms import Dependency
+from aliascope.workspace.storage.disk import is_file, read_text
 
 _STRING: Final = r"""'(?:\\.|[^'\\\n])*'|"(?:\\.|[^"\\\n])*\""""
 _COMMENT: Final = re.compile(rf"""(?s)(\"\"\".*?\"\"\"|'''.*?'''|{_STRING})|//[^\n]*|/\*.*?(?:\*/|\Z)""")

@@ -9,8 +9,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from aliascope.workspace.disk import is_file, read_text
 from aliascope.workspace.settings import Settings
+from aliascope.workspace.storage.disk import is_file, read_text
 
 if TYPE_CHECKING:
     from pathspec import GitIgnoreSpec

@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from aliascope.workspace.disk import reason
 from aliascope.workspace.results import Problem
 from aliascope.workspace.settings import python_encoding
+from aliascope.workspace.storage.disk import reason
 
 
 @dataclass(slots=True, eq=False)

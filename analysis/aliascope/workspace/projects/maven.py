@@ -6,13 +6,13 @@ from collections.abc import Callable
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from aliascope.workspace.disk import is_file
 from aliascope.workspace.projects.dependencies import resolve
 from aliascope.workspace.projects.layout import Layout, Unit
 from aliascope.workspace.projects.poms import Pom, Poms, module_poms
 from aliascope.workspace.projects.repositories import Repositories
 from aliascope.workspace.projects.sources import files_under
 from aliascope.workspace.projects.xml_files import read_xml, text_of
+from aliascope.workspace.storage.disk import is_file
 
 
 def reactor_root(folder: Path) -> Path:

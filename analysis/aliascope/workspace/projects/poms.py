@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Final, NamedTuple
 from xml.etree.ElementTree import Element
 
-from aliascope.workspace.disk import absolute, is_file, is_folder
 from aliascope.workspace.projects.layout import Layout
 from aliascope.workspace.projects.repositories import Repositories
 from aliascope.workspace.projects.xml_files import read_xml, text_of
+from aliascope.workspace.storage.disk import absolute, is_file, is_folder
 
 _PROPERTY: Final = re.compile(r"\$\{([^${}]+)\}")
 _DEEPEST: Final = 30

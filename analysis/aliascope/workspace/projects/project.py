@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 from pathlib import Path
 
-from aliascope.workspace.disk import is_file
 from aliascope.workspace.projects.bare import nearest, read_folder, read_source_root
 from aliascope.workspace.projects.ignoring import Ignoring
 from aliascope.workspace.projects.layout import Layout, Unit
@@ -14,6 +13,7 @@ from aliascope.workspace.projects.sources import files_under, implied_root, jars
 from aliascope.workspace.projects.worlds import Clashes, World, closure, pack
 from aliascope.workspace.results import Problem
 from aliascope.workspace.settings import SETTINGS_FILE, Settings, load_settings
+from aliascope.workspace.storage.disk import is_file
 
 
 class Project:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from aliascope.workspace.disk import is_folder
 from aliascope.workspace.projects.project import Project, load_project
 from aliascope.workspace.projects.roots import folder_root, has_marker, marked_root
 from aliascope.workspace.projects.sources import implied_root, java_names, walk
+from aliascope.workspace.storage.disk import is_folder
 
 
 class Projects:

@@ -7,8 +7,8 @@ import re
 from pathlib import Path
 from typing import Final
 
-from aliascope.workspace.disk import is_file, listing, read_text
 from aliascope.workspace.projects.xml_files import read_xml, text_of
+from aliascope.workspace.storage.disk import is_file, listing, read_text
 
 _SYSTEM_REPOSITORY: Final = Path("/usr/share/maven-repo")
 _NAME: Final = re.compile(r"[\w+~-][\w.+~-]*")

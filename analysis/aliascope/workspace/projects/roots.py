@@ -5,9 +5,9 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Final
 
-from aliascope.workspace.disk import Listing, is_file
 from aliascope.workspace.projects.sources import implied_root, java_names, walk
 from aliascope.workspace.settings import SETTINGS_FILE
+from aliascope.workspace.storage.disk import Listing, is_file
 
 GRADLE_FILES: Final = ("settings.gradle", "settings.gradle.kts", "build.gradle", "build.gradle.kts")
 MARKERS: Final = (SETTINGS_FILE, "pom.xml", *GRADLE_FILES, ".classpath")

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Final
 
-from aliascope.workspace.disk import Listing, listing, read_text
+from aliascope.workspace.storage.disk import Listing, listing, read_text
 
 _PACKAGE: Final = re.compile(
     r"""//[^\n]* | /\*.*?(?:\*/|\Z) | "(?:\\.|[^"\\\n])*" | \.\s*class\b

@@ -6,7 +6,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
-from aliascope.workspace.disk import read_text
+from aliascope.workspace.storage.disk import read_text
 
 
 def read_xml(path: Path) -> Element:

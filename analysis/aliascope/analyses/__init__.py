@@ -1,0 +1,1 @@
+"""The analyses. Each is a function of one body and of what a `Program` answers."""

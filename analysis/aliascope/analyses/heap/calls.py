@@ -1,0 +1,326 @@
+"""Calls: choosing callees from the receiver's nodes, and applying their summaries (Sălcianu 4.4).
+
+A summary is applied by executing its edges on the caller's graph under a *node map*, which takes each
+callee node to the caller nodes that it stands for. Each call site has its own copies of the callee's
+inside nodes. A deferred call in the summary is a further call at the same site.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Final
+
+from aliascope.analyses.heap.constants import constant_function, library_class, maker_of
+from aliascope.analyses.heap.contracts import Yield, implementation_of, readers_of
+from aliascope.analyses.heap.graph import Cause, PointsToGraph, members, union
+from aliascope.analyses.heap.plan import Plan, plan_of
+from aliascope.analyses.heap.summary import (
+    ANY_CLASS,
+    DOUBTFUL,
+    NO_EFFECT,
+    REACHABLE,
+    STATIC,
+    UNSEEN,
+    Node,
+    Summary,
+    is_generic,
+)
+from aliascope.analyses.signatures.ids import specialised
+from aliascope.frontend.symbols.model import ABSTRACT
+from aliascope.ir.fields import ELEMENTS, KEYS, POSITION, Field
+from aliascope.ir.instructions import ANY_FUNCTION, Call, Dispatch, EffectKind, Method
+from aliascope.ir.program import Program, TargetKind
+
+OBJECT_QUERIES: Final = ("equals", "hashCode", "toString")
+_MOST_CALLBACKS: Final = 12
+"""Where more of an object's own methods could stand behind one access, it counts as unknown code."""
+
+
+class _Activation:
+    """One callee at one call site."""
+
+    __slots__ = ("arguments", "is_running", "node_map", "result", "thrown")
+
+    def __init__(self, node_map: list[int]) -> None:
+        self.node_map = node_map
+        self.arguments: list[int] = []
+        self.result = 0
+        self.thrown = 0
+        self.is_running = False
+
+
+class CallSite:
+    """Executes one call instruction on the graph, as often as its inputs grow."""
+
+    def __init__(self, graph: PointsToGraph, summary_of: Callable[[str], Summary]) -> None:
+        self.thrown = 0
+        self.deferred = 0
+        """The result nodes of the calls that it leaves to the caller, who also learns what those throw."""
+        self.imported: dict[int, tuple[str, Node]] = {}
+        """For each inside node that came from a summary, the callee and the node's name there."""
+        self._graph = graph
+        self._summary_of = summary_of
+        self._activations: dict[tuple[str, bool], _Activation] = {}
+        self._is_doubtful = False
+        self._allowed_for: set[tuple[int, Field | str]] = set()
+        """The custom nodes, with ghost fields and callees, that this execution has already dealt with."""
+        self._yields: dict[int, int] = {}
+        """For each custom node, what its own code gives for its contents."""
+
+    def begin(self) -> CallSite:
+        """Start another execution of the instruction."""
+        self._allowed_for.clear()
+        return self
+
+    def call(self, call: Call, arguments: list[int], known_callee: str) -> int:
+        """The nodes that the call returns. `known_callee` is set where the receiver's class is evident."""
+        if call.dispatch is Dispatch.FUNCTION:
+            return self._call_function(ANY_FUNCTION, arguments, Cause(self._graph.site))
+        kind, callee = self._graph.program.target(call)
+        if known_callee or kind is TargetKind.DIRECT:
+            return self.invoke(known_callee or callee, arguments)
+        if kind is TargetKind.FUNCTION:
+            return self._call_function(call.method, arguments, Cause(self._graph.site))
+        receivers: dict[str, int] = {}
+        for number in members(self._graph.of_type(arguments[0], call.receiver_type)):
+            chosen = self._select(self._graph.nodes[number], call.method, kind, callee)
+            receivers[chosen] = receivers.get(chosen, 0) | 1 << number
+        if not receivers and kind is TargetKind.CONTRACT:
+            receivers[callee] = 0  # the receiver is immutable, or not known yet
+        result = 0
+        for chosen, mask in receivers.items():
+            result |= self.invoke(chosen, [mask, *arguments[1:]])
+        return result
+
+    def invoke(self, callee: str, arguments: list[int]) -> int:
+        graph = self._graph
+        summary = self._summary_of(callee)
+        if summary.is_unknown:
+            return self._call_unknown(arguments, Cause(graph.site))
+        if summary == NO_EFFECT:
+            return 0
+        plan = plan_of(summary)
+        activation = self._activations.get((callee, self._is_doubtful))
+        if activation is None:
+            activation = self._activations[callee, self._is_doubtful] = self._activate(callee, plan)
+        known = activation.arguments + [0] * (len(arguments) - len(activation.arguments))
+        merged = [mask | (arguments[at] if at < len(arguments) else 0) for at, mask in enumerate(known)]
+        activation.arguments = merged
+        if activation.is_running:
+            # A function reached itself through deferred calls: go round again if anything grew.
+            graph.stale |= (merged != known) << graph.site
+            return activation.result
+        before = activation.result
+        activation.is_running = True
+        self._run(callee, plan, activation)
+        activation.is_running = False
+        if plan.deferred and activation.result != before:
+            graph.stale |= (len(self._activations) > 1) << graph.site
+        return activation.result
+
+    def catch(self) -> int:
+        """All that a handler may get from the calls made so far."""
+        self._graph.caught |= self.deferred
+        return self.thrown | self.deferred
+
+    def write(self, bases: int, field: Field, grade: int, cause: Cause) -> None:
+        for number, actual in self._graph.write(
+            bases, field, DOUBTFUL if self._is_doubtful else grade, cause
+        ):
+            self._write_custom(number, actual, cause)
+
+    def _select(self, receiver: Node, method: Method, kind: TargetKind, default: str) -> str:
+        program = self._graph.program
+        if method.name in OBJECT_QUERIES and kind is TargetKind.CONTRACT:
+            return default
+        if receiver.closure:
+            declarations = program.declarations(method)
+            return receiver.closure if declarations and declarations[0].flags & ABSTRACT else default
+        if receiver.is_exact:
+            exact = program.exact_callee(receiver.type, method)
+            if exact and (kind is TargetKind.OVERRIDERS or exact in program.callbacks(receiver.type)):
+                if not program.is_source(receiver.type):
+                    return _library_callee(exact, receiver.type, program)
+                return exact if exact in program.choices(default) or kind is TargetKind.CONTRACT else default
+        elif kind is TargetKind.OVERRIDERS and (made := library_class(receiver, program)):
+            exact = program.exact_callee(made, method)
+            return _library_callee(exact, made, program) if exact else default
+        return default
+
+    def _call_function(self, method: Method, arguments: list[int], cause: Cause) -> int:
+        graph, result = self._graph, 0
+        for number in members(graph.of_type(arguments[0], method.owner)):
+            node, bound = graph.nodes[number], [1 << number, *arguments[1:]]
+            if node.closure:
+                result |= self.invoke(node.closure, bound)
+            elif node.is_inside:
+                callee = graph.program.exact_callee(node.type, method) if node.is_exact else ""
+                is_planned = callee in graph.program.callbacks(node.type) if node.is_exact else False
+                result |= self.invoke(callee if is_planned else "", bound)
+            elif node.kind == STATIC and (composed := self._composed(node)):
+                result |= self._call_function(method, [composed, *arguments[1:]], cause)
+            elif node.kind in (STATIC, UNSEEN):
+                result |= self.invoke(constant_function(node, graph.program), bound)
+            else:
+                outcome = graph.defer(number, method, arguments[1:], cause)
+                self.deferred |= outcome
+                result |= outcome
+        return result
+
+    def _composed(self, constant: Node) -> int:
+        """A copy of the function in a static field, if it is made of lambdas alone and so has no state."""
+        maker = maker_of(constant, self._graph.program)
+        summary = self._summary_of(maker) if maker else None
+        if summary is None or summary.writes or summary.effects or summary.escapes or summary.coarseness:
+            return 0
+        has_state = any(node.is_inside and not node.closure for node in summary.nodes())
+        return (
+            0 if has_state or not all(node.closure for node in summary.returned) else self.invoke(maker, [])
+        )
+
+    def _call_unknown(self, arguments: list[int], cause: Cause) -> int:
+        unseen = self._graph.call_unknown(union(arguments), cause)
+        self.thrown |= unseen
+        return unseen
+
+    def _activate(self, callee: str, plan: Plan) -> _Activation:
+        node_map = [0] * len(plan.nodes)
+        for number in plan.constants:
+            node = plan.nodes[number]
+            if node.is_inside:
+                node_map[number] = self._graph.allocate(node.type, node.closure, node.is_exact)
+                self.imported[node_map[number].bit_length() - 1] = (callee, node)
+            else:
+                node_map[number] = self._graph.outside_node(node)
+        return _Activation(node_map)
+
+    def _run(self, callee: str, plan: Plan, activation: _Activation) -> None:
+        graph, node_map = self._graph, activation.node_map
+        for number, position in plan.parameters:
+            if position < len(activation.arguments):
+                node_map[number] |= activation.arguments[position]
+        while self._map_loads(callee, plan, node_map) and plan.is_cyclic:
+            pass
+        for source, field, target in plan.stores:
+            if node_map[source] and node_map[target]:
+                graph.store(node_map[source], field, node_map[target])
+        for number, route in plan.escapes:
+            graph.escape(node_map[number], route, Cause(graph.site, callee, plan.nodes[number]))
+        for kind in plan.effects:
+            graph.add_effect(EffectKind.UNKNOWN if self._is_doubtful else kind, Cause(graph.site, callee))
+        self._map_writes(callee, plan, node_map)
+        activation.result = _image(node_map, plan.returned)
+        self.thrown |= _image(node_map, plan.thrown)
+
+    def _map_loads(self, callee: str, plan: Plan, node_map: list[int]) -> bool:
+        """One pass over the outside edges and deferred calls. Returns whether the node map grew."""
+        before = node_map.copy()
+        for source, field, target in plan.loads:
+            if node_map[source]:
+                node_map[target] |= self._load(node_map[source], field, callee)
+        for receiver, method, arguments, result, is_caught in plan.deferred:
+            masks = [node_map[receiver], *[_image(node_map, argument) for argument in arguments]]
+            thrown, deferred = self.thrown, self.deferred
+            self.thrown = self.deferred = 0
+            node_map[result] |= self._call_function(method, masks, Cause(self._graph.site, callee))
+            if is_caught:
+                node_map[result] |= self.catch()
+            self.thrown |= thrown
+            self.deferred |= deferred
+        return node_map != before
+
+    def _map_writes(self, callee: str, plan: Plan, node_map: list[int]) -> None:
+        for number, field, grade in plan.writes:
+            if not (targets := node_map[number]):
+                continue
+            node = plan.nodes[number]
+            cause = Cause(self._graph.site, callee, node, field)
+            if node.is_rest and node.kind != STATIC:
+                # What lies behind an inside node may or may not be what the callee really wrote.
+                bases = [
+                    source for source, via, target in plan.loads if target == number and via == REACHABLE
+                ]
+                firm = self._graph.rest_of(_image(node_map, bases))
+                self.write(targets & ~firm, field, DOUBTFUL, cause)
+                targets &= firm
+            self.write(targets, field, grade, cause)
+
+    def _load(self, bases: int, field: Field, callee: str) -> int:
+        found = self._graph.load(bases, field)
+        if self._graph.custom and field in (ELEMENTS, KEYS):
+            for number in self._graph.custom_behind(bases, field):
+                found |= self._read_custom(number, callee)
+        return found
+
+    def _read_custom(self, number: int, callee: str) -> int:
+        """A contract reads an object that has its own code for that: run the code, and take what it gives."""
+        graph = self._graph
+        found = before = self._yields.get(number, 0)
+        if (number, REACHABLE) in self._allowed_for:
+            return found
+        self._allowed_for.add((number, REACHABLE))
+        was_doubtful, self._is_doubtful = self._is_doubtful, True
+        readers = readers_of(graph.nodes[number], graph.program, self._summary_of)
+        if len(readers) > _MOST_CALLBACKS:
+            found, readers = found | self._call_unknown([1 << number], Cause(graph.site)), []
+        for reader, kind in readers:
+            graph.spend(20)
+            result = self.invoke(reader, [1 << number])
+            if kind is Yield.CURSOR:
+                self.write(result, POSITION, DOUBTFUL, Cause(graph.site, callee))
+            if kind is not Yield.ELEMENT:
+                result = self._load(result, ELEMENTS, callee)
+            if kind is Yield.VIEW:  # its elements may be entries
+                entries = graph.of_type(result, "java.util.Map$Entry") & graph.inside
+                result |= self._load(entries, ELEMENTS, callee) | self._load(entries, KEYS, callee)
+            found |= result
+        self._is_doubtful = was_doubtful
+        self._yields[number] = found
+        graph.stale |= (found != before) << graph.site
+        return found
+
+    def _write_custom(self, number: int, field: Field, cause: Cause) -> None:
+        """A contract was applied to an object that has its own code for it: allow for what that code does."""
+        graph, node = self._graph, self._graph.nodes[number]
+        if (number, field) in self._allowed_for:
+            return
+        self._allowed_for.add((number, field))
+        if node.type == ANY_CLASS:
+            graph.add_effect(EffectKind.UNKNOWN, cause)
+            return
+        callees, has_views = implementation_of(node, field, graph.program, self._summary_of)
+        if len(callees) > _MOST_CALLBACKS:
+            self._call_unknown([1 << number], Cause(graph.site))
+            return
+        callees = [callee for callee in callees if (number, callee) not in self._allowed_for]
+        self._allowed_for.update([(number, callee) for callee in callees])
+        graph.spend(10 + 20 * len(callees))
+        was_doubtful, self._is_doubtful = self._is_doubtful, True
+        if callees:
+            contents = graph.inside_edges[number].get(ELEMENTS, 0) | graph.inside_edges[number].get(KEYS, 0)
+            graph.reachable(1 << number)  # so that this runs again when the contents grow
+            for callee in callees:
+                self.invoke(callee, [1 << number, contents, contents])
+        if has_views and field != POSITION:
+            graph.write(self._parts_of(number), field, DOUBTFUL, cause)
+        self._is_doubtful = was_doubtful
+
+    def _parts_of(self, number: int) -> int:
+        """What an object is made of, as opposed to what it merely contains."""
+        self._graph.reachable(1 << number)
+        found, pending = 0, [number]
+        while pending:
+            for field, targets in self._graph.inside_edges[pending.pop()].items():
+                if field.name.endswith("*") or not is_generic(field):
+                    pending += members(targets & ~found)
+                    found |= targets
+        return found
+
+
+def _library_callee(method_id: str, class_name: str, program: Program) -> str:
+    """A model serves all classes alike, but a signature can be had for this one."""
+    return specialised(method_id, class_name) if program.body(method_id) is None else method_id
+
+
+def _image(node_map: list[int], numbers: list[int]) -> int:
+    return union([node_map[number] for number in numbers])

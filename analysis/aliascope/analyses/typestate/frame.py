@@ -1,0 +1,134 @@
+"""All that is worked out once for a body, whichever objects are then followed through it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from aliascope.analyses.aliases.liveness import live_after_phis, phis_of
+from aliascope.analyses.typestate.conditions import FALSE, Conditions, Range
+from aliascope.analyses.typestate.facts import Fact, Path
+from aliascope.analyses.typestate.flags import FlagFinder
+from aliascope.analyses.typestate.matching import entry_matches
+from aliascope.analyses.typestate.places import DEEPEST, RESULT, Place
+from aliascope.analyses.typestate.reach import Reach
+from aliascope.analyses.typestate.traffic import TrafficAnalysis
+from aliascope.ir.body import Body
+from aliascope.ir.instructions import NO_VALUE, Instruction
+from aliascope.ir.program import Analysis, Program
+
+
+class Frame:
+    def __init__(self, body: Body, program: Program, traffic: TrafficAnalysis) -> None:
+        self.body = body
+        self.program = program
+        self.actions = actions = traffic.actions(body, program)
+        self.entry = entry_matches(body, traffic.protocols, program)
+        self.reach = Reach(actions, self.entry)
+        self.conditions = Conditions(actions, program)
+        self.flags = FlagFinder(actions, self.conditions)
+        self.phis = [phis_of(body, block) for block in body.blocks]
+        self.merged = [sum([1 << phi.dest for phi in phis]) for phis in self.phis]
+        self.used = {value for instruction in body.instructions for value in instruction.uses()}
+        self.definitions = body.definitions()
+        values = range(len(body.types))
+        roots = [actions.spot(Place(value)).root for value in values]
+        needed = [
+            1 << actions.first(value) | (1 << roots[value] if roots[value] >= 0 else 0) for value in values
+        ]
+        self.live = live_after_phis(body, [1 << value for value in values], needed)
+
+        self.roots: dict[int, set[int]] = {}
+        """For each action, the roots of the names that it may touch or copy."""
+        for index, action in actions.at.items():
+            places = [*[place for place, _ in action.touches], *[link.source for link in action.links]]
+            given = {place.root for place in places}
+            self.roots[index] = {
+                at for root in given for at in (actions.first(root), roots[root] if root >= 0 else root)
+            }
+
+    def along(self, names: frozenset[Place], target: int, position: int) -> frozenset[Place]:
+        """An alias set after an edge: the phis are assigned at once, and dead variables are dropped."""
+        live = self.live[target]
+        kept = live & ~self.merged[target] | (1 << self.body.parameter_count) - 1
+        moved = [name for name in names if name.root < 0 or kept >> name.root & 1]
+        for phi in self.phis[target]:
+            if live >> phi.dest & 1:
+                moved += self.copied(names, Place(phi.dest), Place(phi.operands[position]))
+        return frozenset(moved)
+
+    def source(self, value: int) -> Instruction | None:
+        """The instruction that defines the value. None for a parameter."""
+        index = self.definitions[value] if value >= 0 else NO_VALUE
+        return self.body.instructions[index] if index >= 0 else None
+
+    def is_returned(self, names: frozenset[Place]) -> bool:
+        """Whether some `return` may give back the object that has these names."""
+        origins = self.reach.origins(Place(RESULT), -1)
+        return any(name in origins for name in names)
+
+    def overriders_for(self, fact: Fact) -> Sequence[int]:
+        """In a `DISPATCH` body: the blocks of the classes that have the fields in which the objects lie."""
+        body, program = self.body, self.program
+        fields = {name.path[0] for names in fact.names for name in names if name.root == 0 and name.path}
+        choices = body.blocks[0].successors
+        fitting: list[int] = []
+        for number in choices if fields else ():
+            receiver = body.instructions[body.blocks[number].start].dest
+            symbols = [program.class_symbol(name) for name in program.ancestors(body.types[receiver])]
+            if any(not fields.isdisjoint(symbol.fields) for symbol in symbols if symbol):
+                fitting.append(number)
+        return fitting or choices
+
+    def has(self, fact: Fact, role: int, value: int) -> bool:
+        return Place(self.actions.first(value)) in fact.names[role]
+
+    def evaluate(self, value: int, path: Path) -> Range:
+        fact = path.fact
+        roles = range(fact.subject + 1)
+        return self.conditions.evaluate(
+            value, path.known, lambda each: sum([1 << role for role in roles if self.has(fact, role, each)])
+        )
+
+    def settles(self, value: int, path: Path) -> bool:
+        """Whether a branch tests the result on which the state rests. `size() == 1` is no test for zero."""
+        doubt = path.fact.doubt
+        if not self.conditions.needs[value] >> doubt & 1:
+            return False
+        if self.body.types[doubt] != "int" or path.known.get(doubt) != FALSE:
+            return True
+        others = [path._replace(known={**path.known, doubt: (size, size)}) for size in (1, 2)]
+        return all(self.evaluate(value, other) != self.evaluate(value, path) for other in others)
+
+    def suffixes(self, names: frozenset[Place], place: Place) -> list[tuple[str, ...]]:
+        """The paths from an operand's place to each of these names that it is or holds."""
+        found: list[tuple[str, ...]] = [()] if self.actions.name(place) in names else []
+        spot = self.actions.spot(place)
+        return found + [name.path[len(spot.path) :] for name in names if name != spot and spot.holds(name)]
+
+    def copied(self, names: frozenset[Place], target: Place, source: Place) -> list[Place]:
+        """The names that are gained when the object at `source` is put at `target`."""
+        gained = [self.actions.name(target.then(suffix)) for suffix in self.suffixes(names, source)]
+        return [name for name in gained if len(name.path) <= DEEPEST]
+
+
+class Frames(Analysis[None, Frame]):
+    """Keeps each body's frame as its facts, so that all who enter a callee share one."""
+
+    def __init__(self, traffic: TrafficAnalysis) -> None:
+        super().__init__("frames", None, None)
+        self.traffic = traffic
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Frames) and other.traffic is self.traffic
+
+    def __hash__(self) -> int:
+        return hash(self.traffic)
+
+    def analyse(self, body: Body, program: Program) -> tuple[None, Frame]:
+        return None, Frame(body, program, self.traffic)
+
+    def widen(self, old: None, new: None, program: Program) -> None:
+        return None
+
+    def callees(self, body: Body, program: Program) -> Iterable[str]:
+        return ()

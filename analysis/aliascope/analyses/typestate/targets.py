@@ -1,0 +1,70 @@
+"""Which body a call runs, as far as protocols follow it."""
+
+from __future__ import annotations
+
+from typing import Final, NamedTuple
+
+from aliascope.analyses.typestate.protocol import Protocols
+from aliascope.frontend.symbols.types import names_in_descriptor
+from aliascope.ir.body import Body
+from aliascope.ir.instructions import ANY_FUNCTION, NO_VALUE, Call, Copy, Dispatch, New, method_of
+from aliascope.ir.program import Program
+
+_MOST_TARGETS: Final = 6
+"""A virtual call with more targets than this counts as code that cannot be seen."""
+_MOST_WITH_RESOURCE: Final = 32
+"""The same for a call that takes or gives something that can be closed."""
+
+
+class Targets(NamedTuple):
+    calls: dict[int, str]
+    """For each call that may concern a protocol, by index. Empty where the body is not known."""
+    functions: dict[int, str]
+    """For each value that is a new lambda, or a new object of an anonymous class that acts as one."""
+
+
+def callee_of(call: Call, program: Program) -> str:
+    callee = program.target(call).callee
+    count = len(program.choices(callee))
+    is_followed = count <= _MOST_TARGETS or (
+        count <= _MOST_WITH_RESOURCE
+        and any(
+            program.is_subtype(each, "java.lang.AutoCloseable")
+            for each in names_in_descriptor(call.method.descriptor)
+        )
+    )
+    return callee if is_followed else ""
+
+
+def targets_of(body: Body, protocols: Protocols, program: Program) -> Targets:
+    targets = Targets({}, {})
+    classes: dict[int, str] = {}
+    for index, instruction in enumerate(body.instructions):
+        if isinstance(instruction, Call):
+            if instruction.dispatch is Dispatch.VIRTUAL and instruction.operands[0] in classes:
+                targets.calls[index] = _exact_callee(instruction, classes[instruction.operands[0]], program)
+            elif _is_followed(instruction, body, protocols, program):
+                targets.calls[index] = callee_of(instruction, program)
+        elif isinstance(instruction, Copy) and instruction.value in classes:
+            classes[instruction.dest] = classes[instruction.value]
+        elif isinstance(instruction, New) and instruction.closure:
+            targets.functions[instruction.dest] = instruction.closure
+        elif isinstance(instruction, New) and instruction.is_distinct and program.is_source(instruction.type):
+            classes[instruction.dest] = instruction.type
+            is_anonymous = instruction.type.rpartition("$")[2].isdigit()
+            if is_anonymous and (function := program.exact_callee(instruction.type, ANY_FUNCTION)):
+                targets.functions[instruction.dest] = function
+    return targets
+
+
+def _exact_callee(call: Call, class_name: str, program: Program) -> str:
+    callee = program.exact_callee(class_name, call.method)
+    return callee if program.is_source(method_of(callee).owner) else callee_of(call, program)
+
+
+def _is_followed(call: Call, body: Body, protocols: Protocols, program: Program) -> bool:
+    """Whether the call passes or gets an object, or leaves the platform."""
+    if not call.method.owner.startswith("java.") or call.method.name in protocols.without_objects:
+        return True
+    values = [value for value in (*call.operands, call.dest) if value != NO_VALUE]
+    return not all(program.is_immutable(body.types[value]) for value in values)

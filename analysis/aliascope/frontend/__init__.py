@@ -1,0 +1,1 @@
+"""From Java text to the IR: syntax, symbols and lowering."""

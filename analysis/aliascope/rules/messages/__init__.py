@@ -1,0 +1,1 @@
+"""Says what the analyses found in the user's Java."""

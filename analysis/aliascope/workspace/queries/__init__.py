@@ -1,0 +1,1 @@
+"""Answers to questions about one position or one method."""

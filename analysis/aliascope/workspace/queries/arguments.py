@@ -1,0 +1,100 @@
+"""What the callers of a private method pass, for the hover on one of its parameters."""
+
+from __future__ import annotations
+
+from typing import Final, NamedTuple
+
+from aliascope.analyses.aliases.flow import AliasFlow, Family
+from aliascope.analyses.contexts.arguments import Arguments, calls_of, passed_arguments
+from aliascope.analyses.contexts.protocols.callers import passed_states
+from aliascope.analyses.typestate.facts import Point
+from aliascope.analyses.typestate.places import Place
+from aliascope.analyses.typestate.protocol import INITIAL
+from aliascope.frontend.symbols.model import CONSTRUCTOR
+from aliascope.frontend.symbols.types import simple_name
+from aliascope.ir.instructions import Call, Constant, Copy, method_of
+from aliascope.rules.rule import Context, Site
+
+_MOST_CALLS: Final = 5
+
+
+class Passed(NamedTuple):
+    entry: list[Family] | None
+    """The alias sets with which the method starts, if all its callers are known."""
+    remarks: list[str]
+
+
+def passed_to(method: str, value: int, context: Context) -> Passed:
+    """There are remarks only if the value is a parameter."""
+    program = context.program
+    body, entries = program.body(method), passed_arguments(method, program)
+    if body is None or entries is None:
+        return Passed(None, [])
+    entry = sorted(frozenset().union(*entries[method]))
+    if not body.has_receiver <= value < body.parameter_count:
+        return Passed(entry, [])
+    states = _states(method, value, context)
+    remarks = [
+        _remark(
+            Site(caller, index), call, value, entries[caller], states.get(Point(caller, index), []), context
+        )
+        for caller in program.callers(method)
+        if caller in entries
+        for index, call in calls_of(method, caller, program)
+    ]
+    remarks = list(dict.fromkeys(remarks))
+    if len(remarks) > _MOST_CALLS + 1:
+        remarks[_MOST_CALLS:] = [f"There are {len(remarks) - _MOST_CALLS} more calls."]
+    return Passed(entry, remarks)
+
+
+def _states(method: str, parameter: int, context: Context) -> dict[Point, list[str]]:
+    program, traffic = context.program, context.checker.traffic
+    events = dict(program.summary(traffic, method).touches).get(Place(parameter), 0)
+    found: dict[Point, list[str]] = {}
+    for protocol in context.checker.protocols.all:
+        if events & protocol.mask & ~protocol.escape.bit:
+            for site, states in passed_states(method, parameter, protocol, program, traffic).items():
+                if states != [INITIAL]:
+                    names = " or ".join([f"`{protocol.states[state]}`" for state in states])
+                    found.setdefault(site, []).append(f"in the state {names} of `{protocol.name}`")
+    return found
+
+
+def _remark(
+    site: Site, call: Call, parameter: int, entries: list[Arguments], states: list[str], context: Context
+) -> str:
+    program, argument = context.program, call.operands[parameter]
+    caller, callee_map = program.body(site.method), context.source_map(call.method.id)
+    assert caller is not None and callee_map is not None
+    sets = AliasFlow(caller, program, sorted(frozenset().union(*entries))).before(site.instruction)
+    twins = [
+        f"`{callee_map.names[position]}`"
+        for position, operand in enumerate(call.operands)
+        if position != parameter and position in callee_map.names and sets.must(argument, operand)
+    ]
+    details = [f"the same object as {' and '.join(twins)}"] if twins else []
+    owner, name, _ = method_of(site.method)
+    who = (
+        f"new {simple_name(owner)}()"
+        if name == CONSTRUCTOR
+        else simple_name(owner)
+        if "<" in name
+        else f"{name}()"
+    )
+    what = _expression(site.method, argument, context)
+    return ", ".join([f"`{who}` on line {context.line(site)} passes {what}", *details, *states]) + "."
+
+
+def _expression(method: str, value: int, context: Context) -> str:
+    body, source_map = context.program.body(method), context.source_map(method)
+    assert body is not None
+    if source_map is not None and value in source_map.names:
+        return f"`{source_map.names[value]}`"
+    index = body.definitions()[value]
+    if index < 0:
+        return "what it is given"
+    made = body.instructions[index]
+    if isinstance(made, Copy):
+        return _expression(method, made.value, context)
+    return "`null`" if isinstance(made, Constant) else f"`{context.text(Site(method, index))}`"

@@ -1,0 +1,105 @@
+"""A method's shape graph, in the user's own names."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from aliascope.analyses.shapes.regions import Layout, Region, Shape
+from aliascope.analyses.shapes.request import RESULT_NAME, Scope, Shapes, find_shapes
+from aliascope.frontend.symbols.types import simple_name
+from aliascope.ir.body import Body
+from aliascope.ir.dominators import Dominators
+from aliascope.ir.instructions import Return, method_of
+from aliascope.rules.rule import DECLARATION, Context, Site
+from aliascope.workspace.results import Graph, GraphEdge, GraphNode, Location
+
+_MAX_STARTS_NAMED = 3
+
+
+def shape_graph(
+    context: Context,
+    method_id: str,
+    title: str,
+    locate: Callable[[Site], Location | None],
+    progress: Callable[[int, int], None],
+) -> Graph:
+    """The heap when a source method returns, or when it starts if it never does. `progress` may cancel."""
+    body, source_map = context.program.body(method_id), context.source_map(method_id)
+    assert body is not None and source_map is not None
+    variables = _variables(body, source_map.names)
+    shapes = find_shapes(context.program, body, variables, progress)
+    definitions = body.definitions()
+    sites = {
+        name: Site(method_id, DECLARATION if value < body.parameter_count else definitions[value])
+        for value, name in variables.items()
+    }
+    shape = shapes.entry if shapes.exit is None else shapes.exit
+    roots = dict.fromkeys([edge.label for edge in shape.edges if edge.source is None])
+    nodes = [
+        GraphNode(f"v:{name}", name, "variable", (), locate(sites.get(name, Site(method_id, DECLARATION))))
+        for name in roots
+    ]
+    nodes += [_region_node(number, region) for number, region in enumerate(shape.regions)]
+    moment = "on entry" if shapes.exit is None else "on return"
+    return Graph(f"{title}, {moment}{_origin(shapes)}", tuple(nodes), _edges(shape), _caveat(shapes, shape))
+
+
+def _variables(body: Body, names: dict[int, str]) -> dict[int, str]:
+    """The parameters, and of each other local the last value that it is given on every way to a return."""
+    dominators = Dominators(body)
+    returning = [
+        number
+        for number, block in enumerate(body.blocks)
+        if block.end > block.start and isinstance(body.instructions[block.end - 1], Return)
+    ]
+    parameters = {names[value]: value for value in range(body.parameter_count) if value in names}
+    latest: dict[str, int] = {}
+    for number, block in enumerate(body.blocks):
+        if all(dominators.dominates(number, other) for other in returning):
+            for instruction in body.instructions[block.start : block.end]:
+                if instruction.dest in names:
+                    latest[names[instruction.dest]] = instruction.dest
+    return {value: name for name, value in {**latest, **parameters}.items() if name != RESULT_NAME}
+
+
+def _region_node(number: int, region: Region) -> GraphNode:
+    if region.layout is Layout.UNKNOWN:
+        return GraphNode(f"r{number}", "unknown objects", "region", ("unknown",), None)
+    classes = [simple_name(kind.type) + (" lambda" if kind.closure else "") for kind in region.kinds]
+    notes = (region.layout.name.lower(), "many objects" if region.is_many else "one object")
+    return GraphNode(f"r{number}", ", ".join(dict.fromkeys(classes)), "region", notes, None)
+
+
+def _edges(shape: Shape) -> tuple[GraphEdge, ...]:
+    return tuple(
+        [
+            GraphEdge(f"v:{label}", f"r{target}", "", "variable")
+            if source is None
+            else GraphEdge(f"r{source}", f"r{target}", label, "shared" if is_shared else "unshared")
+            for source, label, target, is_shared in shape.edges
+        ]
+    )
+
+
+def _origin(shapes: Shapes) -> str:
+    if shapes.scope in (Scope.METHOD, Scope.NOTHING):
+        return ""
+    methods = [method_of(start) for start in shapes.starts]
+    starts = list(dict.fromkeys([_spoken(method.owner, method.name) for method in methods]))
+    more = len(starts) - _MAX_STARTS_NAMED
+    return f", from {', '.join(starts[:_MAX_STARTS_NAMED])}" + (f" and {more} more" if more > 0 else "")
+
+
+def _spoken(owner: str, name: str) -> str:
+    return simple_name(owner) if name.startswith("<") else f"{simple_name(owner)}.{name}"
+
+
+def _caveat(shapes: Shapes, shape: Shape) -> str:
+    if shapes.scope is Scope.NOTHING:
+        return "The work budget ran out, so every shape is unknown."
+    if shapes.is_cut_short:
+        whose = "its" if shapes.scope is Scope.METHOD else "its callers'"
+        return f"Following all callers was over the work budget, so {whose} arguments are unknown."
+    if any(region.layout is Layout.UNKNOWN for region in shape.regions):
+        return "Unknown objects come from code that was not followed, or were handed to it."
+    return ""

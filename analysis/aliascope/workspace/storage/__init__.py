@@ -1,0 +1,1 @@
+"""Files on disk: reading an untrusted folder, and the caches."""

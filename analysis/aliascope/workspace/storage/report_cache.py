@@ -1,0 +1,78 @@
+"""Keeps the report of a `check`, for as long as nothing changes that it could have read."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Iterator
+from dataclasses import astuple
+from pathlib import Path
+from typing import Any
+
+from aliascope.rules.severity import Severity
+from aliascope.workspace.engines import Engines
+from aliascope.workspace.results import CheckReport, Diagnostic, Location, Note, Position, Problem, Stats
+from aliascope.workspace.storage.cache import Entry, digest, stamps
+from aliascope.workspace.storage.disk import read_bytes
+
+
+class ReportCache:
+    def __init__(self, engines: Engines, files: list[Path], least: Severity) -> None:
+        self._engines = engines
+        self._files = files
+        self._name = b"\0".join([least.name.encode(), *map(os.fsencode, files)])
+        self._key = digest(self._inputs())
+
+    def load(self) -> CheckReport | None:
+        data = Entry("reports", self._name, self._key).load()
+        if data is None:
+            return None
+        diagnostics, stats, problems = json.loads(data)
+        return CheckReport(
+            [
+                Diagnostic(
+                    rule,
+                    Severity(severity),
+                    message,
+                    _location(place),
+                    tuple([Note(_location(there), note) for there, note in related]),
+                    method,
+                )
+                for rule, severity, message, place, related, method in diagnostics
+            ],
+            Stats(*stats),
+            [Problem(Path(path) if path else None, *rest) for path, *rest in problems],
+        )
+
+    def save(self, report: CheckReport) -> None:
+        if digest(self._inputs()) != self._key:
+            return  # a file changed during the check
+        diagnostics = [
+            (each.rule, each.severity, each.message, each.location, each.related, each.method)
+            for each in report.diagnostics
+        ]
+        data = json.dumps([diagnostics, astuple(report.stats), report.problems], default=str)
+        Entry("reports", self._name, self._key).save(data.encode())
+
+    def _inputs(self) -> Iterator[bytes]:
+        """Source by its content, and libraries by their stamps."""
+        projects = self._engines.projects
+        worlds = {(project := projects.project_of(file)).world_of(file): project for file in self._files}
+        yield ascii([project.problems for project in projects.loaded()]).encode()
+        yield ascii(sorted(self._engines.documents.buffers.items())).encode()
+        for world, project in worlds.items():
+            settings = project.settings
+            yield ascii((settings, world.classpath, world.is_test)).encode()
+            yield from map(
+                stamps, (*world.classpath, *settings.models, *settings.protocols, *settings.signatures)
+            )
+            for path, encoding in world.files.items():
+                yield os.fsencode(f"{path}\0{encoding}")
+                try:
+                    yield read_bytes(path)
+                except OSError as error:
+                    yield ascii(error).encode()
+
+
+def _location(stored: list[Any]) -> Location:
+    return Location(Path(stored[0]), Position(*stored[1]), Position(*stored[2]))
