@@ -34,8 +34,9 @@ from aliascope.analyses.signatures.signature import UNKNOWN_SIGNATURE, Made, Sig
 from aliascope.analyses.signatures.text import FieldNames, class_text
 from aliascope.frontend.symbols.model import CONSTRUCTOR, FINAL, INTERFACE, PROTECTED, PUBLIC, SEALED, STATIC
 from aliascope.frontend.symbols.types import OBJECT
+from aliascope.ir.effects import EffectKind
 from aliascope.ir.fields import ANY_CLASS, Field
-from aliascope.ir.instructions import EffectKind, New, method_of
+from aliascope.ir.instructions import New, method_of
 from aliascope.ir.program import Limits
 from aliascope.library.classpath import Classpath
 from aliascope.library.jdk import jdk_index

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from aliascope.ir.instructions import Call, Dispatch, Effect, New, Store
+from aliascope.ir.traits import Trait
 from aliascope.ir.verifier import verify
 from aliascope.library.jdk import jdk_index
 from aliascope.library.models import Models
@@ -69,10 +70,10 @@ def test_an_effect_hands_over_its_operands():
 
 def test_traits_and_immutable_classes():
     models = Models()
-    assert models.is_called_to_throw("java.lang.Integer.parseInt(Ljava/lang/String;)I", JDK)
-    assert not models.is_called_to_throw("java.lang.String.trim()Ljava/lang/String;", JDK)
-    assert models.returns_unmodifiable("java.util.List.of()Ljava/util/List;", JDK)
-    assert not models.returns_unmodifiable("java.util.List.subList(II)Ljava/util/List;", JDK)
+    assert Trait.VALIDATES in models.traits("java.lang.Integer.parseInt(Ljava/lang/String;)I", JDK)
+    assert Trait.VALIDATES not in models.traits("java.lang.String.trim()Ljava/lang/String;", JDK)
+    assert Trait.UNMODIFIABLE in models.traits("java.util.List.of()Ljava/util/List;", JDK)
+    assert Trait.UNMODIFIABLE not in models.traits("java.util.List.subList(II)Ljava/util/List;", JDK)
     assert all(map(models.is_immutable, ["int", "java.lang.String", "java.time.LocalDate"]))
     assert not any(map(models.is_immutable, ["int[]", "java.lang.Object", "java.util.Date"]))
 

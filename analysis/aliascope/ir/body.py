@@ -13,11 +13,15 @@ Bodies compare by value. An edit that leaves a body equal changes no analysis re
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from bisect import bisect_right
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from enum import Enum
-from typing import Final, NamedTuple
+from typing import Any, Final, NamedTuple, TypeVar, cast
 
 from aliascope.ir.instructions import Instruction
+
+T = TypeVar("T")
 
 STATIC_INITIALIZER: Final = "<clinit>"
 INSTANCE_INITIALIZER: Final = "<fields>"
@@ -67,19 +71,49 @@ class Body:
     """The erased static type of each value."""
     instructions: tuple[Instruction, ...]
     blocks: tuple[Block, ...]
+    _derived: dict[Any, Any] | None = field(default=None, init=False, compare=False, repr=False)
+
+    def derived(self, compute: Callable[[Body], T]) -> T:
+        """A fact of this body alone, such as its `Dominators`. It is computed once, and shared."""
+        if self._derived is None:
+            self._derived = {}
+        if compute not in self._derived:
+            self._derived[compute] = compute(self)
+        return cast(T, self._derived[compute])
 
     def block_of(self, index: int) -> int:
         """The number of the block that holds this instruction."""
-        return next(number for number, block in enumerate(self.blocks) if block.start <= index < block.end)
+        return bisect_right(self.derived(_block_ends), index)
 
     def source(self, value: int) -> Instruction | None:
         """The instruction that defines the value. None for a parameter."""
-        return next((each for each in self.instructions if each.dest == value), None) if value >= 0 else None
+        index = self.definitions()[value] if value >= 0 else -1
+        return self.instructions[index] if index >= 0 else None
 
     def definitions(self) -> list[int]:
         """For each value, the index of the instruction that defines it; -1 for a parameter."""
-        found = [-1] * len(self.types)
-        for index, instruction in enumerate(self.instructions):
-            if instruction.dest >= 0:
-                found[instruction.dest] = index
-        return found
+        return self.derived(_definitions)
+
+    def users(self) -> list[list[int]]:
+        """For each value, the indexes of the instructions that use it, in order."""
+        return self.derived(_users)
+
+
+def _block_ends(body: Body) -> list[int]:
+    return [block.end for block in body.blocks]
+
+
+def _definitions(body: Body) -> list[int]:
+    found = [-1] * len(body.types)
+    for index, instruction in enumerate(body.instructions):
+        if instruction.dest >= 0:
+            found[instruction.dest] = index
+    return found
+
+
+def _users(body: Body) -> list[list[int]]:
+    found: list[list[int]] = [[] for _ in body.types]
+    for index, instruction in enumerate(body.instructions):
+        for value in dict.fromkeys(instruction.uses()):
+            found[value].append(index)
+    return found

@@ -10,7 +10,9 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Final, NamedTuple
 
+from aliascope.ir.effects import EffectKind
 from aliascope.ir.fields import Field
+from aliascope.ir.method_ids import MethodId
 
 NO_VALUE: Final = -1
 
@@ -33,9 +35,8 @@ ANY_FUNCTION: Final = Method("", "", "")
 
 def method_of(method_id: str) -> Method:
     """The inverse of `Method.id`. For a lambda's id, the method that the lambda is written in."""
-    head, _, tail = method_id.partition("#")[0].partition("(")
-    owner, _, name = head.rpartition(".")
-    return Method(owner, name, "(" + tail)
+    parts = MethodId.parse(method_id)
+    return Method(parts.owner, parts.name, parts.descriptor or "(")
 
 
 class Dispatch(Enum):
@@ -59,17 +60,6 @@ class Route(Enum):
     UNKNOWN = "unknown"
     THREAD = "thread"
     GLOBAL = "global"
-
-
-class EffectKind(Enum):
-    IO = "io"
-    """Changes or consumes the world outside the heap."""
-    LOG = "log"
-    """Writes to a log: an effect, but never the cause of a warning."""
-    THREAD = "thread"
-    """Starts a thread or hands work to one."""
-    UNKNOWN = "unknown"
-    """Runs code that cannot be seen, such as by reflection."""
 
 
 @dataclass(slots=True)

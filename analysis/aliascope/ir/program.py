@@ -8,17 +8,21 @@ runs it again only if one of them changes.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from enum import Enum
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from aliascope.frontend.symbols.model import ClassSymbol, MethodSymbol
 from aliascope.ir.body import Body
+from aliascope.ir.fields import Field
 from aliascope.ir.instructions import Call, Instruction, Method, New, method_of
 from aliascope.ir.limits import Limits as Limits
+from aliascope.ir.traits import Trait
 
 S = TypeVar("S", bound=Hashable)
 F = TypeVar("F")
+K = TypeVar("K", bound=Hashable)
+V = TypeVar("V")
 
 
 class TargetKind(Enum):
@@ -61,6 +65,19 @@ class Program(Protocol):
 
     def callers(self, method_id: str) -> tuple[str, ...]:
         """The source bodies that may call a source method, in order of id. Empty for a lambda."""
+
+    def field_users(self, field: Field) -> tuple[str, ...]:
+        """The source bodies that load or store a field, in order of id."""
+
+    def traits(self, method_id: str) -> frozenset[Trait]:
+        """What a method's model says of it beyond its statements. Empty if it has no model."""
+
+    def cached(self, compute: Callable[[K, Program], V], key: K) -> V:
+        """`compute(key, program)`, kept until an edit changes something that it read.
+
+        `compute` is a module's own function, and its results compare by value. It may not ask for its own
+        result for the same key, at any depth, nor for a summary of an analysis that is asking for it.
+        """
 
     def body(self, method_id: str) -> Body | None:
         """From source, a model or bytecode. None if there is none, or if its text is broken."""

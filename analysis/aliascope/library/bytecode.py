@@ -29,6 +29,7 @@ from aliascope.ir.instructions import (
     Throw,
     method_of,
 )
+from aliascope.ir.method_ids import MethodId
 from aliascope.library import constant_pool, opcodes
 from aliascope.library.classfile import ClassFile, Code
 from aliascope.library.constant_pool import ClassFileError
@@ -65,7 +66,8 @@ _MAX_CARRIED: Final = 256
 
 def method_body(method_id: str, file: ClassFile, linker: Linker) -> Body | None:
     """None for a method that the class does not declare or that has no code."""
-    enclosing_id, _, site_number = method_id.partition("#")
+    parts = MethodId.parse(method_id)
+    enclosing_id, site_number = parts.member, parts.part
     member = find_member(file, method_of(enclosing_id))
     code = None if member is None else file.code(member)
     if member is None or code is None:

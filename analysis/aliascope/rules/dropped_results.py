@@ -30,6 +30,7 @@ from aliascope.ir.instructions import (
 )
 from aliascope.ir.program import Program, TargetKind
 from aliascope.ir.source_map import DISCARDED
+from aliascope.ir.traits import Trait
 from aliascope.rules.rule import Context, Finding, Rule, Severity, Site
 
 _CHECKING_NAME: Final = re.compile(r"(assert|check|ensure|fail|parse|require|validate|verify)(?![a-z])")
@@ -81,7 +82,7 @@ def _is_for_its_result(call: Call, context: Context) -> bool:
     if method.name == "valueOf" and program.is_subtype(method.owner, "java.lang.Enum"):
         return False  # it is how a name is checked
     kind, callee = program.target(call)
-    if kind is TargetKind.FUNCTION or not callee or context.is_called_to_throw(callee):
+    if kind is TargetKind.FUNCTION or not callee or Trait.VALIDATES in context.program.traits(callee):
         return False
     bodies = [program.body(choice) for choice in program.choices(callee)]
     for body in bodies:

@@ -15,6 +15,7 @@ from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.fields import BACKING, ENTRIES_OF, KEYS_OF, Field
 from aliascope.ir.instructions import NO_VALUE, Call, Constant, Copy, Load, New, Phi, Return, Store, method_of
 from aliascope.ir.program import Program
+from aliascope.ir.traits import Trait
 from aliascope.rules.messages.heap import short_name
 from aliascope.rules.rule import Context, Finding, Rule, Severity, Site
 
@@ -151,7 +152,7 @@ def _is_immutable(body: Body, value: int, context: Context, depth: int) -> bool:
 
 def _gives_immutable(call: Call, context: Context, depth: int) -> bool:
     callee = context.program.target(call).callee
-    if context.returns_unmodifiable(callee):
+    if Trait.UNMODIFIABLE in context.program.traits(callee):
         return True
     body = context.program.body(callee) if context.program.is_source(call.method.owner) else None
     return body is not None and all(

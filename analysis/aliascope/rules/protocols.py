@@ -7,10 +7,11 @@ from typing import Final
 
 from aliascope.analyses.typestate.facts import Violation
 from aliascope.analyses.typestate.flow import ANOTHER_ROUND
-from aliascope.analyses.typestate.loops import is_stacked, loops_around
+from aliascope.analyses.typestate.loops import is_stacked
 from aliascope.frontend.symbols.types import simple_name
 from aliascope.ir.body import Body
 from aliascope.ir.instructions import Call, Load, Store
+from aliascope.ir.loops import loops_around
 from aliascope.ir.source_map import BEFORE_FINALLY, Origins
 from aliascope.rules import protocol_pages as pages
 from aliascope.rules.kept_iterators import kept_iterator_findings

@@ -68,12 +68,6 @@ class Context(Protocol):
     def bodies_of(self, class_name: str) -> list[Body]:
         """Every body written in the same top-level class: all the code that sees its private members."""
 
-    def is_called_to_throw(self, method_id: str) -> bool:
-        """Whether a library method's model says that it checks or waits."""
-
-    def returns_unmodifiable(self, method_id: str) -> bool:
-        """Whether a library method's model says so."""
-
 
 @dataclass(frozen=True, slots=True)
 class Rule:

@@ -100,12 +100,6 @@ class RuleContext:
     def bodies_of(self, class_name: str) -> list[Body]:
         return [body for id_ in self._nests.get(class_name) if (body := self.engine.body(id_))]
 
-    def is_called_to_throw(self, method_id: str) -> bool:
-        return self.engine.models.is_called_to_throw(method_id, self.engine.table)
-
-    def returns_unmodifiable(self, method_id: str) -> bool:
-        return self.engine.models.returns_unmodifiable(method_id, self.engine.table)
-
     def written_bodies(self, path: Path) -> list[Body]:
         return [
             body

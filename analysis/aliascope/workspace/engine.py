@@ -16,8 +16,11 @@ from aliascope.incremental.cells import Memo, Tracker
 from aliascope.incremental.solver import Solver
 from aliascope.ir.body import STATIC_INITIALIZER, Body
 from aliascope.ir.constants import MAKER, constant_fields, maker_body
-from aliascope.ir.instructions import Call, Dispatch, Instruction, Method, method_of
-from aliascope.ir.program import Analysis, Limits, Target
+from aliascope.ir.fields import Field
+from aliascope.ir.instructions import Call, Dispatch, Instruction, Load, Method, Store, method_of
+from aliascope.ir.method_ids import MethodId
+from aliascope.ir.program import Analysis, Limits, Program, Target
+from aliascope.ir.traits import Trait
 from aliascope.library.classpath import Classpath
 from aliascope.library.jdk import jdk_index
 from aliascope.library.models import Models
@@ -29,6 +32,8 @@ from aliascope.workspace.storage.library_signatures import open_libraries
 
 S = TypeVar("S", bound=Hashable)
 F = TypeVar("F")
+K = TypeVar("K", bound=Hashable)
+V = TypeVar("V")
 
 _EDITS_BETWEEN_SWEEPS: Final = 200
 
@@ -58,6 +63,9 @@ class Engine:
         self._dispatcher = Dispatcher(self.sources, self.libraries.program, tracker)
         self._bodies: Memo[str, Body | None] = Memo(tracker, self._find_body)
         self._callers: Memo[str, tuple[str, ...]] = Memo(tracker, self._find_callers)
+        self._field_users: Memo[Field, tuple[str, ...]] = Memo(tracker, self._find_field_users)
+        self._traits: Memo[str, frozenset[Trait]] = Memo(tracker, self._find_traits)
+        self._cached: Memo[tuple[Any, Any], Any] = Memo(tracker, lambda key: key[0](key[1], self))
         self._constants: Memo[str, dict[str, Instruction]] = Memo(tracker, self._find_constants)
         self._constant: Memo[tuple[str, str], Instruction | None] = Memo(
             tracker, lambda key: self._constants.get(key[0]).get(key[1])
@@ -76,6 +84,8 @@ class Engine:
             *self.sources.memos(),
             self._bodies.sweep,
             self._callers.sweep,
+            self._field_users.sweep,
+            self._cached.sweep,
         ]
         """Each frees cells that are in doubt and unread, and says how many."""
         self._edits = 0
@@ -130,6 +140,15 @@ class Engine:
 
     def callers(self, method_id: str) -> tuple[str, ...]:
         return self._callers.get(method_id)
+
+    def field_users(self, field: Field) -> tuple[str, ...]:
+        return self._field_users.get(field)
+
+    def traits(self, method_id: str) -> frozenset[Trait]:
+        return self._traits.get(method_id)
+
+    def cached(self, compute: Callable[[K, Program], V], key: K) -> V:
+        return cast(V, self._cached.get((compute, key)))
 
     def body(self, method_id: str) -> Body | None:
         return self._bodies.get(method_id)
@@ -211,7 +230,7 @@ class Engine:
     def _find_callers(self, method_id: str) -> tuple[str, ...]:
         method, home = method_of(method_id), self.sources.home.get(method_id)
         declarations = self.declarations(method)
-        if home is None or not declarations or "#" in method_id:
+        if home is None or not declarations or MethodId.parse(method_id).part:
             return ()
         is_private = declarations[0].flags & PRIVATE
         word = simple_name(method.owner).rpartition(".")[2] if method.name == CONSTRUCTOR else method.name
@@ -225,6 +244,27 @@ class Engine:
                 ):
                     found.append(body.id)
         return tuple(sorted(found))
+
+    def _find_field_users(self, field: Field) -> tuple[str, ...]:
+        """Generated members, such as a record's accessors, need not spell a field of their own class."""
+        self.class_symbol(field.owner)  # read, so that a class that moves to another file is noticed
+        home = self.table.file_of(field.owner)
+        keys = (home,) if home and field.flags & PRIVATE else self.sources.file_names.get(None)
+        return tuple(
+            sorted(
+                body.id
+                for key in keys
+                for body in self._bodies_mentioning(key, field.name, key == home)
+                if any(
+                    isinstance(each, Load | Store) and each.field[:2] == field[:2]
+                    for each in body.instructions
+                )
+            )
+        )
+
+    def _find_traits(self, method_id: str) -> frozenset[Trait]:
+        self.declarations(method_of(method_id))  # read, since they decide which model serves the method
+        return self.models.traits(method_id, self.table)
 
     def _bodies_mentioning(self, key: str, word: str, is_implied: bool) -> list[Body]:
         """With `is_implied`, a call need not spell the word, as `super(...)` does not."""

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Final
 
 from aliascope.frontend.syntax import DecodingError, Member, SourceFile
+from aliascope.ir.method_ids import MethodId
 from aliascope.rules.fixes import proposals
 from aliascope.rules.fixes.editing import Proposal, line_end_of
 from aliascope.rules.fixes.promises import add_annotation
@@ -125,7 +126,7 @@ def _next_fixes(
 
 
 def _kind(diagnostic: Diagnostic) -> tuple[str, str]:
-    return diagnostic.rule, diagnostic.method.partition("#")[0]
+    return diagnostic.rule, MethodId.parse(diagnostic.method).member
 
 
 def _is_progress(

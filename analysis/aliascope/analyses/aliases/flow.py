@@ -220,7 +220,7 @@ class AliasFlow:
 def dominance_bits(body: Body, same: list[int]) -> list[int]:
     """A bit for each reference that is the first of its number. Sibling blocks use the same bits."""
     bits = [0] * len(body.types)
-    parents = Dominators(body).parents
+    parents = body.derived(Dominators).parents
     highest: list[int] = []
     for number, block in enumerate(body.blocks):
         bit = highest[parents[number]] if number else ESCAPED

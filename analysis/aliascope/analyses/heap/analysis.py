@@ -23,7 +23,8 @@ from aliascope.analyses.signatures.analysis import NEAR_SIGNATURES, SIGNATURES
 from aliascope.analyses.signatures.signature import Signature
 from aliascope.frontend.symbols.model import FINAL
 from aliascope.ir.body import Body, BodyKind
-from aliascope.ir.instructions import NO_VALUE, EffectKind, Load, New, method_of
+from aliascope.ir.effects import EffectKind
+from aliascope.ir.instructions import NO_VALUE, Load, New, method_of
 from aliascope.ir.program import Analysis, Program
 
 

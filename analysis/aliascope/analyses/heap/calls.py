@@ -27,8 +27,9 @@ from aliascope.analyses.heap.summary import (
 )
 from aliascope.analyses.signatures.ids import specialised
 from aliascope.frontend.symbols.model import ABSTRACT
+from aliascope.ir.effects import EffectKind
 from aliascope.ir.fields import ELEMENTS, KEYS, POSITION, Field
-from aliascope.ir.instructions import ANY_FUNCTION, Call, Dispatch, EffectKind, Method
+from aliascope.ir.instructions import ANY_FUNCTION, Call, Dispatch, Method
 from aliascope.ir.program import Program, TargetKind
 
 OBJECT_QUERIES: Final = ("equals", "hashCode", "toString")

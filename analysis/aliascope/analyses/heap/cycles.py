@@ -21,7 +21,8 @@ from aliascope.analyses.heap.summary import Summary
 from aliascope.analyses.heap.witnesses import witness_of
 from aliascope.analyses.signatures.analysis import SIGNATURES
 from aliascope.ir.body import Body
-from aliascope.ir.instructions import Call, EffectKind
+from aliascope.ir.effects import EffectKind
+from aliascope.ir.instructions import Call
 from aliascope.ir.program import Analysis, Program, is_workspace_code
 
 

@@ -8,7 +8,8 @@ from aliascope.analyses.heap.escape import Exit, exits
 from aliascope.analyses.heap.graph import Cause
 from aliascope.analyses.heap.solution import Solution
 from aliascope.analyses.heap.summary import PARAMETER, STATIC, Edge, Node, Summary, Write
-from aliascope.ir.instructions import EffectKind, New, Route
+from aliascope.ir.effects import EffectKind
+from aliascope.ir.instructions import New, Route
 
 
 @dataclass(slots=True)

@@ -31,8 +31,9 @@ from aliascope.analyses.heap.summary import (
 )
 from aliascope.frontend.symbols.types import OBJECT
 from aliascope.ir.caches import is_named_cache
+from aliascope.ir.effects import EffectKind
 from aliascope.ir.fields import FORWARDING, SHOWS, Field
-from aliascope.ir.instructions import EffectKind, Method, Route
+from aliascope.ir.instructions import Method, Route
 from aliascope.ir.program import Program
 
 _STEPS_BETWEEN_POLLS: Final = 250

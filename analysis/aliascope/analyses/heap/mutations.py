@@ -11,8 +11,8 @@ from aliascope.analyses.heap.solution import Solution
 from aliascope.analyses.heap.summary import DEFINITE, Node
 from aliascope.analyses.heap.witnesses import Witness, witness_of
 from aliascope.ir.body import Body
+from aliascope.ir.effects import EffectKind
 from aliascope.ir.fields import Field
-from aliascope.ir.instructions import EffectKind
 from aliascope.ir.program import Program
 
 

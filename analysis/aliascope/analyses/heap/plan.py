@@ -5,8 +5,9 @@ from __future__ import annotations
 from functools import lru_cache
 
 from aliascope.analyses.heap.summary import PARAMETER, ROUTE_RANKS, STATIC, UNSEEN, Node, Summary
+from aliascope.ir.effects import EffectKind
 from aliascope.ir.fields import FORWARDING, Field
-from aliascope.ir.instructions import EffectKind, Method, Route
+from aliascope.ir.instructions import Method, Route
 
 
 class Plan:

@@ -15,7 +15,7 @@ from aliascope.analyses.heap.facts import HeapFacts, facts_of
 from aliascope.analyses.heap.simplify import lost_nodes
 from aliascope.analyses.heap.summary import DOUBTFUL, PARAMETER, Summary
 from aliascope.ir.body import Body, BodyKind
-from aliascope.ir.instructions import EffectKind
+from aliascope.ir.effects import EffectKind
 from aliascope.ir.program import Analysis, Program
 
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 from aliascope.analyses.heap.analysis import HEAP
 from aliascope.analyses.heap.near import NEAR_HEAP
 from aliascope.analyses.heap.summary import ANY_FIELD
+from aliascope.ir.effects import EffectKind
 from aliascope.ir.fields import Field
-from aliascope.ir.instructions import Call, EffectKind, Route
+from aliascope.ir.instructions import Call, Route
 from aliascope.ir.program import Program
 
 

@@ -18,7 +18,8 @@ from aliascope.analyses.heap.witnesses import Link, Witness, witness_of
 from aliascope.analyses.signatures.evidence import failing_instructions
 from aliascope.frontend.symbols import model
 from aliascope.ir.body import Body, BodyKind
-from aliascope.ir.instructions import NO_VALUE, Call, Effect, EffectKind, Load, New
+from aliascope.ir.effects import EffectKind
+from aliascope.ir.instructions import NO_VALUE, Call, Effect, Load, New
 from aliascope.ir.program import Program
 
 _MOST_WRITES: Final = 12

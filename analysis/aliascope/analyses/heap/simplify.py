@@ -34,8 +34,9 @@ from aliascope.analyses.heap.summary import (
     Summary,
     Write,
 )
+from aliascope.ir.effects import EffectKind
 from aliascope.ir.fields import Field
-from aliascope.ir.instructions import EffectKind, Method, Route
+from aliascope.ir.instructions import Method, Route
 
 COARSEST: Final = 2
 _WITNESSES: Final = 6

@@ -24,6 +24,7 @@ from aliascope.analyses.heap.summary import (
 from aliascope.ir.body import Body, BodyKind, Handler
 from aliascope.ir.caches import cache_fills
 from aliascope.ir.constants import is_empty_array
+from aliascope.ir.effects import EffectKind
 from aliascope.ir.fields import ELEMENTS
 from aliascope.ir.instructions import (
     NO_VALUE,
@@ -32,7 +33,6 @@ from aliascope.ir.instructions import (
     Copy,
     Dispatch,
     Effect,
-    EffectKind,
     Instruction,
     Load,
     New,

@@ -15,13 +15,14 @@ from __future__ import annotations
 from typing import Final, NamedTuple
 
 from aliascope.frontend.symbols.types import OBJECT
+from aliascope.ir.effects import EffectKind
 from aliascope.ir.fields import ANY_CLASS as ANY_CLASS
 from aliascope.ir.fields import ANY_FIELD as ANY_FIELD
 from aliascope.ir.fields import CACHE as CACHE
 from aliascope.ir.fields import DEFINITE as DEFINITE
 from aliascope.ir.fields import DOUBTFUL as DOUBTFUL
 from aliascope.ir.fields import Field, ghost
-from aliascope.ir.instructions import EffectKind, Method, Route
+from aliascope.ir.instructions import Method, Route
 
 # Kinds of root.
 PARAMETER: Final = 0

@@ -24,17 +24,9 @@ from aliascope.analyses.heap.summary import (
     Write,
 )
 from aliascope.ir.body import Body, BodyKind
+from aliascope.ir.effects import EffectKind
 from aliascope.ir.fields import Field
-from aliascope.ir.instructions import (
-    NO_VALUE,
-    Call,
-    Dispatch,
-    EffectKind,
-    Instruction,
-    Route,
-    Store,
-    method_of,
-)
+from aliascope.ir.instructions import NO_VALUE, Call, Dispatch, Instruction, Route, Store, method_of
 from aliascope.ir.program import Program, is_workspace_code
 
 _LONGEST: Final = 16

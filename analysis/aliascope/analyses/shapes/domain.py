@@ -22,7 +22,8 @@ from aliascope.analyses.shapes.library import ModelRun, bag
 from aliascope.analyses.shapes.names import FIRST_OBJECT, LABEL_BITS, PLAIN, ROOT, UNKNOWN, Sort
 from aliascope.frontend.symbols.model import ABSTRACT
 from aliascope.ir.body import Body, BodyKind
-from aliascope.ir.instructions import NO_VALUE, Call, Dispatch, EffectKind, method_of
+from aliascope.ir.effects import EffectKind
+from aliascope.ir.instructions import NO_VALUE, Call, Dispatch, method_of
 from aliascope.ir.program import Program, TargetKind
 
 _MOST_TARGETS: Final = 3

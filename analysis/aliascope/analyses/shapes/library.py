@@ -14,8 +14,9 @@ from aliascope.analyses.shapes.heap import Heap, clear, copy, join, point, size,
 from aliascope.analyses.shapes.names import PLAIN, UNKNOWN, Kind, Sort
 from aliascope.ir import instructions as ir
 from aliascope.ir.body import Body
+from aliascope.ir.effects import EffectKind
 from aliascope.ir.fields import ELEMENTS, FORWARDING, KEYS
-from aliascope.ir.instructions import NO_VALUE, EffectKind
+from aliascope.ir.instructions import NO_VALUE
 
 
 def bag(access: Access, body: Body, value: int) -> int:

@@ -22,6 +22,7 @@ from aliascope.analyses.shapes.regions import Layout, Pointers, Region, Shape, s
 from aliascope.frontend.symbols.types import simple_name
 from aliascope.ir.body import STATIC_INITIALIZER, Body, BodyKind
 from aliascope.ir.instructions import NO_VALUE, Return, method_of
+from aliascope.ir.method_ids import MethodId
 from aliascope.ir.program import Program
 
 RESULT_NAME: Final = "return"
@@ -158,7 +159,8 @@ def _reporter(progress: Callable[[int, int], None], before: int, total: int) -> 
 
 def _callers(program: Program, method: str) -> tuple[str, ...]:
     """A lambda is reached from the method that makes it."""
-    return (method.rpartition("#")[0],) if "#" in method else program.callers(method)
+    parts = MethodId.parse(method)
+    return (parts.member,) if parts.part else program.callers(method)
 
 
 def _attempts(program: Program, method: str) -> tuple[list[tuple[Scope, tuple[str, ...], set[str]]], bool]:

@@ -31,8 +31,8 @@ from aliascope.analyses.signatures.signature import (
     parameter_origin,
     parameters_in,
 )
+from aliascope.ir.effects import EffectKind
 from aliascope.ir.fields import DEFINITE, DOUBTFUL, Field
-from aliascope.ir.instructions import EffectKind
 
 Value: TypeAlias = tuple[Cell, int]
 

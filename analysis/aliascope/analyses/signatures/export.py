@@ -33,8 +33,8 @@ from aliascope.analyses.signatures.signature import (
     parameters_in,
     with_unseen_code,
 )
+from aliascope.ir.effects import EffectKind
 from aliascope.ir.fields import DOUBTFUL, Field
-from aliascope.ir.instructions import EffectKind
 from aliascope.ir.program import Limits
 
 MAX_HOOKS: Final = 48

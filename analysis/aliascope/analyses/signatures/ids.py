@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Final
 
+from aliascope.ir.method_ids import MethodId
+
 VIRTUAL: Final = "#any"
 """Ends the id of a method's virtual signature."""
 HOOKED: Final = "#hook"
@@ -13,7 +15,7 @@ ON_CLASS: Final = "#on-"
 
 
 def owner_of(method_id: str) -> str:
-    return method_id.partition("(")[0].rpartition(".")[0]
+    return MethodId.parse(method_id).owner
 
 
 def specialised(method_id: str, class_name: str) -> str:

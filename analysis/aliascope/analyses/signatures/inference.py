@@ -37,6 +37,7 @@ from aliascope.frontend.symbols.types import is_reference
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.caches import cache_fills
 from aliascope.ir.constants import is_empty_array
+from aliascope.ir.effects import EffectKind
 from aliascope.ir.fields import BACKING, CACHE, DEFINITE, Field
 from aliascope.ir.instructions import (
     NO_VALUE,
@@ -44,7 +45,6 @@ from aliascope.ir.instructions import (
     Catch,
     Copy,
     Effect,
-    EffectKind,
     Instruction,
     Load,
     New,

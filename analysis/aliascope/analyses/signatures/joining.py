@@ -12,8 +12,9 @@ from aliascope.analyses.signatures.evidence import Surroundings
 from aliascope.analyses.signatures.export import export
 from aliascope.analyses.signatures.signature import NO_REGION, UNKNOWN_SIGNATURE, Signature, Writes
 from aliascope.ir.body import Body
+from aliascope.ir.effects import EffectKind
 from aliascope.ir.fields import DOUBTFUL
-from aliascope.ir.instructions import EffectKind, Return
+from aliascope.ir.instructions import Return
 from aliascope.ir.program import Limits
 
 _REVISIONS_BEFORE_JOINING: Final = 5

@@ -14,12 +14,13 @@ from aliascope.analyses.signatures.signature import CALLED, STORES, TOP, Edge, S
 from aliascope.frontend.symbols.model import CONSTRUCTOR
 from aliascope.ir.body import Body
 from aliascope.ir.instructions import ANY_FUNCTION, method_of
+from aliascope.ir.method_ids import MethodId
 
 
 def calling_kept_functions(signature: Signature, body: Body, program: CompiledProgram) -> Signature:
     """A constructor's signature, with a call on each function that it stores in such an object."""
     owner, name, _ = method_of(body.id)
-    if name != CONSTRUCTOR or "#" in body.id:
+    if name != CONSTRUCTOR or MethodId.parse(body.id).part:
         return signature
     regions = list(signature.regions)
     for number, slot in enumerate(signature.parameters[1:], 1):

@@ -13,10 +13,10 @@ from aliascope.frontend.symbols.table import ClassTable
 from aliascope.frontend.symbols.types import OBJECT, erased_name
 from aliascope.ir.fields import FORWARDING
 from aliascope.ir.instructions import Store, method_of
+from aliascope.ir.traits import Trait
 from aliascope.library.models import Models
 from aliascope.library.models.files import SUBCLASSES
 from aliascope.library.models.hierarchy import is_platform
-from aliascope.library.models.language import Trait
 
 _STATELESS_CONTRACTS: Final = frozenset(["equals", "hashCode", "toString", "compareTo", "clone", "finalize"])
 

@@ -21,8 +21,8 @@ from aliascope.analyses.signatures.signature import (
     Signature,
     is_call_field,
 )
+from aliascope.ir.effects import EffectKind
 from aliascope.ir.fields import ANY_FIELD, Field
-from aliascope.ir.instructions import EffectKind
 
 _LETTERS: Final = "αβγδεζηθικλμνξπρστυφχψω"
 _SHOWN_AGAIN: Final = 2

@@ -40,8 +40,8 @@ from aliascope.analyses.signatures.text import (
     escaped,
 )
 from aliascope.frontend.symbols.types import names_in_descriptor
+from aliascope.ir.effects import EffectKind
 from aliascope.ir.fields import ANY_FIELD, Field, ghost
-from aliascope.ir.instructions import EffectKind
 
 _MAX_REGIONS: Final = 2000
 _TYPE: Final = r"\[*(?:[BCDFIJSZ]|L[^;()]+;)"

@@ -20,8 +20,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 from typing import Final, NamedTuple, TypeAlias
 
+from aliascope.ir.effects import EffectKind
 from aliascope.ir.fields import Field, ghost
-from aliascope.ir.instructions import EffectKind
 
 TOP: Final = -1
 NO_REGION: Final = -2

@@ -25,8 +25,8 @@ from aliascope.analyses.signatures.signature import (
     parameter_origin,
     parameters_in,
 )
+from aliascope.ir.effects import EffectKind
 from aliascope.ir.fields import DOUBTFUL
-from aliascope.ir.instructions import EffectKind
 
 _EFFECTS: Final = {
     EffectKind.IO: "does I/O",

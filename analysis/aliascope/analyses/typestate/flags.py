@@ -33,7 +33,6 @@ class FlagFinder:
         self._terms = {place: len(body.types) + number for number, place in enumerate(dict.fromkeys(own))}
         """For each boolean field that the body both sets and reads: the term for what it last stored."""
         self.mask = sum([1 << term for term in self._terms.values()])
-        self._dominators: Dominators | None = None
         self._at_calls: dict[int, dict[Place, Range | None]] = {}
 
     def after(self, index: int, known: Known) -> Known:
@@ -67,7 +66,7 @@ class FlagFinder:
     def _before(self, index: int) -> dict[Place, Range | None]:
         """What the tests and stores on every way to an instruction show. None for a field in doubt."""
         body, conditions = self._body, self._conditions
-        dominators = self._dominators = self._dominators or Dominators(body)
+        dominators = body.derived(Dominators)
         home = body.block_of(index)
         known: Known = {}
         for number, block in enumerate(body.blocks[: home + 1]):

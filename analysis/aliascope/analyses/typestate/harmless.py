@@ -54,7 +54,7 @@ def _is_deferral(violation: Violation, program: Program) -> bool:
     call = body.instructions[index] if body is not None and body.has_receiver else None
     if body is None or not isinstance(call, Call) or call.method.name != "add":
         return False
-    dominators, home = Dominators(body), body.block_of(index)
+    dominators, home = body.derived(Dominators), body.block_of(index)
     for number, block in enumerate(body.blocks[: home + 1]):
         above = [body.instructions[body.blocks[each].end - 1] for each in block.predecessors]
         tests = [each.value for each in above if isinstance(each, Branch)]

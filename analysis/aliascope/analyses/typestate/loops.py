@@ -2,21 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Final, NamedTuple
+from typing import Final
 
-from aliascope.ir.body import Block, Body
+from aliascope.ir.body import Body
 from aliascope.ir.dominators import Dominators
 from aliascope.ir.instructions import NO_VALUE, Branch, Call, Compute, Constant, Copy, Instruction, Load, Phi
+from aliascope.ir.loops import Loop, loops_around
 
 _COUNTERS: Final = ("int", "long")
 _MEASURES: Final = ("available", "count", "getCount", "getSize", "length", "remaining", "size")
-
-
-class Loop(NamedTuple):
-    head: Block
-    end: int
-    """The index after its last instruction."""
-    blocks: set[int]
 
 
 def plain_loop_iterators(body: Body) -> set[int]:
@@ -40,21 +34,6 @@ def plain_loop_iterators(body: Body) -> set[int]:
         if is_pair and guards.get(indexes[1]) == calls[0].dest:
             plain.add(value)
     return plain
-
-
-def loops_around(body: Body, index: int) -> list[Loop]:
-    """Outermost first."""
-    loops: list[Loop] = []
-    for number, head in enumerate(body.blocks):
-        inside = [source for source in head.predecessors if source >= number] if head.start <= index else []
-        members = {number, *inside}
-        for block in inside:  # grows while it is walked
-            earlier = set(body.blocks[block].predecessors) - members if block != number else set()
-            inside += earlier
-            members |= earlier
-        if inside and index < (end := body.blocks[max(members)].end):
-            loops.append(Loop(head, end, members))
-    return loops
 
 
 def is_counted(body: Body, index: int, on_one_object: bool) -> bool:
@@ -106,7 +85,7 @@ def is_picked(body: Body, index: int) -> bool:
     """Whether a loop repeats the call on one object, but only in some rounds."""
     if not is_repeated(body, index):
         return False
-    loop, dominators = loops_around(body, index)[-1], Dominators(body)
+    loop, dominators = loops_around(body, index)[-1], body.derived(Dominators)
     latches = loop.blocks.intersection(loop.head.predecessors)
     return not all(dominators.dominates(body.block_of(index), each) for each in latches)
 
@@ -164,7 +143,7 @@ def _has_counter(body: Body, loop: Loop, definitions: list[int]) -> bool:
 def _drivers(body: Body, loop: Loop) -> list[int]:
     """The iterators that are asked each time round whether to go on. An array's loop has `NO_VALUE`."""
     drivers: list[int] = []
-    definitions, dominators = body.definitions(), Dominators(body)
+    definitions, dominators = body.definitions(), body.derived(Dominators)
     latches = loop.blocks.intersection(loop.head.predecessors)
     for number in sorted(loop.blocks):
         block = body.blocks[number]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Final, NamedTuple
 
 from aliascope.analyses.typestate.protocol import Protocols
-from aliascope.frontend.symbols.types import names_in_descriptor
+from aliascope.frontend.symbols.types import is_anonymous, names_in_descriptor
 from aliascope.ir.body import Body
 from aliascope.ir.instructions import ANY_FUNCTION, NO_VALUE, Call, Copy, Dispatch, New, method_of
 from aliascope.ir.program import Program
@@ -51,8 +51,8 @@ def targets_of(body: Body, protocols: Protocols, program: Program) -> Targets:
             targets.functions[instruction.dest] = instruction.closure
         elif isinstance(instruction, New) and instruction.is_distinct and program.is_source(instruction.type):
             classes[instruction.dest] = instruction.type
-            is_anonymous = instruction.type.rpartition("$")[2].isdigit()
-            if is_anonymous and (function := program.exact_callee(instruction.type, ANY_FUNCTION)):
+            is_unnamed = is_anonymous(instruction.type)
+            if is_unnamed and (function := program.exact_callee(instruction.type, ANY_FUNCTION)):
                 targets.functions[instruction.dest] = function
     return targets
 

@@ -106,6 +106,11 @@ def top_level(erased: str) -> str:
     return erased.partition("$")[0]
 
 
+def is_anonymous(erased: str) -> bool:
+    """Whether the class has a number in place of a name (JLS 13.1)."""
+    return erased.rpartition("$")[2].isdigit()
+
+
 def simple_name(erased: str) -> str:
     """A class as Java source would name it after an import: `Map.Entry`."""
     return erased.rpartition(".")[2].replace("$", ".")

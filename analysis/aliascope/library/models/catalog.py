@@ -18,10 +18,11 @@ from aliascope.frontend.symbols.model import ABSTRACT, CONSTRUCTOR, MethodSymbol
 from aliascope.frontend.symbols.types import is_reference
 from aliascope.ir.body import Body
 from aliascope.ir.instructions import method_of
+from aliascope.ir.traits import Trait
 from aliascope.library.models.compiler import compile_entry
 from aliascope.library.models.files import SUBCLASSES, ModelFile, ModelProblem, Section, read_file
 from aliascope.library.models.hierarchy import Classes, has_overridden, is_platform, lineage
-from aliascope.library.models.language import Entry, ModelError, Pattern, Trait
+from aliascope.library.models.language import Entry, ModelError, Pattern
 from aliascope.library.models.matching import Bindings, Matcher
 
 _SHIPPED: Final = Path(__file__).parent / "data"
@@ -101,14 +102,9 @@ class Models:
             found.section.file.report(error.line, error.cause)
             return None
 
-    def is_called_to_throw(self, method_id: str, table: Classes) -> bool:
-        """Whether the method checks or waits, so that a call may rightly drop its result."""
+    def traits(self, method_id: str, table: Classes) -> frozenset[Trait]:
         found = self.find(method_id, table)
-        return found is not None and Trait.VALIDATES in found.entry.traits
-
-    def returns_unmodifiable(self, method_id: str, table: Classes) -> bool:
-        found = self.find(method_id, table)
-        return found is not None and Trait.UNMODIFIABLE in found.entry.traits
+        return frozenset(() if found is None else found.entry.traits)
 
     def find(self, method_id: str, table: Classes) -> Match | None:
         self.files()

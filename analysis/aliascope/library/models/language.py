@@ -6,10 +6,10 @@ An *entry* gives one list of statements to all the methods that its *patterns* m
 from __future__ import annotations
 
 from dataclasses import dataclass
-from enum import Enum
 from typing import Final, NamedTuple
 
-from aliascope.ir.instructions import EffectKind
+from aliascope.ir.effects import EffectKind
+from aliascope.ir.traits import Trait
 
 THIS: Final = "this"
 ANY_ARRAY: Final = "[]"
@@ -23,17 +23,6 @@ class ModelError(Exception):
         super().__init__(cause)
         self.line = line
         self.cause = cause
-
-
-class Trait(Enum):
-    """What a model says of its method besides the effect on the heap."""
-
-    VALIDATES = "validates"
-    """It may be called only in order to throw, or to wait, so dropping its result is no mistake."""
-    UNMODIFIABLE = "unmodifiable"
-    """Its result refuses every change."""
-    CONTRACT = "contract"
-    """It binds every overrider, even one whose bytecode could be read."""
 
 
 class Expression:

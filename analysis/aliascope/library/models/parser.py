@@ -21,9 +21,10 @@ from typing import Final
 
 from aliascope.frontend.symbols.model import CONSTRUCTOR
 from aliascope.frontend.symbols.types import PRIMITIVE_CODES
-from aliascope.ir.instructions import EffectKind
+from aliascope.ir.effects import EffectKind
+from aliascope.ir.traits import Trait
 from aliascope.library.models import language as ast
-from aliascope.library.models.language import ANY_ARRAY, ANY_TYPE, THIS, ModelError, Parameter, Pattern, Trait
+from aliascope.library.models.language import ANY_ARRAY, ANY_TYPE, THIS, ModelError, Parameter, Pattern
 
 _TOKEN: Final = re.compile(r"\.\.\.|\[\]|`[\w$]+`|[\w$*]+|\S")
 _WORD: Final = re.compile(r"[A-Za-z_$][\w$]*")

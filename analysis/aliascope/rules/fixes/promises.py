@@ -13,6 +13,7 @@ from aliascope.frontend.symbols.model import ANNOTATION, PRIVATE, PUBLIC, STATIC
 from aliascope.frontend.syntax import FileDeclarations
 from aliascope.frontend.syntax.nodes import METHOD_NODES, child_of_type
 from aliascope.ir.instructions import NO_VALUE, Call, Dispatch, method_of
+from aliascope.ir.method_ids import MethodId
 from aliascope.rules.fixes import tree
 from aliascope.rules.fixes.editing import Editor, Proposal
 from aliascope.rules.fixes.spot import Spot
@@ -87,7 +88,7 @@ def remove_annotation(spot: Spot) -> Proposal | None:
     """Only one on the method itself. Of a `@Contract` that says more, only the broken part goes."""
     method = tree.enclosing(spot.node, METHOD_NODES)
     promise = purity_promise(method_of(spot.method_id), spot.program)
-    if method is None or promise is None or promise.declaration.id != spot.method_id.partition("#")[0]:
+    if method is None or promise is None or promise.declaration.id != MethodId.parse(spot.method_id).member:
         return None
     editor = Editor(spot)
     written = tree.children(child_of_type(method, "modifiers"))

@@ -11,6 +11,7 @@ from aliascope.frontend.symbols.model import ClassSymbol
 from aliascope.frontend.syntax import SourceFile
 from aliascope.ir.body import Body
 from aliascope.ir.instructions import Call, Instruction, New
+from aliascope.ir.method_ids import MethodId
 from aliascope.ir.source_map import WRITTEN, Origin
 from aliascope.rules.rule import Context
 
@@ -38,9 +39,9 @@ class Spot:
         """The file's other findings of the same rule."""
         self._bodies: list[tuple[Body, list[Origin]]] = []
         member = file.member_at(span[0])
-        around = method_id.partition("#")[0]
-        lambdas = takewhile(context.source_map, (f"{around}#{number}" for number in count()))
-        for each in dict.fromkeys([method_id, around, *lambdas]):
+        parts = MethodId.parse(method_id)
+        lambdas = takewhile(context.source_map, map(parts.function, count()))
+        for each in dict.fromkeys([method_id, parts.member, *lambdas]):
             body, source_map = self.program.body(each), context.source_map(each)
             if member and body and source_map:
                 self._bodies.append((body, [_moved(origin, member.start) for origin in source_map.origins]))

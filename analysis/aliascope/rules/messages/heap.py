@@ -28,8 +28,10 @@ from aliascope.analyses.heap.witnesses import Witness, witness_of
 from aliascope.frontend.symbols import model
 from aliascope.frontend.symbols.types import simple_name
 from aliascope.ir.body import INSTANCE_INITIALIZER, STATIC_INITIALIZER, Body, BodyKind
+from aliascope.ir.effects import EffectKind
 from aliascope.ir.fields import CAPTURE_PREFIX, ELEMENTS, KEYS, OUTER_INSTANCE, STRUCTURE, Field
-from aliascope.ir.instructions import EffectKind, method_of
+from aliascope.ir.instructions import method_of
+from aliascope.ir.method_ids import MethodId
 from aliascope.rules.rule import Context, Site, Step
 
 _MOST_NAMED: Final = 3
@@ -43,9 +45,10 @@ _PAUSING: Final = (
 
 def method_name(method_id: str) -> str:
     """As a programmer would say it: `Outer.Inner.put`."""
-    owner, name, _ = method_of(method_id)
-    if method_id.partition("#")[2][:1].isdigit():
-        return f"lambda in {method_name(method_id.partition('#')[0])}"
+    parts = MethodId.parse(method_id)
+    owner, name = parts.owner, parts.name
+    if parts.is_function:
+        return f"lambda in {method_name(parts.member)}"
     if name in (INSTANCE_INITIALIZER, STATIC_INITIALIZER):
         return f"{'static ' * (name == STATIC_INITIALIZER)}initializer of {simple_name(owner)}"
     return f"new {simple_name(owner)}" if name == model.CONSTRUCTOR else f"{simple_name(owner)}.{name}"

@@ -13,6 +13,7 @@ from aliascope.frontend.symbols.types import simple_name
 from aliascope.ir.body import Body
 from aliascope.ir.fields import CAPTURE_PREFIX
 from aliascope.ir.instructions import Call, Copy, Load, Phi, Return, Throw
+from aliascope.ir.method_ids import MethodId
 from aliascope.ir.source_map import CLEAN_UP
 from aliascope.rules.rule import Context, Finding, Site, Step
 
@@ -34,9 +35,9 @@ class Wording:
 
     def _nearest(self, chain: Chain) -> Site:
         """The innermost point that is written in this method or in one of its lambdas."""
-        own = self._body.id.partition("#")[0]
+        own = MethodId.parse(self._body.id).member
         inside = [
-            point for point in chain[1:] if "#" in point.method and point.method.partition("#")[0] == own
+            point for point in chain[1:] if point.method != own and MethodId.parse(point.method).member == own
         ]
         written = [point for point in inside if self._context.source_map(point.method)]
         return Site(*(written[-1] if written else chain[0]))

@@ -15,6 +15,7 @@ from aliascope.analyses.signatures.notation import notation
 from aliascope.analyses.signatures.words import in_words
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.instructions import Call, Dispatch, Route
+from aliascope.ir.method_ids import MethodId
 from aliascope.ir.source_map import WRITTEN, SourceMap
 from aliascope.rules.escape import written_allocations
 from aliascope.rules.messages.heap import method_name, verdict_phrase, verdict_steps, write_paths
@@ -71,7 +72,8 @@ def method_reports(
 
 def _is_named(body: Body, name: str) -> bool:
     """By its id, or by any dotted ending of its name. A lambda goes by its id alone."""
-    qualified = body.id.partition("(")[0]
+    parts = MethodId.parse(body.id)
+    qualified = f"{parts.owner}.{parts.name}"
     spellings = (qualified, qualified.replace("$", "."), method_name(body.id))
     is_spelled = any(f".{spelling}".endswith(f".{name}") for spelling in spellings)
     return name == body.id or (is_spelled and body.kind is not BodyKind.LAMBDA)

@@ -46,7 +46,7 @@ def shape_graph(
 
 def _variables(body: Body, names: dict[int, str]) -> dict[int, str]:
     """The parameters, and of each other local the last value that it is given on every way to a return."""
-    dominators = Dominators(body)
+    dominators = body.derived(Dominators)
     returning = [
         number
         for number, block in enumerate(body.blocks)
