@@ -15,6 +15,7 @@ COMPILED = (
     "frontend/**/*.py",
     "ir/*.py",
     "analyses/signatures/analysis.py",
+    "analyses/calls/*.py",
     "analyses/heap/*.py",
     "analyses/aliases/*.py",
     "analyses/typestate/*.py",

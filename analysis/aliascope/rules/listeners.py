@@ -7,10 +7,10 @@ there, and so is never seen to call them.
 
 from __future__ import annotations
 
+from aliascope.analyses.calls.policy import callee_of
 from aliascope.analyses.contexts.protocols.listeners import Hazard, Listeners, element_protocols
 from aliascope.analyses.typestate.actions import bind
 from aliascope.analyses.typestate.facts import Chain
-from aliascope.analyses.typestate.targets import callee_of
 from aliascope.ir.body import Body
 from aliascope.ir.instructions import NO_VALUE, Call, method_of
 from aliascope.rules.rule import Context, Finding, Site, Step

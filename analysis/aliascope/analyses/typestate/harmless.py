@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import Final
 
+from aliascope.analyses.calls.policy import callee_of
 from aliascope.analyses.typestate.facts import Violation
 from aliascope.analyses.typestate.matching import call_matches
 from aliascope.analyses.typestate.places import RESULT
 from aliascope.analyses.typestate.protocol import Meaning
-from aliascope.analyses.typestate.targets import callee_of
 from aliascope.analyses.typestate.traffic import TrafficAnalysis
 from aliascope.frontend.symbols.model import CONSTRUCTOR
 from aliascope.frontend.symbols.types import simple_name

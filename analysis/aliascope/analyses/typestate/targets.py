@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Final, NamedTuple
+from typing import NamedTuple
 
+from aliascope.analyses.calls.policy import callee_of
 from aliascope.analyses.typestate.protocol import Protocols
-from aliascope.frontend.symbols.types import is_anonymous, names_in_descriptor
+from aliascope.frontend.symbols.types import is_anonymous
 from aliascope.ir.body import Body
 from aliascope.ir.instructions import ANY_FUNCTION, NO_VALUE, Call, Copy, Dispatch, New, method_of
 from aliascope.ir.program import Program
-
-_MOST_TARGETS: Final = 6
-"""A virtual call with more targets than this counts as code that cannot be seen."""
-_MOST_WITH_RESOURCE: Final = 32
-"""The same for a call that takes or gives something that can be closed."""
 
 
 class Targets(NamedTuple):
@@ -21,19 +17,6 @@ class Targets(NamedTuple):
     """For each call that may concern a protocol, by index. Empty where the body is not known."""
     functions: dict[int, str]
     """For each value that is a new lambda, or a new object of an anonymous class that acts as one."""
-
-
-def callee_of(call: Call, program: Program) -> str:
-    callee = program.target(call).callee
-    count = len(program.choices(callee))
-    is_followed = count <= _MOST_TARGETS or (
-        count <= _MOST_WITH_RESOURCE
-        and any(
-            program.is_subtype(each, "java.lang.AutoCloseable")
-            for each in names_in_descriptor(call.method.descriptor)
-        )
-    )
-    return callee if is_followed else ""
 
 
 def targets_of(body: Body, protocols: Protocols, program: Program) -> Targets:

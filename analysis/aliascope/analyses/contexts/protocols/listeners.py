@@ -17,6 +17,7 @@ from dataclasses import replace
 from typing import Final, NamedTuple
 
 from aliascope.analyses.aliases.summary import summary_at
+from aliascope.analyses.calls.policy import callee_of
 from aliascope.analyses.typestate.actions import bind
 from aliascope.analyses.typestate.checker import Checker, check
 from aliascope.analyses.typestate.facts import NO_DOUBT, Chain, Entry, Fact, Point, Step, Violation
@@ -24,7 +25,6 @@ from aliascope.analyses.typestate.frame import Frame
 from aliascope.analyses.typestate.origins import is_exempt
 from aliascope.analyses.typestate.places import Place
 from aliascope.analyses.typestate.protocol import NO_ROLE, Protocol
-from aliascope.analyses.typestate.targets import callee_of
 from aliascope.frontend.symbols.model import ABSTRACT, FINAL
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.fields import CAPTURE_PREFIX, ELEMENTS, KEYS, STRUCTURE, Field
