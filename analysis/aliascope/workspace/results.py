@@ -51,7 +51,9 @@ class Fix:
     edits: tuple[Edit, ...]
     """They do not overlap. One at 1:1 of a file that does not exist creates it."""
     is_safe: bool
-    """Keeps the behaviour that the code meant to have, so `check --fix` may apply it."""
+    """Proven to keep the behaviour of every run that worked before, so `check --fix` may apply it."""
+    caveat: str = ""
+    """What may change, for a fix that is not safe."""
 
 
 class Problem(NamedTuple):
