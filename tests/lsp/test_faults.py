@@ -47,7 +47,7 @@ def test_requests_about_files_that_are_not_open_have_no_answer(editor, roster, p
 
 def test_positions_past_the_end(editor, roster):
     far = span(10**6, 10**6)
-    for method in ("textDocument/hover", "aliascope/analyses/aliases", "aliascope/graph", "aliascope/shapes"):
+    for method in ("textDocument/hover", "aliascope/aliases", "aliascope/graph", "aliascope/shapes"):
         assert editor.at(method, roster, far["start"]) is None
     assert editor.actions(roster, far) == []
     editor.edit(roster, "// \ud83d the end", far)

@@ -125,7 +125,7 @@ def test_a_faulty_setting_is_named_and_the_rest_apply(editor, roster):
 
 
 def test_alias_highlights_tell_must_from_may(editor, roster):
-    found = editor.at("aliascope/analyses/aliases", roster, find(ROSTER, "guests) {")["start"])
+    found = editor.at("aliascope/aliases", roster, find(ROSTER, "guests) {")["start"])
     assert {"range": find(ROSTER, "same"), "kind": "must"} in found["occurrences"]
     assert {"range": find(ROSTER, "either"), "kind": "may"} in found["occurrences"]
 

@@ -11,7 +11,7 @@ from aliascope.workspace import Position
 from aliascope_server.lsp.session import Session
 
 GO_TO: Final = "aliascope.goTo"
-ALIASES: Final = "aliascope/analyses/aliases"
+ALIASES: Final = "aliascope/aliases"
 GRAPH: Final = "aliascope/graph"
 SHAPES: Final = "aliascope/shapes"
 
