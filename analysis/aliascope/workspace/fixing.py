@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import tomllib
 from collections import Counter
 from collections.abc import Container, Iterable, Sequence
 from itertools import accumulate
@@ -13,7 +12,7 @@ from typing import Final
 from aliascope.frontend.syntax import DecodingError, Member, SourceFile
 from aliascope.ir.method_ids import MethodId
 from aliascope.rules.fixes import proposals
-from aliascope.rules.fixes.editing import Proposal, line_end_of
+from aliascope.rules.fixes.editing import Proposal
 from aliascope.rules.fixes.promises import add_annotation
 from aliascope.rules.fixes.spot import Span, Spot
 from aliascope.rules.rule import DECLARATION, Severity, Site
@@ -23,8 +22,8 @@ from aliascope.workspace.engines import Engines
 from aliascope.workspace.errors import Cancelled
 from aliascope.workspace.queries.cursor import method_under
 from aliascope.workspace.results import Diagnostic, Edit, Fix, Location, Position, Problem
-from aliascope.workspace.settings import VERSION
-from aliascope.workspace.storage.disk import is_file, read_text, reason, write_atomically
+from aliascope.workspace.settings_edits import turn_off
+from aliascope.workspace.storage.disk import reason, write_atomically
 
 _LINE: Final = re.compile(r"[^\r\n]*(?:\r\n|\r|\n|\Z)")
 
@@ -35,9 +34,8 @@ def fixes(engines: Engines, diagnostic: Diagnostic) -> list[Fix]:
     current = _diagnostics(engines, path, Severity.HINT)
     if not any((each.rule, each.location) == (diagnostic.rule, diagnostic.location) for each in current):
         return []
-    settings = engines.projects.project_of(path).settings
-    turn_off = _turn_off(settings.path, diagnostic.rule)
-    return [*_code_fixes(engines, diagnostic, current), *([turn_off] if turn_off else [])]
+    setting = turn_off(engines, diagnostic)
+    return [*_code_fixes(engines, diagnostic, current), *([setting] if setting else [])]
 
 
 def fixes_at(engines: Engines, path: Path, position: Position) -> list[Fix]:
@@ -52,30 +50,54 @@ def fixes_at(engines: Engines, path: Path, position: Position) -> list[Fix]:
     return [] if proposal is None else [_fix(path, file, proposal)]
 
 
-def fix_files(engines: Engines, files: Iterable[Path], least: Severity) -> tuple[list[Path], list[Problem]]:
-    """The files that were rewritten, and why others could not be. Open buffers are left alone."""
+def fix_files(
+    engines: Engines, files: Iterable[Path], min_severity: Severity, unsafe: bool = False
+) -> tuple[list[Path], list[Problem]]:
+    """Writes what `fixed_texts` gives. Returns the files that changed, and why others could not."""
+    files = list(files)
+    originals = {path: engines.document(path) for path in files}
+    texts, problems = fixed_texts(engines, files, min_severity, unsafe)
     fixed: list[Path] = []
+    for path, text in texts.items():
+        file, decoded, _ = originals[path]
+        assert decoded is not None
+        try:
+            old, new = path.read_bytes(), decoded.encode(text)
+            if old == new:  # It was fixed under the name of one of its links.
+                continue
+            if old != decoded.encode(file.text):
+                raise OSError("it has changed on disk, or would not keep its bytes in its encoding")
+            write_atomically(path, new)
+            fixed.append(path)
+        except (OSError, DecodingError) as error:
+            problems.append(Problem(path, f"was not fixed: {reason(error)}"))
+        finally:
+            engines.set_text(path, None)
+    return fixed, problems
+
+
+def fixed_texts(
+    engines: Engines, files: Iterable[Path], min_severity: Severity, unsafe: bool = False
+) -> tuple[dict[Path, str], list[Problem]]:
+    """The new text of each file that a fix changes. It writes nothing, and leaves open buffers alone."""
+    texts: dict[Path, str] = {}
     problems: list[Problem] = []
     for path in files:
         file, decoded, _ = engines.document(path)
         if decoded is None or file.has_errors:
             continue
         try:
-            text = _fixed_text(engines, path, least)
+            text = _fixed_text(engines, path, min_severity, unsafe)
             if text != file.text:
-                if path.read_bytes() != decoded.encode(file.text):
-                    raise OSError("it has changed on disk, or would not keep its bytes in its encoding")
-                write_atomically(path, decoded.encode(text))
-                fixed.append(path)
-        except (OSError, DecodingError) as error:
-            problems.append(Problem(path, f"was not fixed: {reason(error)}"))
+                texts[path] = text
         except Cancelled:
             raise
         except Exception as error:
             problems.append(Problem(path, f"was not fixed because of an internal error: {error!r}"))
         finally:
-            engines.set_text(path, None)
-    return fixed, problems
+            if path in engines.documents.buffers:
+                engines.set_text(path, None)
+    return texts, problems
 
 
 def edited(text: str, edits: Iterable[Edit]) -> str:
@@ -89,14 +111,14 @@ def edited(text: str, edits: Iterable[Edit]) -> str:
     return text
 
 
-def _fixed_text(engines: Engines, path: Path, least: Severity) -> str:
+def _fixed_text(engines: Engines, path: Path, least: Severity, unsafe: bool) -> str:
     """Works in a buffer. A fix that is kept removes a finding and one that fails is not tried again."""
     text = engines.document(path).file.text
     watched = min(least, Severity.INFORMATION)
     current = _diagnostics(engines, path, watched)
     failed: set[tuple[str, str, str]] = set()
     size = len(current)
-    while batch := _next_fixes(engines, current, least, failed)[:size]:
+    while batch := _next_fixes(engines, current, least, unsafe, failed)[:size]:
         attempt = edited(text, {edit for _, fix in batch for edit in fix.edits})
         engines.set_text(path, attempt)
         after = _diagnostics(engines, path, watched)
@@ -111,16 +133,20 @@ def _fixed_text(engines: Engines, path: Path, least: Severity) -> str:
 
 
 def _next_fixes(
-    engines: Engines, current: Sequence[Diagnostic], least: Severity, failed: Container[tuple[str, str, str]]
+    engines: Engines,
+    current: Sequence[Diagnostic],
+    least: Severity,
+    unsafe: bool,
+    failed: Container[tuple[str, str, str]],
 ) -> list[tuple[Diagnostic, Fix]]:
-    """One safe fix for each member, so that they cannot overlap and one analysis can judge them all."""
+    """One fix for each member, so that they cannot overlap and one analysis can judge them all."""
     chosen: dict[Member | None, tuple[Diagnostic, Fix]] = {}
     for diagnostic in current:
         file = engines.document(diagnostic.location.path).file
         member = file.member_at(file.offset(*diagnostic.location.start))
         if diagnostic.severity >= least and member not in chosen:
-            for fix in _code_fixes(engines, diagnostic, current):
-                if fix.is_safe and (*_kind(diagnostic), fix.title) not in failed:
+            for fix in _code_fixes(engines, diagnostic, current)[:-1]:  # The last one suppresses.
+                if (fix.is_safe or unsafe) and (*_kind(diagnostic), fix.title) not in failed:
                     chosen.setdefault(member, (diagnostic, fix))
     return list(chosen.values())
 
@@ -159,44 +185,3 @@ def _span(file: SourceFile, location: Location) -> Span:
 def _fix(path: Path, file: SourceFile, proposal: Proposal) -> Fix:
     edits = [Edit(location_of(path, file, start, end), text) for start, end, text in proposal.replacements]
     return Fix(proposal.title, tuple(edits), proposal.is_safe)
-
-
-def _turn_off(path: Path, rule: str) -> Fix | None:
-    """Tries the places where the entry could go, and takes the first that TOML reads as meant."""
-    try:
-        text = read_text(path) if is_file(path) else ""
-        wanted = tomllib.loads(text)
-        wanted["severities"] = {**wanted.get("severities", {}), rule: "off"}
-    except (OSError, ValueError, TypeError, RecursionError):
-        return None
-    if not text:
-        wanted["version"] = VERSION
-    for start, end, new in _toml_edits(text, rule):
-        try:
-            if tomllib.loads(text[:start] + new + text[end:]) != wanted:
-                continue
-        except ValueError:
-            continue
-        line_end = line_end_of(path.read_bytes().replace(b"\0", b"").decode("latin-1")) if text else "\n"
-        place = Location(path, _position(text, start), _position(text, end))
-        return Fix(f"Turn off {rule} in {path.name}", (Edit(place, new.replace("\n", line_end)),), False)
-    return None
-
-
-def _toml_edits(text: str, rule: str) -> Iterable[tuple[int, int, str]]:
-    entry = f'{rule} = "off"'
-    if not text:
-        yield 0, 0, f"version = {VERSION}\n\n[severities]\n{entry}\n"
-    for match in re.finditer(rf"""{re.escape(rule)}["']?[ \t]*=[ \t]*(["']\w*["'])""", text):
-        yield match.start(1), match.end(1), '"off"'
-    for match in re.finditer(r"(?m)^[ \t]*\[[ \t]*severities[ \t]*\].*", text):
-        yield match.end(), match.end(), f"\n{entry}"
-    for match in re.finditer(r"(?m)^[ \t]*severities[ \t]*=[ \t]*\{", text):
-        yield match.end(), match.end(), f" {entry},"
-    for match in re.finditer(r"(?m)^[ \t]*severities\.", text):
-        yield match.start(), match.start(), f"severities.{entry}\n"
-    yield len(text), len(text), ("\n" if text.endswith("\n") else "\n\n") + f"[severities]\n{entry}\n"
-
-
-def _position(text: str, offset: int) -> Position:
-    return Position(text.count("\n", 0, offset) + 1, offset - text.rfind("\n", 0, offset))

@@ -6,6 +6,9 @@ import codecs
 import errno
 import os
 import re
+import shutil
+import stat
+from io import FileIO
 from pathlib import Path
 from typing import Final, NamedTuple
 
@@ -54,25 +57,62 @@ def _as_windows_1252(stray: re.Match[str]) -> str:
 
 
 def write_atomically(path: Path, data: bytes) -> None:
-    """The file has its old content or the new, whatever happens. Its mode and links to it are kept."""
-    exists = path.exists()
-    if exists and not path.is_file():
+    """A write that fails leaves the old content. The file keeps its owner, its mode and the links to it.
+
+    A new file takes the place of the old one. Where that would lose a hard link or the owner, or the folder
+    takes no new file, the old one is overwritten instead.
+    """
+    if path.exists() and not path.is_file():
         path.write_bytes(data)
         return
     target = Path(os.path.realpath(path))
-    if exists and not os.access(target, os.W_OK):
+    old = target.stat() if target.exists() else None
+    # The system lets root write to any file, so the mode is looked at too.
+    if old is not None and not (old.st_mode & stat.S_IWUSR and os.access(target, os.W_OK)):
         raise PermissionError(errno.EACCES, "it is read-only")
+    if old is not None and old.st_nlink > 1:
+        _overwrite(target, data)
+        return
+    try:
+        _replace(target, data, old)
+    except PermissionError:
+        if old is None:
+            raise
+        _overwrite(target, data)
+
+
+def _replace(target: Path, data: bytes, old: os.stat_result | None) -> None:
     scratch = target.with_name(f".aliascope-{os.urandom(6).hex()}.tmp")
     try:
-        with scratch.open("xb") as stream:
-            if exists:
-                scratch.chmod(target.stat().st_mode)
-            stream.write(data)
-            stream.flush()
-            os.fsync(stream.fileno())
+        with scratch.open("xb", buffering=0) as stream:
+            if old is not None:
+                new = scratch.stat()
+                if (new.st_uid, new.st_gid) != (old.st_uid, old.st_gid):
+                    os.chown(scratch, old.st_uid, old.st_gid)
+                shutil.copystat(target, scratch)  # With its extended attributes, and so its access lists.
+            _fill(stream, data)
         scratch.replace(target)
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def _overwrite(target: Path, data: bytes) -> None:
+    with target.open("r+b", buffering=0) as stream:
+        old = stream.read()
+        try:
+            _fill(stream, data)
+        except BaseException:
+            _fill(stream, old)
+            raise
+
+
+def _fill(stream: FileIO, data: bytes) -> None:
+    stream.seek(0)
+    rest = memoryview(data)
+    while rest:
+        rest = rest[stream.write(rest) :]
+    stream.truncate()
+    os.fsync(stream.fileno())
 
 
 def reason(error: BaseException) -> str:
