@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from aliascope.workspace import Severity
+from aliascope.workspace import Problem, Severity
 from aliascope.workspace.engines import Engines
 from aliascope.workspace.fixing import fix_files, fixed_texts
 from aliascope.workspace.storage.disk import write_atomically
@@ -75,7 +75,7 @@ def test_the_owner_and_mode_are_kept_and_the_time_moves_on(source):
 
 def test_a_read_only_file_is_left_alone(source):
     source.chmod(0o444)
-    assert fix(source) == ([], [(source, "was not fixed: it is read-only")])
+    assert fix(source) == ([], [Problem(source, "was not fixed: it is read-only")])
     assert source.read_text() == LEAK
 
 
