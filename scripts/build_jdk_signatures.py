@@ -26,7 +26,7 @@ from jdk_image import class_folder, jdk_version
 
 from aliascope.analyses.signatures.compiled_program import CompiledProgram
 from aliascope.analyses.signatures.ids import VIRTUAL, owner_of, plain
-from aliascope.analyses.signatures.joining import doubtful, has_proven_write, is_telling
+from aliascope.analyses.signatures.joining import doubtful, is_harmless, is_telling
 from aliascope.analyses.signatures.libraries import Libraries
 from aliascope.analyses.signatures.listing import listed_signatures
 from aliascope.analyses.signatures.shipped import PACK_FORMAT, SIGNATURES_PATH
@@ -130,7 +130,7 @@ def misleading(signatures: dict[str, Signature], program: CompiledProgram) -> It
             yield signature_id
         elif is_overridable and method.name != CONSTRUCTOR and method.descriptor.endswith("V"):
             virtual = signatures.get(method.id + VIRTUAL, signature)
-            if not virtual.effects and not has_proven_write(virtual):
+            if is_harmless(virtual):
                 yield method.id + VIRTUAL
 
 

@@ -22,7 +22,7 @@ SECTIONS = [
     section
     for file in MODELS.files()
     for section in file.sections
-    if all(name.startswith(("java", "com.google.")) for name in section.classes)
+    if all(name.startswith(("java.", "javax.", "com.google.")) for name in section.classes)
 ]
 NAMED = sorted({name.rstrip(SUBCLASSES) for section in SECTIONS for name in section.classes})
 

@@ -12,7 +12,7 @@ from aliascope.analyses.signatures.evidence import Surroundings
 from aliascope.analyses.signatures.export import export
 from aliascope.analyses.signatures.signature import NO_REGION, UNKNOWN_SIGNATURE, Signature, Writes
 from aliascope.ir.body import Body
-from aliascope.ir.effects import EffectKind
+from aliascope.ir.effects import IMPURE_EFFECTS, INPUTS, EffectKind
 from aliascope.ir.fields import DOUBTFUL
 from aliascope.ir.instructions import Return
 from aliascope.ir.program import Limits
@@ -42,7 +42,7 @@ def virtual_signature(overriders: Mapping[str, Signature], program: Surroundings
     """Their join. Where more of them do without a write than make one, it proves nothing of a call."""
     signatures = list(overriders.values())
     writers = [signature for signature in signatures if has_proven_write(signature)]
-    harmless = [each for each, own in overriders.items() if not own.effects and not has_proven_write(own)]
+    harmless = [each for each, own in overriders.items() if is_harmless(own)]
     is_outvoted = 0 < len(writers) < len(harmless)
     if is_outvoted and len(writers) < sum([_may_return(program.body(each)) for each in harmless]):
         signatures = [_doubting(signature) for signature in signatures]
@@ -57,7 +57,12 @@ def has_proven_write(signature: Signature) -> bool:
     groups = [signature.static_writes, *[slot.writes for slot in signature.parameters]]
     groups += [region.writes for region in signature.regions]
     is_written = any(grade != DOUBTFUL for writes in groups for _, grade in writes)
-    return is_written or bool(signature.effects - {EffectKind.UNKNOWN})
+    return is_written or not signature.effects.isdisjoint(IMPURE_EFFECTS)
+
+
+def is_harmless(signature: Signature) -> bool:
+    """Whether it has no proven write, and reaches no unknown code."""
+    return signature.effects <= INPUTS and not has_proven_write(signature)
 
 
 def is_telling(signature: Signature) -> bool:
@@ -67,12 +72,13 @@ def is_telling(signature: Signature) -> bool:
 
 def _doubting(signature: Signature) -> Signature:
     """The same signature with every write and effect doubtful."""
+    inputs = signature.effects & INPUTS
     return replace(
         signature,
         parameters=tuple([slot._replace(writes=doubtful(slot.writes)) for slot in signature.parameters]),
         regions=tuple([region._replace(writes=doubtful(region.writes)) for region in signature.regions]),
         static_writes=doubtful(signature.static_writes),
-        effects=frozenset([EffectKind.UNKNOWN] if signature.effects else []),
+        effects=inputs if inputs == signature.effects else inputs | {EffectKind.UNKNOWN},
     )
 
 

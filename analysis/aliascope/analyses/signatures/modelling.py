@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from enum import Enum
-from functools import cached_property
 from typing import Final
 
 from aliascope.analyses.signatures.ids import owner_of
@@ -15,7 +14,6 @@ from aliascope.ir.fields import FORWARDING
 from aliascope.ir.instructions import Store, method_of
 from aliascope.ir.traits import Trait
 from aliascope.library.models import Models
-from aliascope.library.models.files import SUBCLASSES
 from aliascope.library.models.hierarchy import is_platform
 
 _STATELESS_CONTRACTS: Final = frozenset(["equals", "hashCode", "toString", "compareTo", "clone", "finalize"])
@@ -117,17 +115,7 @@ class Modelling:
             for method in overloads
         )
 
-    @cached_property
-    def _named_by_models(self) -> dict[str, bool]:
-        """Each class that a model file names, and whether its subclasses with code of their own inherit."""
-        named: dict[str, bool] = {}
-        for file in reversed(self._models.files()):
-            for section in file.sections:
-                named.update({name.removesuffix(SUBCLASSES): not file.is_shipped for name in section.classes})
-        return named
-
     def may_have_models(self, class_name: str) -> bool:
-        named = self._named_by_models
-        if is_platform(class_name) or class_name in named:
+        if is_platform(class_name) or self._models.names(class_name):
             return True
-        return any(named.get(ancestor) for ancestor in self._table.ancestors(class_name))
+        return any(self._models.binds_subclasses(ancestor) for ancestor in self._table.ancestors(class_name))

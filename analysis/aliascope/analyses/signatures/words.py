@@ -25,15 +25,34 @@ from aliascope.analyses.signatures.signature import (
     parameter_origin,
     parameters_in,
 )
-from aliascope.ir.effects import EffectKind
+from aliascope.ir.effects import INPUTS, EffectKind
 from aliascope.ir.fields import DOUBTFUL
 
 _EFFECTS: Final = {
+    EffectKind.DATABASE_WRITE: "writes to the database",
+    EffectKind.DATABASE: "reads or writes the database",
+    EffectKind.PROCESS: "controls a process",
+    EffectKind.NETWORK: "uses the network",
+    EffectKind.FILE: "does file I/O",
+    EffectKind.EVENT: "publishes an event",
+    EffectKind.DATABASE_READ: "reads from the database",
+    EffectKind.DATABASE_CONNECT: "connects to the database",
+    EffectKind.CONSOLE: "uses the console",
     EffectKind.IO: "does I/O",
-    EffectKind.LOG: "writes to a log",
     EffectKind.THREAD: "hands work to a thread",
+    EffectKind.PAUSE: "pauses its thread",
+    EffectKind.LOCK: "takes or frees a lock",
+    EffectKind.LOG: "writes to a log",
+    EffectKind.CLOCK: "reads the clock",
+    EffectKind.RANDOM: "draws random numbers",
+    EffectKind.ENVIRONMENT: "reads the environment",
     EffectKind.UNKNOWN: "may have effects that cannot be seen",
 }
+
+
+def effect_in_words(kind: EffectKind) -> str:
+    """What follows a method's name, as in "writes to the database"."""
+    return _EFFECTS[kind]
 
 
 def in_words(signature: Signature, names: Sequence[str]) -> str:
@@ -46,10 +65,11 @@ def in_words(signature: Signature, names: Sequence[str]) -> str:
     count = len(signature.parameters)
     shown = [f"`{name}`" if name else "what it captured" for name in [*names, *[""] * count][:count]]
     clauses = _changes(signature, shown)
-    clauses += [words for kind, words in _EFFECTS.items() if kind in signature.effects]
+    clauses += [words for kind, words in _EFFECTS.items() if kind in signature.effects - INPUTS]
     called = [shown[at] for at in range(count) if _flags_behind(signature, at) & CALLED]
     if not clauses:
         clauses.append("changes nothing itself" if called else "changes nothing")
+    clauses += [words for kind, words in _EFFECTS.items() if kind in signature.effects & INPUTS]
     if called:
         clauses.append(f"calls a function that comes from {_listed(called)}")
     clauses += _keeping(signature, shown)

@@ -24,11 +24,17 @@ from aliascope.frontend.symbols.types import (
 from aliascope.ir import instructions as ir
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.builder import Builder
-from aliascope.ir.fields import CAPTURE_PREFIX, ELEMENTS, Field, ghost
+from aliascope.ir.fields import ANY_FIELD, CAPTURE_PREFIX, ELEMENTS, KEYS, Field, ghost
 from aliascope.ir.instructions import NO_VALUE, Dispatch, Method
+from aliascope.ir.traits import Trait
 from aliascope.library.models import language as ast
 from aliascope.library.models.files import qualify
-from aliascope.library.models.hierarchy import instance_methods, lineage, sole_abstract_method
+from aliascope.library.models.hierarchy import (
+    function_method,
+    instance_methods,
+    lineage,
+    sole_abstract_method,
+)
 from aliascope.library.models.language import THIS, ModelError
 from aliascope.library.models.matching import Bindings, Matcher
 
@@ -57,7 +63,7 @@ def compile_entry(entry: ast.Entry, bindings: Bindings, matcher: Matcher, packag
         compiler.declare(THIS, 0)
     for name, positions in bindings.items():
         compiler.declare_any_of(name, [len(receiver) + position for position in positions])
-    compiler.finish(entry.statements, method.id, bool(receiver))
+    compiler.finish(entry.statements, method.id, bool(receiver), Trait.NEVER_RETURNS not in entry.traits)
     return unit.bodies
 
 
@@ -68,19 +74,30 @@ class _Compiler:
         self._result = result
         self._code = Builder(parameter_types)
         self._variables: dict[str, int] = {}
+        self._parameters: dict[str, list[int]] = {}
+        """The values that each name in the pattern stands for."""
 
     def declare(self, name: str, value: int) -> None:
         self._variables[name] = self._code.variable(self._code.types[value])
         self._code.write(self._variables[name], value)
 
     def declare_any_of(self, name: str, values: list[int]) -> None:
+        self._parameters[name] = values
         if len(values) != 1:
             values = [value for value in values if not self._unit.matcher.is_plain(self._code.types[value])]
         self.declare(name, self._any_of(values))
 
-    def finish(self, statements: Sequence[ast.Statement], id_: str, has_receiver: bool) -> None:
+    def finish(
+        self, statements: Sequence[ast.Statement], id_: str, has_receiver: bool, returns: bool
+    ) -> None:
         self._statements(statements)
-        self._code.return_(NO_VALUE if self._result == VOID.name else self._some_value(self._result))
+        if returns:
+            self._code.return_(NO_VALUE if self._result == VOID.name else self._some_value(self._result))
+        else:  # a loop with no way out, since a `throw` would be one more path that leaves the caller
+            forever = self._code.block()
+            self._code.jump(forever)
+            self._code.enter(forever)
+            self._code.jump(forever)
         self._unit.bodies[id_] = self._code.finish(id_, BodyKind.MODEL, has_receiver)[0]
 
     def _statements(self, statements: Sequence[ast.Statement]) -> None:
@@ -165,6 +182,8 @@ class _Compiler:
             return self._convert(self._value(expression.operand), self._class(expression.type))
         if isinstance(expression, ast.Apply):
             return self._apply(self._value(expression.function), self._values(expression.arguments))
+        if isinstance(expression, ast.CallEach):
+            return self._call_each(expression)
         if isinstance(expression, ast.Invoke):
             receiver = self._value(expression.receiver)
             return self._invoke(receiver, expression.name, self._values(expression.arguments))
@@ -219,6 +238,11 @@ class _Compiler:
         made = self._code.emit(ir.New(self._code.value(type_), type_, "", allocation.is_distinct))
         for field_, value in contents:
             self._store(made, field_, value)
+        if allocation.is_deep:
+            rest = self._code.emit(ir.New(self._code.value(_OBJECT), _OBJECT, "", False))
+            for base in (made, rest):
+                for field_ in (ANY_FIELD, ELEMENTS, KEYS):
+                    self._store(base, field_, rest)
         return made
 
     def _function(self, function: ast.Function) -> int:
@@ -234,7 +258,7 @@ class _Compiler:
             inner.declare(name, inner._load(0, capture))
         for position, name in enumerate(function.parameters, 1):
             inner.declare(name, position)
-        inner.finish(function.statements, id_, True)
+        inner.finish(function.statements, id_, True, True)
         return made
 
     def _apply(self, function: int, arguments: list[int]) -> int:
@@ -246,6 +270,30 @@ class _Compiler:
             any_object = descriptor_of(_OBJECT)
             method = Method(type_, "", f"({any_object * len(arguments)}){any_object}")
         return self._call(Dispatch.FUNCTION, method, function, arguments)
+
+    def _call_each(self, call: ast.CallEach) -> int:
+        code = self._code
+        functions = [
+            (value, method)
+            for value in self._parameters.get(call.name, [code.read(self._variables[call.name])])
+            if (method := function_method(code.types[value].removesuffix("[]"), self._classes))
+        ]
+        if not functions:
+            return self._null()
+        argument, outcome = self._value(call.argument), code.variable(_OBJECT)
+        code.write(outcome, self._convert(self._null(), _OBJECT))
+        head, after, ways = code.block(), code.block(), [code.block() for _ in functions]
+        code.jump(head)
+        code.enter(head)
+        code.switch(NO_VALUE, [*ways, after])
+        for way, (value, method) in zip(ways, functions, strict=True):
+            code.enter(way)
+            function = self._load(value, ELEMENTS) if code.types[value].endswith("[]") else value
+            result = self._apply(function, [argument] * len(method.parameters))
+            code.write(outcome, self._convert(result, _OBJECT))
+            code.jump(head)
+        code.enter(after)
+        return code.read(outcome)
 
     def _invoke(self, receiver: int, name: str, arguments: list[int]) -> int:
         """Of overloads, takes the nearest whose parameters are objects just where the arguments are."""

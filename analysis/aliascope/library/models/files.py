@@ -19,11 +19,16 @@ from aliascope.library.models.parser import parse_entry
 VERSION: Final = 1
 SUBCLASSES: Final = "+"
 """Follows a class whose section also serves what its subclasses add, constructors included."""
+ANNOTATED: Final = "@"
+"""Comes before an annotation whose section serves the methods that have it, or whose class has it."""
+WHOLE_PACKAGE: Final = "*"
+"""Takes the place of a class's simple name, for a section that serves every class of the package."""
 
 _HEADER: Final = "aliascope-models"
 _LINE_END: Final = re.compile(r"\r\n?")
 _DIRECTIVE: Final = re.compile(r"^[^\s#](?:.*,[ \t]*\n)*.*", re.MULTILINE)
-_CLASS_NAME: Final = re.compile(r"[A-Za-z_$][\w$]*(\.[A-Za-z_$][\w$]*)*\+?")
+_NAME: Final = re.compile(r"[A-Za-z_$][\w$]*(\.[A-Za-z_$][\w$]*)*")
+_SERVED: Final = re.compile(rf"{_NAME.pattern}\+?|@{_NAME.pattern}|({_NAME.pattern}\.)?\*")
 _BUILT_IN_GHOSTS: Final = frozenset(
     [ghost.name for link, forwarded in fields.FORWARDING.items() for ghost in (link, *forwarded)]
 )
@@ -61,7 +66,7 @@ class Section:
         self.file = file
         self.package = package
         self.classes = classes
-        self._line = line
+        self.line = line
         self._text = text
         self._patterns: list[tuple[Pattern, Entry]] | None = None
 
@@ -82,7 +87,7 @@ class Section:
         """An entry goes on over the lines that are indented deeper than its first."""
         entries: list[list[tuple[int, str]]] = []
         margin = 0
-        for number, line in enumerate(self._text.split("\n"), self._line):
+        for number, line in enumerate(self._text.split("\n"), self.line):
             text = line.partition("#")[0].expandtabs().rstrip()
             if not text:
                 continue
@@ -96,6 +101,8 @@ class Section:
 
 def qualify(package: str, name: str) -> str:
     """The binary name of a class written as `Map.Entry` or as `java.util.Map.Entry`."""
+    if name.startswith(ANNOTATED):
+        return ANNOTATED + qualify(package, name.removeprefix(ANNOTATED))
     parts = name.split(".")
     outermost = next((at for at, part in enumerate(parts) if part[:1].isupper()), len(parts) - 1)
     prefix = ".".join(parts[:outermost]) or package
@@ -119,7 +126,7 @@ def _read_directives(file: ModelFile, text: str) -> None:
     directives = list(_DIRECTIVE.finditer(text))
     if not directives:
         raise ModelError(1, f"a model file starts with `{_HEADER} {VERSION}`")
-    package, line, counted = "", 1, 0
+    packages, line, counted = [""], 1, 0
     for number, match in enumerate(directives):
         line += text.count("\n", counted, match.start())
         counted = match.start()
@@ -132,13 +139,14 @@ def _read_directives(file: ModelFile, text: str) -> None:
             file.report(line, cause)
             continue
         elif keyword == "class":
-            classes = [qualify(package, name) for name in names]
-            file.sections.append(Section(file, package, classes, last_line, below))
+            for package in packages:
+                classes = [qualify(package, name) for name in names]
+                file.sections.append(Section(file, package, classes, last_line, below))
             continue
         elif keyword == "package":
-            package = names[0]
+            packages = names
         elif keyword == "immutable":
-            file.immutable += [qualify(package, name) for name in names]
+            file.immutable += [qualify(package, name) for package in packages for name in names]
         else:
             file.ghosts.update(names)
         if stray := re.search(r"^[ \t]+[^\s#]", below, re.MULTILINE):
@@ -159,9 +167,9 @@ def _check_version(line: int, keyword: str, words: list[str]) -> None:
 def _fault(keyword: str, names: list[str]) -> str:
     if keyword not in ("class", "package", "immutable", "ghost"):
         return f"expected `class`, `package`, `immutable` or `ghost`, found {keyword!r}; entries are indented"
-    if not names or (keyword == "package" and len(names) > 1):
-        return f"`{keyword}` needs {'one name' if keyword == 'package' else 'a name'}"
+    if not names:
+        return f"`{keyword}` needs a name"
     for name in names:
-        if not _CLASS_NAME.fullmatch(name) or (keyword != "class" and name.endswith(SUBCLASSES)):
+        if not (_SERVED if keyword == "class" else _NAME).fullmatch(name):
             return f"{name!r} is not a name"
     return ""

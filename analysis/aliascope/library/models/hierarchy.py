@@ -4,10 +4,23 @@ from __future__ import annotations
 
 from typing import Final, Protocol
 
-from aliascope.frontend.symbols.model import ABSTRACT, CONSTRUCTOR, PRIVATE, STATIC, ClassSymbol, MethodSymbol
+from aliascope.frontend.symbols.model import (
+    ABSTRACT,
+    CONSTRUCTOR,
+    INTERFACE,
+    PRIVATE,
+    STATIC,
+    ClassSymbol,
+    MethodSymbol,
+)
 from aliascope.frontend.symbols.types import OBJECT, ArrayType, Primitive, Type, TypeVariable, erased_name
 
 _PLATFORM: Final = ("java.", "javax.", "jdk.")
+_NOT_FUNCTIONS: Final = frozenset(
+    ["java.io.Closeable", "java.io.Flushable"]
+    + [f"java.lang.{name}" for name in ("AutoCloseable", "Comparable", "Iterable", "Readable")]
+)
+"""They have one abstract method, but an object of theirs is data."""
 
 
 class Classes(Protocol):
@@ -75,3 +88,10 @@ def sole_abstract_method(class_name: str, classes: Classes) -> MethodSymbol | No
                 decided.setdefault((method.name, len(method.parameters)), method)
     abstract = [method for method in decided.values() if method.flags & ABSTRACT]
     return abstract[0] if len(abstract) == 1 else None
+
+
+def function_method(class_name: str, classes: Classes) -> MethodSymbol | None:
+    """The method by which an object of this type is called, if the type is that of a callback."""
+    symbol = classes.find_class(class_name)
+    method = sole_abstract_method(class_name, classes) if symbol and symbol.flags & INTERFACE else None
+    return None if method is None or method.owner in _NOT_FUNCTIONS else method

@@ -59,6 +59,8 @@ class Allocate(Expression):
     """Empty for the method's result type."""
     is_distinct: bool
     fields: tuple[tuple[str, Expression], ...]
+    is_deep: bool = False
+    """Its fields and elements hold further new objects, as those of a parsed document do."""
 
 
 @dataclass(slots=True)
@@ -76,6 +78,15 @@ class Cast(Expression):
 class Apply(Expression):
     function: Expression
     arguments: tuple[Expression, ...]
+
+
+@dataclass(slots=True)
+class CallEach(Expression):
+    """Calls, any number of times, each parameter under this name that is a function or an array of them."""
+
+    name: str
+    argument: Expression
+    """What they get for every parameter of theirs."""
 
 
 @dataclass(slots=True)
@@ -153,6 +164,8 @@ class Pattern(NamedTuple):
     parameters: tuple[Parameter, ...]
     is_static: bool
     """Matches static methods only."""
+    results: tuple[str, ...] = ()
+    """If there are any, the method's result must be of one of these types or a subtype."""
 
 
 @dataclass(slots=True)

@@ -7,12 +7,12 @@ a callback, an array or a mutable result, however broadly it is written.
 
 from __future__ import annotations
 
-from collections.abc import Container
+from collections.abc import Callable
 from fnmatch import fnmatchcase
 from typing import TypeAlias
 
 from aliascope.frontend.symbols.model import CONSTRUCTOR, ENUM, STATIC, VARARGS, MethodSymbol
-from aliascope.frontend.symbols.types import OBJECT, is_reference, names_in_descriptor, simple_name
+from aliascope.frontend.symbols.types import OBJECT, names_in_descriptor, simple_name
 from aliascope.library.models.hierarchy import Classes, is_platform, lineage
 from aliascope.library.models.language import ANY_ARRAY, ANY_TYPE, Entry, Parameter, Pattern
 
@@ -23,16 +23,16 @@ Bindings: TypeAlias = dict[str, tuple[int, ...]]
 class Matcher:
     """Holds one method against patterns."""
 
-    def __init__(self, method: MethodSymbol, classes: Classes, immutable: Container[str]) -> None:
+    def __init__(self, method: MethodSymbol, classes: Classes, is_immutable: Callable[[str], bool]) -> None:
         self.method = method
         self.classes = classes
-        self._immutable = immutable
+        self._is_immutable = is_immutable
         names = names_in_descriptor(method.descriptor)
         self.parameters = names[:-1]
         self.result = names[-1]
 
     def is_plain(self, erased: str) -> bool:
-        if not is_reference(erased) or erased in self._immutable:
+        if self._is_immutable(erased):
             return True
         symbol = self.classes.find_class(erased) if is_platform(erased) and erased[-1] != "]" else None
         return symbol is not None and bool(symbol.flags & ENUM)
@@ -45,7 +45,14 @@ class Matcher:
             return None
         if entry.uses_this if self.method.flags & STATIC else pattern.is_static:
             return None
+        if pattern.results and not self._returns_one_of(pattern.results):
+            return None
         return self._bind(pattern.parameters) if self._explains_result(entry) else None
+
+    def _returns_one_of(self, types: tuple[str, ...]) -> bool:
+        """`Object` stands for itself alone, which is what a type variable erases to."""
+        above = [symbol.name for symbol in lineage(self.result, self.classes) if symbol.name != OBJECT.name]
+        return any(_is_named(erased, written) for erased in (self.result, *above) for written in types)
 
     def _explains_result(self, entry: Entry) -> bool:
         if self.is_plain(self.result):

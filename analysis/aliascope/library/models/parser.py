@@ -1,7 +1,7 @@
 """Parses one entry of a model file by recursive descent, and checks its names.
 
 entry      = pattern {"," pattern} ":" statements
-pattern    = ["static"] name {"|" name} ["(" [parameter {"," parameter}] ")"]
+pattern    = ["static"] name {"|" name} ["(" [parameter {"," parameter}] ")"] ["->" types]
 parameter  = "_" | name | types [name] | "..." [types | name]
 statement  = "pure" | trait | "write" field {"," field} | (name | field) "=" expression
            | ("return" | "throw") expression | ("maybe" | "repeat") block
@@ -9,8 +9,11 @@ statement  = "pure" | trait | "write" field {"," field} | (name | field) "=" exp
 expression = postfix {"|" postfix}
 postfix    = primary {"." name [arguments] | arguments | "as" type}
 primary    = name | "null" | "value" | "static" "." name | "(" expression ")"
-           | ("new" | "some") [type] ["(" name "=" expression {"," name "=" expression} ")"]
-           | "function" "(" names ")" block | "effect" kind [arguments]
+           | ("new" | "some") [type] ["(" content {"," content} ")"]
+           | "function" "(" names ")" block | "effect" kind [arguments] | "call" name "(" [expression] ")"
+content    = name "=" expression | "..."
+
+`call` and most traits are keywords only where a name would be an error, so a file may also use them as names.
 """
 
 from __future__ import annotations
@@ -26,7 +29,7 @@ from aliascope.ir.traits import Trait
 from aliascope.library.models import language as ast
 from aliascope.library.models.language import ANY_ARRAY, ANY_TYPE, THIS, ModelError, Parameter, Pattern
 
-_TOKEN: Final = re.compile(r"\.\.\.|\[\]|`[\w$]+`|[\w$*]+|\S")
+_TOKEN: Final = re.compile(r"\.\.\.|->|\[\]|`[\w$]+`|[\w$*]+|\S")
 _WORD: Final = re.compile(r"[A-Za-z_$][\w$]*")
 _METHOD_NAME: Final = re.compile(r"[A-Za-z_$*][\w$*]*")
 _NEWLINE: Final = "\n"
@@ -35,7 +38,8 @@ _TRAITS: Final = {trait.value: trait for trait in Trait}
 _EFFECTS: Final = {kind.value: kind for kind in EffectKind}
 _KEYWORDS: Final = frozenset(
     {"as", "effect", "for", "function", "in", "maybe", "new", "null", "pure", "repeat", "return"}
-    | {"some", "static", "throw", "value", "while", "write", THIS, *_TRAITS}
+    | {"some", "static", "throw", "value", "while", "write", THIS}
+    | {"contract", "fixedsize", "unmodifiable", "validates"}
 )
 _WILD_TYPES: Final = (ANY_ARRAY, ANY_TYPE)
 _REST: Final = (Parameter((), "", True),)
@@ -94,11 +98,13 @@ class _Parser:
         while self._accept("|"):
             names.append(self._method_name())
         parameters: list[Parameter] = []
-        if not self._accept("("):
-            return [Pattern(name, _REST, is_static) for name in names]
-        while self._has_item(bool(parameters)):
-            parameters.append(self._parameter())
-        return [Pattern(name, tuple(parameters), is_static) for name in names]
+        if self._accept("("):
+            while self._has_item(bool(parameters)):
+                parameters.append(self._parameter())
+        else:
+            parameters += _REST
+        results = self._types() if self._accept("->") else ()
+        return [Pattern(name, tuple(parameters), is_static, results) for name in names]
 
     def _method_name(self) -> str:
         self._skip_newlines()
@@ -111,14 +117,16 @@ class _Parser:
         if self._accept("_"):
             return Parameter((), "", False)
         is_rest = self._accept("...")
-        types: list[str] = []
-        if self._is_at_type():
-            types.append(self._type())
-            while self._accept("|"):
-                self._skip_newlines()
-                types.append(self._type())
+        types = self._types() if self._is_at_type() else ()
         is_unnamed = (is_rest or types) and self._peek() in (",", ")")
-        return Parameter(tuple(types), "" if is_unnamed else self._new_name(), is_rest)
+        return Parameter(types, "" if is_unnamed else self._new_name(), is_rest)
+
+    def _types(self) -> tuple[str, ...]:
+        types = [self._type()]
+        while self._accept("|"):
+            self._skip_newlines()
+            types.append(self._type())
+        return tuple(types)
 
     def _is_at_type(self) -> bool:
         token = self._peek()
@@ -160,7 +168,7 @@ class _Parser:
 
     def _statement(self) -> list[ast.Statement]:
         word = self._peek()
-        if word in _TRAITS:
+        if word in _TRAITS and (word in _KEYWORDS or self._peek(1) in (";", "}", _NEWLINE, _END)):
             self._traits.add(_TRAITS[self._take()])
             return []
         if self._accept("pure"):
@@ -198,7 +206,7 @@ class _Parser:
         expression = self._expression()
         if self._accept("="):
             return ast.Write(self._as_field(expression), self._expression())
-        if not isinstance(expression, ast.Apply | ast.Invoke | ast.Outside):
+        if not isinstance(expression, ast.Apply | ast.CallEach | ast.Invoke | ast.Outside):
             raise self._error("this statement does nothing")
         return ast.Evaluate(expression)
 
@@ -247,9 +255,9 @@ class _Parser:
         if self._accept("function"):
             return self._function()
         if self._accept("effect"):
-            if self._peek() not in _EFFECTS:
-                raise self._unexpected("one of " + ", ".join(_EFFECTS))
-            return ast.Outside(_EFFECTS[self._take()], self._arguments() if self._peek() == "(" else ())
+            return ast.Outside(self._effect_kind(), self._arguments() if self._peek() == "(" else ())
+        if word == "call" and self._peek(1) in self._scope:
+            return self._call_each()
         if self._accept("("):
             expression = self._expression()
             self._expect(")")
@@ -259,15 +267,36 @@ class _Parser:
         self._used[self._word("an expression")] = None
         return ast.Name(word)
 
+    def _effect_kind(self) -> EffectKind:
+        words = [self._peek(), self._peek(2)] if self._peek(1) == "-" else [self._peek()]
+        kind = _EFFECTS.get("-".join(words))
+        if kind is None:
+            raise self._unexpected("one of " + ", ".join(_EFFECTS))
+        self._at += 2 * len(words) - 1
+        return kind
+
+    def _call_each(self) -> ast.Expression:
+        self._expect("call")
+        name = self._take()
+        self._used[name] = None
+        arguments = self._arguments()
+        if len(arguments) > 1:
+            raise self._error("`call` takes one argument, which the functions get for every parameter")
+        return ast.CallEach(name, arguments[0] if arguments else ast.Literal(False))
+
     def _allocation(self, is_distinct: bool) -> ast.Expression:
         type_ = self._type() if self._is_at_type() else ""
         fields: list[tuple[str, ast.Expression]] = []
+        is_deep = False
         if self._accept("("):
-            while self._has_item(bool(fields)):
+            while self._has_item(bool(fields) or is_deep):
+                if self._accept("..."):
+                    is_deep = True
+                    continue
                 name = self._ghost()
                 self._expect("=")
                 fields.append((name, self._expression()))
-        return ast.Allocate(type_, is_distinct, tuple(fields))
+        return ast.Allocate(type_, is_distinct, tuple(fields), is_deep)
 
     def _function(self) -> ast.Expression:
         parameters: list[str] = []

@@ -25,6 +25,7 @@ from aliascope.analyses.heap.summary import (
     Write,
 )
 from aliascope.analyses.heap.witnesses import Witness, witness_of
+from aliascope.analyses.signatures.words import effect_in_words
 from aliascope.frontend.symbols import model
 from aliascope.frontend.symbols.types import simple_name
 from aliascope.ir.body import INSTANCE_INITIALIZER, STATIC_INITIALIZER, Body, BodyKind
@@ -217,10 +218,8 @@ def _verb(write: Write) -> str:
 def _act(effect: EffectKind, witness: Witness) -> str:
     if effect is EffectKind.THREAD:
         return f"hands work to {worker(witness)}"
-    if effect is EffectKind.LOG:
-        return "writes to a log"
-    # Models count sleeping as I/O, which no programmer would call it.
-    return "pauses its thread" if _last_class(witness) in _PAUSING else "does I/O"
+    is_pause = effect is EffectKind.IO and _last_class(witness) in _PAUSING
+    return effect_in_words(EffectKind.PAUSE if is_pause else effect)
 
 
 def worker(witness: Witness) -> str:
