@@ -1,4 +1,4 @@
-"""Which bodies a call may run. docs/architecture.md lists the assumptions that are made here."""
+"""Which bodies a call may run. docs/accuracy.md lists the assumptions that are made here."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.builder import Builder
 from aliascope.ir.instructions import NO_VALUE, Call, Copy, Dispatch, Method, method_of
 from aliascope.ir.program import Target, TargetKind
+from aliascope.workspace.open_types import OpenTypes
 from aliascope.workspace.sources import Change, Sources
 
 _FUNCTION: Final = Target(TargetKind.FUNCTION, "")
@@ -28,6 +29,7 @@ class Dispatcher:
         self.callbacks: Memo[str, tuple[str, ...]] = Memo(tracker, self._callbacks)
         self.choices: dict[str, tuple[str, ...]] = {}
         """For each `DISPATCH` body. Its id holds a digest of these, so they never change."""
+        self.open_types = OpenTypes(sources, tracker)
         self._sources = sources
         self._table = sources.table
         self._compiled = compiled
@@ -106,6 +108,8 @@ class Dispatcher:
             return _FUNCTION
         if not table.is_source(receiver):
             choices = sorted({*choices, *self._compiled.virtual_choices(method_of(symbol.id), receiver)})
+        elif choices and choices[0] and self.open_types.is_open(symbol, receiver, self.subclasses(receiver)):
+            choices = ["", *choices]
         if len(choices) <= 1:
             return Target(TargetKind.OVERRIDERS, choices[0] if choices else symbol.id)
         digest = blake2b("\n".join(choices).encode("utf-8", "replace"), digest_size=8).hexdigest()
