@@ -2,7 +2,6 @@
 
 import pytest
 
-from aliascope.analyses.heap.purity import Purity, purity_of, visible_effects
 from aliascope.analyses.signatures.analysis import SIGNATURES
 from aliascope.workspace import Severity
 from tests.support import analyse
@@ -96,17 +95,6 @@ CYCLE = """
         static int caller(int[] cells) { return even(cells, 2); }
     }
 """
-
-
-def test_signatures_clear_what_a_large_cycle_leaves_unknown():
-    analysed = analyse(CYCLE, settings={"budgets": {"cycle_size": 3}})
-    assert purity_of(visible_effects(analysed.body("odd"), analysed.program)) is Purity.UNKNOWN
-    assert {each.purity for each in analysed.workspace.verdicts(analysed.path())} == {"pure"}
-    caller = analysed.method("caller")
-    assert (caller.signature_in_words, caller.parameters[0].read_only) == ("Changes nothing.", True)
-    for change, purity in (("cells[0]++", "impure"), ("Missing.call(cells)", "unknown"), ("0", "pure")):
-        analysed.edit("Main", CYCLE.replace("? 0 :", f"? {change} :"))
-        assert analysed.method("caller").purity == purity
 
 
 @pytest.mark.parametrize("ask", ["check", "verdicts"])

@@ -33,6 +33,7 @@ from aliascope.ir.body import STATIC_INITIALIZER, Body
 from aliascope.ir.constants import constant_fields
 from aliascope.ir.instructions import Call, Dispatch, Instruction, Method, method_of
 from aliascope.ir.program import Limits, Target, TargetKind
+from aliascope.ir.traits import Trait
 from aliascope.library.classpath import Classpath
 from aliascope.library.jdk import jdk_index
 from aliascope.library.models import Models
@@ -98,6 +99,9 @@ class CompiledProgram:
 
     def has_model(self, method_id: str) -> bool:
         return self.modelling.replaces(method_id)
+
+    def traits(self, method_id: str) -> frozenset[Trait]:
+        return self.models.traits(method_id, self.table)
 
     def body(self, method_id: str) -> Body | None:
         if self.has_model(method_id):

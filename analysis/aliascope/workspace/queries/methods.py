@@ -6,11 +6,9 @@ from pathlib import Path
 from typing import Final
 
 from aliascope.analyses.heap.analysis import HEAP, signature_of
-from aliascope.analyses.heap.cycles import is_cleared, reported_effects
 from aliascope.analyses.heap.escape import Exit
 from aliascope.analyses.heap.facts import HeapFacts
-from aliascope.analyses.heap.purity import Purity, changeable_parameters, purity_of
-from aliascope.analyses.signatures.analysis import SIGNATURES
+from aliascope.analyses.heap.purity import Purity, changeable_parameters, purity_of, visible_effects
 from aliascope.analyses.signatures.notation import notation
 from aliascope.analyses.signatures.words import in_words
 from aliascope.ir.body import Body, BodyKind
@@ -49,7 +47,7 @@ def written_calls(body: Body, source_map: SourceMap) -> dict[int, Call]:
 
 
 def verdict(body: Body, context: RuleContext) -> Verdict:
-    facts = reported_effects(body, context.program)
+    facts = visible_effects(body, context.program)
     witness = context.notes(verdict_steps(body, facts, context))
     return Verdict(
         _locate(context, Site(body.id, DECLARATION)),
@@ -80,12 +78,9 @@ def _is_named(body: Body, name: str) -> bool:
 
 
 def method_report(body: Body, context: RuleContext, find_captures: bool) -> MethodReport:
-    facts, source_map = reported_effects(body, context.program), context.source_map(body.id)
+    facts, source_map = visible_effects(body, context.program), context.source_map(body.id)
     assert source_map is not None
-    if is_cleared(facts):
-        signature = context.program.summary(SIGNATURES, body.id)
-    else:
-        signature = signature_of(body.id, context.program.summary(HEAP, body.id), context.program)
+    signature = signature_of(body.id, context.program.summary(HEAP, body.id), context.program)
     names = [source_map.names.get(number, "") for number in range(body.parameter_count)]
     return MethodReport(
         id=body.id,
