@@ -139,6 +139,10 @@ class MethodReport:
     parameters: tuple[ParameterReport, ...]
     allocations: tuple[AllocationReport, ...]
     calls: tuple[CallReport, ...]
+    effects: tuple[str, ...] = ()
+    """Kinds of effect outside the heap, such as `database-write` or `clock`. What matters most is first."""
+    unseen: tuple[Note, ...] = ()
+    """The calls that cannot be followed. An impure method may have them too."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -52,6 +52,9 @@ def method_json(method: MethodReport) -> Json:
         "line": method.location.start.line,
         "purity": method.purity,
         "writes": method.writes,
+        "effects": method.effects,
+        "unseen": [{**_start(note.location), "message": note.message} for note in method.unseen],
+        "because": [{**_start(note.location), "message": note.message} for note in method.witness],
         "signature": method.signature,
         "parameters": [
             {"name": parameter.name, "read_only": parameter.read_only, "escape": parameter.escape}

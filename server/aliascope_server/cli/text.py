@@ -74,6 +74,8 @@ def method_lines(method: MethodReport, paint: Painter) -> Iterator[str]:
         "verdict": [] if method.description == method.purity else [method.description],
         "because": [f"{place(note.location)}: {note.message}" for note in method.witness],
         "writes": list(method.writes),
+        "effects": [", ".join(method.effects)],
+        "unseen": [f"{place(note.location)}: {note.message}" for note in method.unseen],
         "parameter": parameters,
         "allocates": [_allocation(allocation) for allocation in method.allocations],
         "unresolved": [f"calls on {', '.join(dict.fromkeys(unresolved))}"] if unresolved else [],
