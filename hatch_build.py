@@ -18,6 +18,7 @@ COMPILED = (
     "analyses/calls/*.py",
     "analyses/heap/*.py",
     "analyses/aliases/*.py",
+    "analyses/feasibility/*.py",
     "analyses/typestate/*.py",
     "analyses/contexts/protocols/*.py",
     "incremental/*.py",

@@ -19,6 +19,7 @@ from aliascope.ir.instructions import (
     Branch,
     Constant,
     Instruction,
+    Label,
     Phi,
     Return,
     Switch,
@@ -183,8 +184,8 @@ class Builder:
         self.emit(Branch(NO_VALUE, condition))
         self._end((if_true, if_false))
 
-    def switch(self, value: int, blocks: Sequence[int]) -> None:
-        self.emit(Switch(NO_VALUE, value))
+    def switch(self, value: int, blocks: Sequence[int], labels: tuple[tuple[Label, ...], ...] = ()) -> None:
+        self.emit(Switch(NO_VALUE, value, labels))
         self._end(tuple(dict.fromkeys(blocks)))
 
     def return_(self, value: int = NO_VALUE) -> None:

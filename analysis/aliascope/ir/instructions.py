@@ -8,13 +8,16 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from enum import Enum
-from typing import Final, NamedTuple
+from typing import Final, NamedTuple, TypeAlias
 
 from aliascope.ir.effects import EffectKind
 from aliascope.ir.fields import Field
 from aliascope.ir.method_ids import MethodId
 
 NO_VALUE: Final = -1
+
+Label: TypeAlias = int | str | Field
+"""The constant of a `case`: a number, a string, or the static field that has it."""
 
 
 class Method(NamedTuple):
@@ -108,13 +111,15 @@ class Compute(_Variadic):
     """A result that is a primitive or an immutable object, computed with no effect.
 
     `operator` is Java's (`+`, `==`, `<`, `!`, ...), or `neg`, `length`, `instanceof`, `concat`,
-    `convert` (boxing too) or `literal` (a string, class or floating-point literal, or any value
-    of which nothing is known).
+    `convert` (boxing too), `more-cells` (whether a loop over an array goes on) or `literal` (a string,
+    class or floating-point literal, or any value of which nothing is known).
     """
 
     operator: str
     type: str = ""
-    """The class that `instanceof` tests for."""
+    """The class that `instanceof` tests for, or that a class literal names."""
+    text: str | None = None
+    """The value of a string literal, if it is short and has no escapes."""
 
 
 @dataclass(slots=True)
@@ -141,6 +146,8 @@ class New(Instruction):
     """False in a model whose result acts as a new object of some subtype, yet may be `==` to an old one."""
     is_empty: bool = False
     """True of an array whose length is written as 0."""
+    is_filled: bool = False
+    """True of an array initializer: no cell keeps its default, since `Store`s of all of them follow."""
 
 
 @dataclass(slots=True)
@@ -222,7 +229,10 @@ class Branch(_Unary):
 
 @dataclass(slots=True)
 class Switch(_Unary):
-    """Goes to any one successor. There may be no value."""
+    """Goes to any one successor that its labels allow. There may be no value."""
+
+    labels: tuple[tuple[Label, ...], ...] = ()
+    """For each successor, the values that lead there. The default has none. Empty if they are not known."""
 
 
 @dataclass(slots=True)

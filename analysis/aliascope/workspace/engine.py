@@ -96,6 +96,7 @@ class Engine:
             return
         self.tracker.reads.clear()  # those of past requests, which would keep swept cells alive
         change = self.sources.set_document(str(path), document)
+        self._dispatcher.open_types.text_changed(str(path))
         if change is not None and self._bodies.queries:
             self._dispatcher.declarations_changed(change)
             self._symbols.recheck(lambda _, __: True)

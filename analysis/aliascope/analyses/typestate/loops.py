@@ -152,7 +152,7 @@ def _drivers(body: Body, loop: Loop) -> list[int]:
         if not (is_exit and isinstance(last, Branch) and definitions[last.value] >= 0):
             continue
         test = body.instructions[definitions[last.value]]
-        if isinstance(test, Compute) and not test.operands and block is loop.head:
+        if isinstance(test, Compute) and test.operator == "more-cells":
             drivers.append(NO_VALUE)
         elif isinstance(test, Call) and test.method.name in ("hasNext", "hasMoreElements"):
             drivers += (

@@ -11,11 +11,13 @@ from tree_sitter import Node
 from aliascope.frontend.lowering.conditions import NEVER, arms, branch, match
 from aliascope.frontend.lowering.exits import Target, Yields
 from aliascope.frontend.lowering.frame import Frame, Result
+from aliascope.frontend.lowering.literals import label_value
 from aliascope.frontend.lowering.nodes import child, parts
 from aliascope.frontend.lowering.operators import promoted
 from aliascope.frontend.lowering.unit import Local
 from aliascope.frontend.symbols.inference.calls import Choice, Expression, Poly, SmallLiteral, settle
 from aliascope.frontend.symbols.types import BOOLEAN, NULL, OBJECT, UNKNOWN, Primitive, Type, erased_name
+from aliascope.ir.instructions import Label
 from aliascope.ir.source_map import Span
 
 
@@ -143,7 +145,7 @@ class _Switch:
                 blocks.append(self._after)
             if blocks:
                 frame.at(self._node, self._node.children[0])
-                builder.switch(self._selector.value, blocks)
+                builder.switch(self._selector.value, blocks, self._labels(len(blocks)))
         count, scope = len(frame.locals), frame.scope
         for case in self._cases:
             builder.jump(case.block)
@@ -154,6 +156,16 @@ class _Switch:
                 self._group(case)
         frame.forget(count)
         frame.scope = scope
+
+    def _labels(self, successors: int) -> tuple[tuple[Label, ...], ...]:
+        labels: list[tuple[Label, ...]] = [()] * successors
+        for number, case in enumerate(self._cases):
+            for node in () if case.is_default else case.labels:
+                value = label_value(self._frame, node, self._selector.type)
+                if value is None:
+                    return ()
+                labels[number] += (value,)
+        return tuple(labels)
 
     def _test_in_order(self, default: int) -> None:
         """A pattern switch is exhaustive, so without a default its last case needs no test."""

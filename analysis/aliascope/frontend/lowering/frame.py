@@ -349,6 +349,21 @@ class Frame:
         if self.probe(name, local.name, value):
             self.unit.probed_scope[local.name] = local.offset
 
+    def _visible_locals(self) -> list[Local]:
+        """This body's, then those around each local class that no field or nearer local hides."""
+        visible = dict(self.locals)
+        classes: list[Context] = []
+        context: Context | None = self.context
+        while context is not None:
+            classes.append(context)
+            for name, local in context.locals.items():
+                if name != "this" and not any(
+                    each.lineage.field(self.unit.table, name, self.unit.names) for each in classes
+                ):
+                    visible.setdefault(name, local)
+            context = context.parent
+        return list(visible.values())
+
     def probe(self, node: Node, name: str, value: int) -> bool:
         """Emit the probe, if the cursor is on `node` and `value` is a reference."""
         if (
@@ -357,7 +372,7 @@ class Frame:
         ):
             return False
         values = {name: value}
-        for local in list(self.locals.values()):
+        for local in self._visible_locals():
             self.unit.probed_scope[local.name] = local.offset
             if local.name != name and local.erased not in PRIMITIVE_CODES and local.writes:
                 values[local.name] = self.read(local)

@@ -12,6 +12,7 @@ from aliascope.frontend.lowering.calls import past_super, qualifier
 from aliascope.frontend.lowering.conditions import condition_value
 from aliascope.frontend.lowering.frame import Frame
 from aliascope.frontend.lowering.invocations import call_object_method
+from aliascope.frontend.lowering.literals import integer_value, string_value
 from aliascope.frontend.lowering.names import Cell
 from aliascope.frontend.lowering.nodes import child, tokens, unparenthesized
 from aliascope.frontend.lowering.unit import Local
@@ -40,20 +41,15 @@ from aliascope.ir.instructions import Compute, Copy
 
 _COMPARISONS: Final = frozenset(["<", "<=", ">", ">=", "==", "!="])
 _SHIFTS: Final = ("<<", ">>", ">>>")
-_RADIXES: Final = {"hex_integer_literal": 16, "octal_integer_literal": 8, "binary_integer_literal": 2}
-_LONGEST_INTEGER: Final = 200
-"""Characters. A longer literal is an error, and Python refuses to convert a very long one."""
 
 
 def integer(frame: Frame, node: Node, sign: int = 1) -> Expression:
     text = frame.unit.text(node)
-    type_, bits = (LONG, 64) if text[-1] in "lL" else (INT, 32)
+    type_, literal = LONG if text[-1] in "lL" else INT, integer_value(text, node.type, sign)
     frame.at(node, node)
-    if len(text) > _LONGEST_INTEGER:
+    if literal is None:
         return frame.unknown(type_)
-    radix = _RADIXES.get(node.type, 8 if text[0] == "0" and text.isdigit() and max(text) < "8" else 10)
-    literal, half = sign * int(text.rstrip("lL").replace("_", ""), radix), 1 << bits - 1
-    value = frame.constant(type_, (literal + half) % (2 * half) - half)
+    value = frame.constant(type_, literal)
     return SmallLiteral(type_, value) if type_ is INT else Expression(type_, value)
 
 
@@ -70,7 +66,8 @@ def character(frame: Frame, node: Node) -> Expression:
 
 def string(frame: Frame, node: Node) -> Expression:
     frame.at(node, node)
-    return frame.unknown(STRING)
+    builder, text = frame.builder, string_value(frame.unit.text(node))
+    return Expression(STRING, builder.emit(Compute(builder.value(STRING.name), (), "literal", "", text)))
 
 
 def boolean(frame: Frame, node: Node) -> Expression:
@@ -88,9 +85,8 @@ def class_literal(frame: Frame, node: Node) -> Expression:
     argument = ClassType("java.lang.Void") if named == VOID else frame.solver.boxed(named)
     frame.at(node, node)
     type_ = ClassType("java.lang.Class", (argument,))
-    return Expression(
-        type_, frame.builder.emit_throwing(Compute(frame.builder.value(type_.name), (), "literal"))
-    )
+    literal = Compute(frame.builder.value(type_.name), (), "literal", erased_name(named))
+    return Expression(type_, frame.builder.emit_throwing(literal))
 
 
 def parenthesized(frame: Frame, node: Node) -> Expression:

@@ -226,7 +226,7 @@ def _for_each(frame: Frame, node: Node, labels: tuple[str, ...]) -> None:
     if isinstance(array, ArrayType):
         loop_ = _Loop(frame, labels)
         frame.at(source, source)
-        builder.branch(frame.unknown(BOOLEAN).value, body, loop_.done)
+        builder.branch(frame.compute(BOOLEAN, "more-cells", (iterated.value,)).value, body, loop_.done)
         builder.enter(body)
         dest = builder.value(erased_name(array.element))
         element = Expression(array.element, builder.emit_throwing(Load(dest, iterated.value, ELEMENTS)))
