@@ -35,9 +35,12 @@ class Score:
             self.inexact.append(what)
 
 
-def watch_everything(context, name, heuristics=ALL_HEURISTICS, limit=_AMPLE):
-    """The analysis of a program from its `main`, and the methods that it watched."""
-    bodies = context.bodies_of(name)
+def watch_everything(context, name, heuristics=ALL_HEURISTICS, limit=_AMPLE, bodies=None):
+    """The analysis of a program from the `main` of class `name`, and the methods that it watched.
+
+    It watches `bodies`, or else those of that class and of the classes in it.
+    """
+    bodies = bodies or context.bodies_of(name)
     watched = {
         body.id: {v: n for v, n in context.source_map(body.id).names.items() if v < body.parameter_count}
         for body in bodies
@@ -54,7 +57,7 @@ def score_program(context, name, snapshots, heuristics=ALL_HEURISTICS, limit=_AM
     for method in methods:
         short = method.partition("(")[0]
         for moment, shape in (("entry", run.entry(method)), ("exit", run.exit(method))):
-            if seen := snapshots.get((short, moment)):
+            if seen := snapshots.get((method, moment)):
                 compare(shape, seen, score, f"{short} at {moment}")
     return score
 

@@ -1,6 +1,6 @@
 """Runs Java programs on a JVM, and gives the heaps that each of their methods saw.
 
-The programs' methods must not be overloaded. Constructors and lambdas are not watched.
+Constructors and lambdas are not watched.
 """
 
 import json
@@ -24,14 +24,15 @@ class Snapshot(NamedTuple):
     """Source, field and target, with each target first met after its source. A variable has no source."""
 
 
-def take_snapshots(programs):
-    """For each `Class.method` and moment, `entry` or `exit`, the distinct heaps of a run of every `main`."""
-    sources = {f"{name}.java": _instrument(text) for name, text in programs.items()}
+def take_snapshots(files, commands=None):
+    """For each method id and moment, `entry` or `exit`, the distinct heaps of some runs.
+
+    A command is a main class and its arguments. By default, each file's class is run with none.
+    """
+    sources = {f"{name}.java": _instrument(text) for name, text in files.items()}
     sources["Snapshots.java"] = Path(__file__).with_name("Snapshots.java").read_text()
-    calls = "".join(f"{name}.main(args);" for name in programs)
-    sources["All.java"] = f"class All {{ public static void main(String[] args) {{ {calls} }} }}"
     found = {}
-    for line in run_java(sources, "All").splitlines():
+    for line in run_java(sources, "Snapshots", commands or list(files)).splitlines():
         method, moment, roots, objects = json.loads(line)
         pointers = [(None, name, target) for name, target in roots]
         pointers += [(at, name, target) for at, (_, fields) in enumerate(objects) for name, target in fields]

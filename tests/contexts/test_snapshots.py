@@ -62,7 +62,8 @@ def test_the_analysis_is_safe_without_its_heuristics(snapshots, name, heuristics
 def test_the_comparison_notices_a_false_graph(snapshots, method, falsify, fault):
     name = method.partition(".")[0]
     run, methods = watch_everything(analyse(PROGRAMS[name]).context, name)
-    shape = run.entry(next(each for each in methods if each.startswith(f"{method}(")))
+    method = next(each for each in methods if each.startswith(f"{method}("))
+    shape = run.entry(method)
     shape = shape._replace(
         **{part: list(map(change, getattr(shape, part))) for part, change in falsify.items()}
     )
