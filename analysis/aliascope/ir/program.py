@@ -66,6 +66,9 @@ class Program(Protocol):
     def callers(self, method_id: str) -> tuple[str, ...]:
         """The source bodies that may call a source method, in order of id. Empty for a lambda."""
 
+    def has_lambdas(self, interface: str) -> bool:
+        """Whether some lambda or method reference in the workspace is of this interface."""
+
     def field_users(self, field: Field) -> tuple[str, ...]:
         """The source bodies that load or store a field, in order of id."""
 

@@ -24,6 +24,8 @@ CLEAN_UP: Final = 16
 """The `close` of a try-with-resources. It is located at the resource."""
 BEFORE_FINALLY: Final = 32
 """Inside a `try` that has a `finally` block."""
+IN_SYNCHRONIZED: Final = 64
+"""Inside a `synchronized` block."""
 
 
 class Origin(NamedTuple):

@@ -12,11 +12,12 @@ from aliascope.frontend.symbols.model import CONSTRUCTOR, PRIVATE, ClassSymbol, 
 from aliascope.frontend.symbols.table import ClassTable
 from aliascope.frontend.symbols.types import PRIMITIVE_CODES, simple_name
 from aliascope.frontend.syntax import SourceFile
+from aliascope.frontend.syntax.members import Member, MemberKind
 from aliascope.incremental.cells import Memo, Tracker
 from aliascope.incremental.solver import Solver
 from aliascope.ir.body import STATIC_INITIALIZER, Body
 from aliascope.ir.constants import MAKER, constant_fields, maker_body
-from aliascope.ir.fields import Field
+from aliascope.ir.fields import CAPTURE_PREFIX, OUTER_INSTANCE, Field
 from aliascope.ir.instructions import Call, Dispatch, Instruction, Load, Method, Store, method_of
 from aliascope.ir.method_ids import MethodId
 from aliascope.ir.program import Analysis, Limits, Program, Target
@@ -142,6 +143,9 @@ class Engine:
     def callers(self, method_id: str) -> tuple[str, ...]:
         return self._callers.get(method_id)
 
+    def has_lambdas(self, interface: str) -> bool:
+        return interface in self.sources.lambda_interfaces.get(None)
+
     def field_users(self, field: Field) -> tuple[str, ...]:
         return self._field_users.get(field)
 
@@ -219,8 +223,15 @@ class Engine:
             return None if initializer is None else maker_body(initializer, method_id)
         body = self.sources.body(method_id)
         # What the source cannot show, such as a native method, a model may say.
-        has_no_code = body is None and self.declarations(method)
-        return self.models.body(method_id, self.table) if has_no_code else body
+        if body is not None or not self._read_what_models_match(method):
+            return body
+        return self.models.body(method_id, self.table)
+
+    def _read_what_models_match(self, method: Method) -> bool:
+        """The declarations decide which model serves a method. Returns whether it has any."""
+        for name in self.ancestors(method.owner) if self.is_source(method.owner) else ():
+            self.class_symbol(name)
+        return bool(self.declarations(method))
 
     def _find_constants(self, class_name: str) -> dict[str, Instruction]:
         if not self.is_source(class_name):
@@ -247,15 +258,15 @@ class Engine:
         return tuple(sorted(found))
 
     def _find_field_users(self, field: Field) -> tuple[str, ...]:
-        """Generated members, such as a record's accessors, need not spell a field of their own class."""
         self.class_symbol(field.owner)  # read, so that a class that moves to another file is noticed
         home = self.table.file_of(field.owner)
         keys = (home,) if home and field.flags & PRIVATE else self.sources.file_names.get(None)
+        is_hidden = field.name.startswith(CAPTURE_PREFIX) or field.name == OUTER_INSTANCE
         return tuple(
             sorted(
                 body.id
                 for key in keys
-                for body in self._bodies_mentioning(key, field.name, key == home)
+                for body in self._bodies_mentioning(key, field.name, is_hidden and key == home, key == home)
                 if any(
                     isinstance(each, Load | Store) and each.field[:2] == field[:2]
                     for each in body.instructions
@@ -264,19 +275,23 @@ class Engine:
         )
 
     def _find_traits(self, method_id: str) -> frozenset[Trait]:
-        self.declarations(method_of(method_id))  # read, since they decide which model serves the method
+        self._read_what_models_match(method_of(method_id))
         return self.models.traits(method_id, self.table)
 
-    def _bodies_mentioning(self, key: str, word: str, is_implied: bool) -> list[Body]:
+    def _bodies_mentioning(
+        self, key: str, word: str, is_implied: bool, with_generated: bool = False
+    ) -> list[Body]:
         """With `is_implied`, a call need not spell the word, as `super(...)` does not."""
         file, spelled = self.sources.file.get(key), word.encode("utf-8", "replace")
-        if file is None or spelled not in file.data:
+        if file is None or not (with_generated or spelled in file.data):
             return []
         self.poll()
         members = [
             self.sources.lowered.get(Home(key, member.key))
             for member in file.members.values()
-            if is_implied or any(file.data.find(spelled, start, end) >= 0 for start, end in member.ranges)
+            if is_implied
+            or (with_generated and _may_be_implicit(member))
+            or any(file.data.find(spelled, start, end) >= 0 for start, end in member.ranges)
         ]
         return [body for lowered in members if lowered for body in lowered.bodies.values()]
 
@@ -286,3 +301,8 @@ class Engine:
         if call.dispatch is Dispatch.VIRTUAL and call.method.id in named:
             return self.may_be_both(call.receiver_type or call.method.owner, method_of(method_id).owner)
         return method_id in self.choices(self.target(call).callee)
+
+
+def _may_be_implicit(member: Member) -> bool:
+    """Generated members and a record's compact constructor use fields that they do not name."""
+    return member.kind is not MemberKind.METHOD or CONSTRUCTOR in member.key

@@ -27,6 +27,7 @@ from aliascope.analyses.typestate.protocol import (
     Error,
     Event,
     Meaning,
+    Pattern,
     Protocol,
     ProtocolProblem,
     Protocols,
@@ -57,13 +58,14 @@ _ERROR: Final = re.compile(
     rf"error(?: ({WORD}))? on ({_LIST}) in ({_LIST})(?: at ({_LIST}))?"
     rf"(?: if (released elsewhere|repeated|suspect))?( unless counted)?(?: unless caught ({TYPES}))?: (.+)"
 )
+_EXTEND: Final = re.compile(rf"extend ({WORD})")
 _SETTING: Final = re.compile(r"(objects|latest|states|definite|escaping|closed by|exempt) (.+)")
 
 
 def load_protocols(extra_files: Sequence[Path] = ()) -> Protocols:
     """The shipped protocols and those in these files."""
     loader = _Loader()
-    for path in sorted(_SHIPPED.glob("*.protocols")):
+    for path in sorted(_SHIPPED.glob("*.protocols")) + sorted(_SHIPPED.glob("libraries/*.protocols")):
         loader.read(path)
     loader.classes.clear()  # they may name libraries that a project does not use
     for path in dict.fromkeys(extra_files):
@@ -123,6 +125,10 @@ class _Loader:
                     self._add(draft, path)
                     draft = _Draft(self, text.removeprefix("protocol").strip(), number, types)
                     draft.check_name()
+                elif found := _EXTEND.fullmatch(text):
+                    self._add(draft, path)
+                    draft = _Draft(self, "", number, types)
+                    draft.extend(found[1])
                 elif not _declare_types(text, types):
                     if draft is None:
                         raise ProtocolError("`import`, `type` or `protocol NAME` is expected here")
@@ -139,7 +145,12 @@ class _Loader:
     def _add(self, draft: _Draft | None, path: Path) -> None:
         if draft is None or draft.is_faulty:
             return
-        if draft.protocol.errors:
+        if draft.is_extension:
+            draft.protocol.patterns[:0] = draft.patterns
+            draft.protocol.exempt_types |= draft.exempt_types
+            draft.protocol.finish()
+        elif draft.protocol.errors:
+            draft.protocol.patterns, draft.protocol.exempt_types = draft.patterns, draft.exempt_types
             draft.protocol.finish()
             self.protocols.append(draft.protocol)
         else:
@@ -167,6 +178,9 @@ class _Draft:
         self.protocol.events["escape"] = self.protocol.escape
         self.line = line
         self.is_faulty = False
+        self.is_extension = False
+        self.patterns: list[Pattern] = []
+        self.exempt_types: set[str] = set()
         self._loader = loader
         self._types = types
         self._open: tuple[Meaning, Event] | None = None
@@ -178,6 +192,12 @@ class _Draft:
             raise ProtocolError("a protocol needs a name of one word")
         if any(other.name == name for other in self._loader.protocols):
             raise ProtocolError(f"there is a protocol named `{name}` already")
+
+    def extend(self, name: str) -> None:
+        """Add patterns to a protocol that has been read, in place of making a new one."""
+        known = self._loader.protocols
+        self.protocol = known[position_of(name, [each.name for each in known], "protocol")]
+        self.is_extension = True
 
     def read(self, text: str) -> None:
         keyword, colon, rest = text.partition(":")
@@ -196,6 +216,9 @@ class _Draft:
             self._add_pattern(rest.strip(), *self._open)
 
     def _read_directive(self, text: str) -> bool:
+        is_rule = _TRANSITION.fullmatch(text) or _ERROR.fullmatch(text) or _SETTING.fullmatch(text)
+        if self.is_extension and is_rule and not text.startswith("exempt"):
+            raise ProtocolError("`extend` can add only patterns and exemptions")
         if found := _TRANSITION.fullmatch(text):
             self._add_transitions(*found.groups())
         elif found := _ERROR.fullmatch(text):
@@ -217,7 +240,7 @@ class _Draft:
     def _set(self, setting: str, items: list[str]) -> None:
         protocol = self.protocol
         if setting == "exempt":
-            protocol.exempt_types.update(*[self._types.resolve(item) for item in items])
+            self.exempt_types.update(*[self._types.resolve(item) for item in items])
         elif setting == "definite":
             protocol.definite |= self._states(",".join(items))
         elif setting == "escaping":
@@ -246,8 +269,9 @@ class _Draft:
             names.append(item)
 
     def _event(self, name: str, note: str) -> Event:
-        if name == self.protocol.escape.name:
-            return self.protocol.escape
+        if name == self.protocol.escape.name or self.is_extension:
+            position_of(name, list(self.protocol.events), "event")
+            return self.protocol.events[name]
         self._declare([name], [*self.protocol.events, *self.protocol.roles])
         event = self.protocol.events[name] = Event(name, self._loader.take_bit(), note)
         return event
@@ -271,7 +295,7 @@ class _Draft:
                 )
             event.creates = max(event.creates, pattern.result)
             event.first_role = min({*roles, event.first_role} - {NO_ROLE}, default=NO_ROLE)
-        protocol.patterns.append(pattern)
+        self.patterns.append(pattern)
 
     def _states(self, text: str) -> frozenset[int]:
         names = self.protocol.states

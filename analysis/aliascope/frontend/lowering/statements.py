@@ -18,7 +18,7 @@ from aliascope.frontend.symbols.model import CONSTRUCTOR
 from aliascope.frontend.symbols.types import BOOLEAN, OBJECT, UNKNOWN, ArrayType, erased_name
 from aliascope.ir.fields import ELEMENTS
 from aliascope.ir.instructions import NO_VALUE, Call, Copy, Dispatch, Load, Method, New
-from aliascope.ir.source_map import CLEAN_UP, DISCARDED, FOR_EACH, IN_ASSERT
+from aliascope.ir.source_map import CLEAN_UP, DISCARDED, FOR_EACH, IN_ASSERT, IN_SYNCHRONIZED
 
 
 def block(frame: Frame, node: Node) -> None:
@@ -258,7 +258,10 @@ _LOOPS = {
 def synchronized(frame: Frame, node: Node) -> None:
     lock, body = parts(node)
     frame.standalone(lock)
+    flags = frame.flags
+    frame.flags |= IN_SYNCHRONIZED
     frame.statement(body)
+    frame.flags = flags
 
 
 def assert_(frame: Frame, node: Node) -> None:
