@@ -22,6 +22,7 @@ from aliascope.ir.instructions import (
     Store,
 )
 from aliascope.ir.program import Limits, Target, TargetKind
+from aliascope.ir.traits import Trait
 
 
 class Surroundings(Protocol):
@@ -29,6 +30,8 @@ class Surroundings(Protocol):
 
     @property
     def limits(self) -> Limits: ...
+
+    def traits(self, method_id: str) -> frozenset[Trait]: ...
 
     def target(self, call: Call) -> Target: ...
 
