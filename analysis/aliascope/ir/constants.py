@@ -28,7 +28,7 @@ from aliascope.ir.instructions import (
 MAKER: Final = "#value-of-"
 """Joins an initializer's id and a field's name, in the id of a body that computes that field's value."""
 _COMPARATOR: Final = "java.util.Comparator"
-_LONGEST_MAKER: Final = 60
+_LONGEST_MAKER: Final = 200
 _LONGEST_CHAIN: Final = 4
 
 
@@ -74,11 +74,15 @@ def _composition(initializer: Body, definitions: list[int], store: Store) -> lis
         index = definitions[pending.pop()]
         step = initializer.instructions[index]
         is_lambda = isinstance(step, New) and bool(step.closure)
+        cells = _cells(initializer, step)
         if (
-            not (is_lambda or isinstance(step, Call | Copy | Constant | Compute | Load))
+            not (is_lambda or cells or isinstance(step, Call | Copy | Constant | Compute | Load))
             or len(indexes) > _LONGEST_MAKER
         ):
             return []
+        for cell in cells:
+            indexes.add(cell)
+            pending.append(initializer.instructions[cell].uses()[1])
         following = initializer.instructions[index + 1]
         if is_lambda and isinstance(following, Store) and following.base == step.dest:
             return []  # it captures something
@@ -86,6 +90,16 @@ def _composition(initializer: Body, definitions: list[int], store: Store) -> lis
         indexes.add(index)
         pending += [value for value in step.uses() if definitions[value] not in indexes]
     return [initializer.instructions[index] for index in sorted(indexes)] if is_function else []
+
+
+def _cells(initializer: Body, step: Instruction) -> list[int]:
+    """The stores that fill a new array of which one call is the only other user, as with varargs."""
+    if not isinstance(step, New) or not step.type.endswith("[]"):
+        return []
+    users = initializer.users()[step.dest]
+    uses = [initializer.instructions[index] for index in users]
+    is_filled = all(isinstance(use, Store) and use.base == step.dest != use.value for use in uses[:-1])
+    return users[:-1] if is_filled and uses and isinstance(uses[-1], Call) else []
 
 
 def is_empty_array(field: Field, constant: Callable[[str, str], Instruction | None]) -> bool:

@@ -38,6 +38,9 @@ POSITION: Final = ghost("position")
 STATE: Final = ghost("state")
 """Any other hidden state: a builder's text, a reader's buffer, a counter's value."""
 
+SUPPRESSED: Final = ghost("suppressed")
+"""What try-with-resources adds to the exception of its body."""
+
 BACKING: Final = ghost("backing")
 """Links a view to its collection, an entry to its map, and a wrapper to the resource inside it."""
 SOURCE: Final = ghost("source")
@@ -59,6 +62,8 @@ FORWARDING: Final[dict[Field, dict[Field, Field]]] = {
 CAPTURE_PREFIX: Final = "val$"
 """Starts the field in which a lambda or local class keeps a local; a lambda's `this` is `val$this`."""
 OUTER_INSTANCE: Final = "this$0"
+UNUSED_OUTER: Final = "this$unused"
+"""Holds the enclosing instance of an anonymous class that never uses it. Up to 17, javac keeps it anyway."""
 
 ANY_FIELD: Final = Field("*", "*", OBJECT.name)
 """In a summary: some field that is not a ghost field."""

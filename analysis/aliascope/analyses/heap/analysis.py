@@ -6,11 +6,18 @@ from collections.abc import Iterable
 from typing import Final
 
 from aliascope.analyses.heap.annotations import promised_summary, purity_promise
-from aliascope.analyses.heap.constants import constant_function, maker_of, stateless_class, static_node
+from aliascope.analyses.heap.constants import (
+    constant_function,
+    maker_of,
+    stateless_class,
+    stateless_functions,
+    static_node,
+)
 from aliascope.analyses.heap.contracts import contract_of
 from aliascope.analyses.heap.export import export
 from aliascope.analyses.heap.facts import HeapFacts, facts_of
 from aliascope.analyses.heap.from_signature import summary_of
+from aliascope.analyses.heap.sight import sights_of
 from aliascope.analyses.heap.simplify import COARSEST, coarsen, join
 from aliascope.analyses.heap.solution import Solution, evident_callees
 from aliascope.analyses.heap.summary import (
@@ -48,7 +55,9 @@ class HeapAnalysis(Analysis[Summary, HeapFacts]):
                 known[callee] = self.callee_summary(callee, program)
             return known[callee]
 
-        return Solution(body, program, summary_of_callee, is_new)
+        solution = Solution(body, program, summary_of_callee, is_new)
+        solution.keeps_unused_outer = self is HEAP  # it matters to a proof of capture, but to no warning
+        return solution
 
     def analyse(self, body: Body, program: Program) -> tuple[Summary, HeapFacts]:
         solution = self.solution(body, program).solve()
@@ -95,6 +104,12 @@ class HeapAnalysis(Analysis[Summary, HeapFacts]):
                 constant = static_node(instruction.field)
                 found += (constant_function(constant, program), maker_of(constant, program))
                 found += _callbacks(stateless_class(instruction.field, program), program)
+            elif isinstance(instruction, Load):
+                found += [each.closure for each in stateless_functions(instruction.field, program)]
+        for sight in {sight for each in sights_of(body, program).values() for _, sight in each}:
+            found += sight.kept
+            for kind in sight.kinds:
+                found += [kind.closure] if kind.closure else _callbacks(kind.type, program)
         return found
 
 

@@ -10,8 +10,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final
 
-from aliascope.analyses.heap.constants import constant_function, library_class, maker_of
-from aliascope.analyses.heap.contracts import Yield, implementation_of, readers_of
+from aliascope.analyses.heap.constants import constant_function, library_class, maker_of, makes_only_tables
+from aliascope.analyses.heap.contracts import OBJECT_QUERIES, Yield, implementation_of, readers_of
 from aliascope.analyses.heap.graph import Cause, PointsToGraph, members, union
 from aliascope.analyses.heap.plan import Plan, plan_of
 from aliascope.analyses.heap.summary import (
@@ -19,6 +19,7 @@ from aliascope.analyses.heap.summary import (
     DOUBTFUL,
     NO_EFFECT,
     REACHABLE,
+    RESULT,
     STATIC,
     UNSEEN,
     Node,
@@ -28,11 +29,10 @@ from aliascope.analyses.heap.summary import (
 from aliascope.analyses.signatures.ids import specialised
 from aliascope.frontend.symbols.model import ABSTRACT
 from aliascope.ir.effects import EffectKind
-from aliascope.ir.fields import ELEMENTS, KEYS, POSITION, Field
+from aliascope.ir.fields import ELEMENTS, KEYS, POSITION, SUPPRESSED, Field
 from aliascope.ir.instructions import ANY_FUNCTION, Call, Dispatch, Method
 from aliascope.ir.program import Program, TargetKind
 
-OBJECT_QUERIES: Final = ("equals", "hashCode", "toString")
 _MOST_CALLBACKS: Final = 12
 """Where more of an object's own methods could stand behind one access, it counts as unknown code."""
 
@@ -40,13 +40,17 @@ _MOST_CALLBACKS: Final = 12
 class _Activation:
     """One callee at one call site."""
 
-    __slots__ = ("arguments", "is_running", "node_map", "result", "thrown")
+    __slots__ = ("arguments", "is_lazy", "is_running", "node_map", "raised", "result", "updates")
 
-    def __init__(self, node_map: list[int]) -> None:
+    def __init__(self, node_map: list[int], is_lazy: bool) -> None:
         self.node_map = node_map
+        self.is_lazy = is_lazy
+        self.updates: dict[tuple[int, Field], int] = {}
+        """See `Ordering.updates`."""
         self.arguments: list[int] = []
         self.result = 0
-        self.thrown = 0
+        self.raised = 0
+        """What its deferred calls throw into its handlers."""
         self.is_running = False
 
 
@@ -59,9 +63,9 @@ class CallSite:
         """The result nodes of the calls that it leaves to the caller, who also learns what those throw."""
         self.imported: dict[int, tuple[str, Node]] = {}
         """For each inside node that came from a summary, the callee and the node's name there."""
-        self._graph = graph
-        self._summary_of = summary_of
-        self._activations: dict[tuple[str, bool], _Activation] = {}
+        self.graph = graph
+        self.summary_of = summary_of
+        self._activations: dict[tuple[str, bool, bool], _Activation] = {}
         self._is_doubtful = False
         self._allowed_for: set[tuple[int, Field | str]] = set()
         """The custom nodes, with ghost fields and callees, that this execution has already dealt with."""
@@ -73,37 +77,50 @@ class CallSite:
         self._allowed_for.clear()
         return self
 
-    def call(self, call: Call, arguments: list[int], known_callee: str) -> int:
+    def call(
+        self,
+        call: Call,
+        arguments: list[int],
+        known_callee: str,
+        updates: dict[tuple[int, Field], int] | None,
+    ) -> int:
         """The nodes that the call returns. `known_callee` is set where the receiver's class is evident."""
         if call.dispatch is Dispatch.FUNCTION:
-            return self._call_function(ANY_FUNCTION, arguments, Cause(self._graph.site))
-        kind, callee = self._graph.program.target(call)
+            return self.call_function(ANY_FUNCTION, arguments, Cause(self.graph.site))
+        kind, callee = self.graph.program.target(call)
         if known_callee or kind is TargetKind.DIRECT:
-            return self.invoke(known_callee or callee, arguments)
+            return self.invoke(known_callee or callee, arguments, updates)
         if kind is TargetKind.FUNCTION:
-            return self._call_function(call.method, arguments, Cause(self._graph.site))
+            return self.call_function(call.method, arguments, Cause(self.graph.site))
         receivers: dict[str, int] = {}
-        for number in members(self._graph.of_type(arguments[0], call.receiver_type)):
-            chosen = self._select(self._graph.nodes[number], call.method, kind, callee)
+        for number in members(self.graph.of_type(arguments[0], call.receiver_type)):
+            chosen = self._select(self.graph.nodes[number], call.method, kind, callee)
             receivers[chosen] = receivers.get(chosen, 0) | 1 << number
         if not receivers and kind is TargetKind.CONTRACT:
             receivers[callee] = 0  # the receiver is immutable, or not known yet
         result = 0
         for chosen, mask in receivers.items():
-            result |= self.invoke(chosen, [mask, *arguments[1:]])
+            result |= self.invoke(chosen, [mask, *arguments[1:]], updates)
         return result
 
-    def invoke(self, callee: str, arguments: list[int]) -> int:
-        graph = self._graph
-        summary = self._summary_of(callee)
+    def invoke(
+        self, callee: str, arguments: list[int], updates: dict[tuple[int, Field], int] | None = None
+    ) -> int:
+        graph = self.graph
+        summary = self.summary_of(callee)
         if summary.is_unknown:
-            return self._call_unknown(arguments, Cause(graph.site))
+            return self.call_unknown(arguments, Cause(graph.site))
         if summary == NO_EFFECT:
             return 0
         plan = plan_of(summary)
-        activation = self._activations.get((callee, self._is_doubtful))
+        key = (callee, self._is_doubtful, updates is None)
+        activation = self._activations.get(key)
         if activation is None:
-            activation = self._activations[callee, self._is_doubtful] = self._activate(callee, plan)
+            activation = self._activations[key] = self._activate(callee, plan)
+        if activation.is_lazy:
+            graph.run_lazily()
+        elif updates is not None:
+            activation.updates = updates
         known = activation.arguments + [0] * (len(arguments) - len(activation.arguments))
         merged = [mask | (arguments[at] if at < len(arguments) else 0) for at, mask in enumerate(known)]
         activation.arguments = merged
@@ -119,19 +136,30 @@ class CallSite:
             graph.stale |= (len(self._activations) > 1) << graph.site
         return activation.result
 
+    def invoke_doubtfully(self, callee: str, arguments: list[int]) -> int:
+        """Allow for code that may run now, later or never."""
+        self.graph.run_lazily()
+        was_doubtful, self._is_doubtful = self._is_doubtful, True
+        result = self.invoke(callee, arguments)
+        self._is_doubtful = was_doubtful
+        return result
+
+    def call_doubtfully(self, method: Method, arguments: list[int]) -> None:
+        was_doubtful, self._is_doubtful = self._is_doubtful, True
+        self.call_function(method, arguments, Cause(self.graph.site))
+        self._is_doubtful = was_doubtful
+
     def catch(self) -> int:
         """All that a handler may get from the calls made so far."""
-        self._graph.caught |= self.deferred
+        self.graph.caught |= self.deferred
         return self.thrown | self.deferred
 
     def write(self, bases: int, field: Field, grade: int, cause: Cause) -> None:
-        for number, actual in self._graph.write(
-            bases, field, DOUBTFUL if self._is_doubtful else grade, cause
-        ):
+        for number, actual in self.graph.write(bases, field, DOUBTFUL if self._is_doubtful else grade, cause):
             self._write_custom(number, actual, cause)
 
     def _select(self, receiver: Node, method: Method, kind: TargetKind, default: str) -> str:
-        program = self._graph.program
+        program = self.graph.program
         if method.name in OBJECT_QUERIES and kind is TargetKind.CONTRACT:
             return default
         if receiver.closure:
@@ -148,8 +176,8 @@ class CallSite:
             return _library_callee(exact, made, program) if exact else default
         return default
 
-    def _call_function(self, method: Method, arguments: list[int], cause: Cause) -> int:
-        graph, result = self._graph, 0
+    def call_function(self, method: Method, arguments: list[int], cause: Cause) -> int:
+        graph, result = self.graph, 0
         for number in members(graph.of_type(arguments[0], method.owner)):
             node, bound = graph.nodes[number], [1 << number, *arguments[1:]]
             if node.closure:
@@ -159,7 +187,7 @@ class CallSite:
                 is_planned = callee in graph.program.callbacks(node.type) if node.is_exact else False
                 result |= self.invoke(callee if is_planned else "", bound)
             elif node.kind == STATIC and (composed := self._composed(node)):
-                result |= self._call_function(method, [composed, *arguments[1:]], cause)
+                result |= self.call_function(method, [composed, *arguments[1:]], cause)
             elif node.kind in (STATIC, UNSEEN):
                 result |= self.invoke(constant_function(node, graph.program), bound)
             else:
@@ -169,18 +197,25 @@ class CallSite:
         return result
 
     def _composed(self, constant: Node) -> int:
-        """A copy of the function in a static field, if it is made of lambdas alone and so has no state."""
-        maker = maker_of(constant, self._graph.program)
-        summary = self._summary_of(maker) if maker else None
+        """A copy of the function in a static field, or of those in an unmodifiable table there.
+
+        It has to be made of lambdas alone, and so have no state.
+        """
+        maker = maker_of(constant.at(()), self.graph.program)
+        summary = self.summary_of(maker) if maker else None
         if summary is None or summary.writes or summary.effects or summary.escapes or summary.coarseness:
             return 0
-        has_state = any(node.is_inside and not node.closure for node in summary.nodes())
-        return (
-            0 if has_state or not all(node.closure for node in summary.returned) else self.invoke(maker, [])
-        )
+        objects = {node for node in summary.nodes() if node.is_inside and not node.closure}
+        if not objects and all(node.closure for node in summary.returned):
+            return 0 if constant.path else self.invoke(maker, [])
+        if not constant.path or not all(node.is_inside for node in summary.nodes()):
+            return 0
+        if not self.graph.program.cached(makes_only_tables, maker):
+            return 0
+        return self.graph.closure(self.invoke(maker, [])) & self.graph.custom
 
-    def _call_unknown(self, arguments: list[int], cause: Cause) -> int:
-        unseen = self._graph.call_unknown(union(arguments), cause)
+    def call_unknown(self, arguments: list[int], cause: Cause) -> int:
+        unseen = self.graph.call_unknown(union(arguments), cause)
         self.thrown |= unseen
         return unseen
 
@@ -189,18 +224,18 @@ class CallSite:
         for number in plan.constants:
             node = plan.nodes[number]
             if node.is_inside:
-                node_map[number] = self._graph.allocate(node.type, node.closure, node.is_exact)
+                node_map[number] = self.graph.allocate(node.type, node.closure, node.is_exact)
                 self.imported[node_map[number].bit_length() - 1] = (callee, node)
             else:
-                node_map[number] = self._graph.outside_node(node)
-        return _Activation(node_map)
+                node_map[number] = self.graph.outside_node(node)
+        return _Activation(node_map, plan.is_lazy or bool(union(node_map) & self.graph.custom))
 
     def _run(self, callee: str, plan: Plan, activation: _Activation) -> None:
-        graph, node_map = self._graph, activation.node_map
+        graph, node_map = self.graph, activation.node_map
         for number, position in plan.parameters:
             if position < len(activation.arguments):
                 node_map[number] |= activation.arguments[position]
-        while self._map_loads(callee, plan, node_map) and plan.is_cyclic:
+        while self._map_loads(callee, plan, activation) and plan.is_cyclic:
             pass
         for source, field, target in plan.stores:
             if node_map[source] and node_map[target]:
@@ -209,61 +244,70 @@ class CallSite:
             graph.escape(node_map[number], route, Cause(graph.site, callee, plan.nodes[number]))
         for kind in plan.effects:
             graph.add_effect(EffectKind.UNKNOWN if self._is_doubtful else kind, Cause(graph.site, callee))
-        self._map_writes(callee, plan, node_map)
+        self._map_writes(callee, plan, activation)
         activation.result = _image(node_map, plan.returned)
         self.thrown |= _image(node_map, plan.thrown)
 
-    def _map_loads(self, callee: str, plan: Plan, node_map: list[int]) -> bool:
+    def _map_loads(self, callee: str, plan: Plan, activation: _Activation) -> bool:
         """One pass over the outside edges and deferred calls. Returns whether the node map grew."""
+        node_map, updates = activation.node_map, activation.updates
         before = node_map.copy()
+        positions = dict(plan.parameters) if updates else {}
         for source, field, target in plan.loads:
-            if node_map[source]:
+            if updates and (since := updates.get((positions.get(source, -1), field))):
+                node_map[target] |= self.graph.load_updated(node_map[source], field, since)
+            elif node_map[source]:
                 node_map[target] |= self._load(node_map[source], field, callee)
         for receiver, method, arguments, result, is_caught in plan.deferred:
             masks = [node_map[receiver], *[_image(node_map, argument) for argument in arguments]]
             thrown, deferred = self.thrown, self.deferred
             self.thrown = self.deferred = 0
-            node_map[result] |= self._call_function(method, masks, Cause(self._graph.site, callee))
+            node_map[result] |= self.call_function(method, masks, Cause(self.graph.site, callee))
             if is_caught:
+                activation.raised |= self.catch()
                 node_map[result] |= self.catch()
             self.thrown |= thrown
             self.deferred |= deferred
         return node_map != before
 
-    def _map_writes(self, callee: str, plan: Plan, node_map: list[int]) -> None:
+    def _map_writes(self, callee: str, plan: Plan, activation: _Activation) -> None:
+        node_map = activation.node_map
         for number, field, grade in plan.writes:
             if not (targets := node_map[number]):
                 continue
             node = plan.nodes[number]
-            cause = Cause(self._graph.site, callee, node, field)
+            cause = Cause(self.graph.site, callee, node, field)
+            if field == SUPPRESSED and node.kind == RESULT and not node.path:
+                targets &= activation.raised  # the node also stands for what the function returns
             if node.is_rest and node.kind != STATIC:
                 # What lies behind an inside node may or may not be what the callee really wrote.
                 bases = [
                     source for source, via, target in plan.loads if target == number and via == REACHABLE
                 ]
-                firm = self._graph.rest_of(_image(node_map, bases))
+                firm = self.graph.rest_of(_image(node_map, bases))
                 self.write(targets & ~firm, field, DOUBTFUL, cause)
                 targets &= firm
             self.write(targets, field, grade, cause)
 
     def _load(self, bases: int, field: Field, callee: str) -> int:
-        found = self._graph.load(bases, field)
-        if self._graph.custom and field in (ELEMENTS, KEYS):
-            for number in self._graph.custom_behind(bases, field):
+        found = self.graph.load(bases, field)
+        if self.graph.custom and field in (ELEMENTS, KEYS):
+            for number in self.graph.custom_behind(bases, field):
                 found |= self._read_custom(number, callee)
         return found
 
     def _read_custom(self, number: int, callee: str) -> int:
         """A contract reads an object that has its own code for that: run the code, and take what it gives."""
-        graph = self._graph
+        graph = self.graph
         found = before = self._yields.get(number, 0)
         if (number, REACHABLE) in self._allowed_for:
             return found
         self._allowed_for.add((number, REACHABLE))
+        graph.run_lazily()
         was_doubtful, self._is_doubtful = self._is_doubtful, True
-        readers = readers_of(graph.nodes[number], graph.program, self._summary_of)
+        readers = readers_of(graph.nodes[number], graph.program, self.summary_of)
         if len(readers) > _MOST_CALLBACKS:
-            found, readers = found | self._call_unknown([1 << number], Cause(graph.site)), []
+            found, readers = found | self.call_unknown([1 << number], Cause(graph.site)), []
         for reader, kind in readers:
             graph.spend(20)
             result = self.invoke(reader, [1 << number])
@@ -282,20 +326,21 @@ class CallSite:
 
     def _write_custom(self, number: int, field: Field, cause: Cause) -> None:
         """A contract was applied to an object that has its own code for it: allow for what that code does."""
-        graph, node = self._graph, self._graph.nodes[number]
+        graph, node = self.graph, self.graph.nodes[number]
         if (number, field) in self._allowed_for:
             return
         self._allowed_for.add((number, field))
         if node.type == ANY_CLASS:
             graph.add_effect(EffectKind.UNKNOWN, cause)
             return
-        callees, has_views = implementation_of(node, field, graph.program, self._summary_of)
+        callees, has_views = implementation_of(node, field, graph.program, self.summary_of)
         if len(callees) > _MOST_CALLBACKS:
-            self._call_unknown([1 << number], Cause(graph.site))
+            self.call_unknown([1 << number], Cause(graph.site))
             return
         callees = [callee for callee in callees if (number, callee) not in self._allowed_for]
         self._allowed_for.update([(number, callee) for callee in callees])
         graph.spend(10 + 20 * len(callees))
+        graph.run_lazily()
         was_doubtful, self._is_doubtful = self._is_doubtful, True
         if callees:
             contents = graph.inside_edges[number].get(ELEMENTS, 0) | graph.inside_edges[number].get(KEYS, 0)
@@ -308,10 +353,10 @@ class CallSite:
 
     def _parts_of(self, number: int) -> int:
         """What an object is made of, as opposed to what it merely contains."""
-        self._graph.reachable(1 << number)
+        self.graph.reachable(1 << number)
         found, pending = 0, [number]
         while pending:
-            for field, targets in self._graph.inside_edges[pending.pop()].items():
+            for field, targets in self.graph.inside_edges[pending.pop()].items():
                 if field.name.endswith("*") or not is_generic(field):
                     pending += members(targets & ~found)
                     found |= targets

@@ -10,11 +10,15 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from enum import Enum
+from typing import Final
 
 from aliascope.analyses.heap.summary import Node, Summary, parameter
+from aliascope.frontend.symbols.model import ABSTRACT
 from aliascope.ir.fields import FORWARDING, POSITION, SOURCE, Field
-from aliascope.ir.instructions import method_of
+from aliascope.ir.instructions import Store, method_of
 from aliascope.ir.program import Program
+
+OBJECT_QUERIES: Final = ("equals", "hashCode", "toString")
 
 
 class Yield(Enum):
@@ -31,6 +35,47 @@ def contract_of(callback: str, program: Program) -> str:
         if not program.is_source(declaration.owner) and program.body(declaration.id) is not None:
             return declaration.id
     return ""
+
+
+def queries_of(node: Node, program: Program) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The node's methods whose contract changes nothing: those that give no iterator, and those that do."""
+    if not node.closure:
+        return program.cached(_queries_of_class, node.type) if node.is_exact else ((), ())
+    queries, makers = program.cached(_queries_of_interface, node.type)
+    return (node.closure,) * len(queries), (node.closure,) * len(makers)
+
+
+def _queries_of_class(name: str, program: Program) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    return _sort_queries([(each, contract_of(each, program)) for each in program.callbacks(name)], program)
+
+
+def _queries_of_interface(name: str, program: Program) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """A lambda has code for a modelled method if its interface is one such as `Iterable`."""
+    symbols = [program.class_symbol(each) for each in sorted(program.ancestors(name))]
+    abstract = [
+        method.id
+        for symbol in symbols
+        if symbol is not None and not program.is_source(symbol.name)
+        for overloads in symbol.methods.values()
+        for method in overloads
+        if method.flags & ABSTRACT and method.name not in OBJECT_QUERIES
+    ]
+    return _sort_queries([(each, each) for each in abstract], program)
+
+
+def _sort_queries(
+    contracts: list[tuple[str, str]], program: Program
+) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    queries: list[str] = []
+    makers: list[str] = []
+    for method, contract in contracts:
+        body = program.body(contract) if contract else None
+        if body is None:
+            continue
+        stores = [each for each in body.instructions if isinstance(each, Store)]
+        if not any(each.base < body.parameter_count for each in stores):
+            (makers if any(each.field == SOURCE for each in stores) else queries).append(method)
+    return tuple(queries), tuple(makers)
 
 
 def implementation_of(

@@ -1,7 +1,7 @@
 """The points-to graph of one method while it is solved (Sălcianu 4.3, with the type filter of 7.2).
 
-There is one graph for the whole method. SSA makes locals flow-sensitive, and fields are updated weakly
-in any case, so a graph for each program point would only add the order in which nodes escape.
+There is one graph for the whole method. SSA makes locals flow-sensitive, and each inside edge remembers the
+instructions that added it, so that a load can pass over those that it cannot see (see `ordering`).
 
 Nodes are numbers and a set of nodes is a bit mask. Every operation is monotone. A load registers the
 current instruction as a reader, and a later store or escape that could change its result marks that
@@ -18,6 +18,7 @@ from aliascope.analyses.heap.summary import (
     ANY_STATIC,
     BOOKKEEPING,
     CACHE,
+    COMPARATOR,
     INSIDE,
     PARAMETER,
     REACHABLE,
@@ -30,13 +31,13 @@ from aliascope.analyses.heap.summary import (
     extend,
 )
 from aliascope.frontend.symbols.types import OBJECT
-from aliascope.ir.caches import is_named_cache
 from aliascope.ir.effects import EffectKind
 from aliascope.ir.fields import FORWARDING, SHOWS, Field
 from aliascope.ir.instructions import Method, Route
 from aliascope.ir.program import Program
 
 _STEPS_BETWEEN_POLLS: Final = 250
+EVERY_SITE: Final = -1
 _ALL_FIELDS: Final = REACHABLE
 """The key under which an instruction reads every edge of a node."""
 
@@ -91,6 +92,8 @@ class PointsToGraph:
         """The nodes that code outside the method may reach. All but inside nodes always are."""
         self.custom = 0
         """Inside nodes that may implement a library interface in their own way: see `contracts`."""
+        self.ordered = 0
+        """The nodes in which this method stored a comparator."""
         self.writes: dict[tuple[int, Field], tuple[int, Cause]] = {}
         self.routes: dict[int, tuple[Route, Cause]] = {}
         self.effects: dict[EffectKind, Cause] = {}
@@ -99,6 +102,8 @@ class PointsToGraph:
         """The result nodes of those deferred calls whose exceptions a handler may see."""
         self.site = 0
         """The instruction that is being executed."""
+        self.earlier = EVERY_SITE
+        """The instructions whose stores it may see."""
         self.cache_fields: frozenset[Field] = frozenset()
         """The fields that this instruction fills lazily."""
         self.stale = 0
@@ -106,6 +111,9 @@ class PointsToGraph:
         """If set, gets each write (on inside nodes too) and effect: node or -1, what, grade, cause."""
         self._numbers: dict[Node, int] = {}
         self._readers: list[dict[Field, int]] = []
+        self._stores: dict[tuple[int, Field], dict[int, int]] = {}
+        """The inside edges of a field, by the instruction that added them."""
+        self._lazy_sites = 0
         self._global = 0
         self._linked = 0
         self._filters: dict[str, tuple[int, int]] = {}
@@ -154,13 +162,42 @@ class PointsToGraph:
         found = 0
         for number, actual in self._locations(bases, field, False):
             self._register(number, actual)
-            if edges := self.inside_edges[number]:
-                found |= edges.get(actual, 0) | (edges.get(ANY_FIELD, 0) if actual.owner else 0)
+            if self.inside_edges[number]:
+                found |= self._stored(number, actual, self.earlier)
             if self.escaped >> number & 1:
                 found |= self._load_node(number, actual)
             if not actual.owner and self.custom >> number & 1:
                 found |= self.reachable(1 << number)
         return found
+
+    def load_updated(self, bases: int, field: Field, since: int) -> int:
+        """A load from an object whose field has been set, so that only the stores `since` then count.
+
+        Of an object that other code can reach, that code may have set it again.
+        """
+        found = self.load(bases & self.escaped, field)
+        for number in members(bases & ~self.escaped):
+            self._register(number, field)
+            found |= self._stored(number, field, self.earlier & (since | self._lazy_sites))
+        return found
+
+    def run_lazily(self) -> None:
+        """The current instruction stands for code that may run at any later time, as a stream's does."""
+        self.earlier = EVERY_SITE
+        self._lazy_sites |= 1 << self.site
+
+    def held_by(self, mask: int, ghosts_only: bool) -> int:
+        """As `closure`, but the current instruction runs again when there is more."""
+        fresh = mask
+        while fresh:
+            found = 0
+            for number in members(fresh):
+                self._register(number, _ALL_FIELDS)
+                for field, targets in self.inside_edges[number].items():
+                    found |= 0 if ghosts_only and field.owner else targets
+            fresh = found & ~mask
+            mask |= fresh
+        return mask
 
     def custom_behind(self, bases: int, field: Field) -> list[int]:
         """The custom nodes whose ghost field a load from these nodes reads."""
@@ -198,12 +235,17 @@ class PointsToGraph:
                 self.escape(values, Route.GLOBAL if is_static else Route.UNKNOWN, Cause(self.site))
                 continue
             edges = self.inside_edges[number]
-            added = values & ~edges.get(actual, 0)
+            sites = self._stores.setdefault((number, actual), {})
+            added = values & ~sites.get(self.site, 0)
             if not added:
                 continue
+            sites[self.site] = sites.get(self.site, 0) | added
+            if actual == COMPARATOR:
+                self.stale |= 0 if self.ordered else EVERY_SITE
+                self.ordered |= 1 << number
             edges[actual] = edges.get(actual, 0) | added
             readers = self._readers[number]
-            if actual in FORWARDING or actual == ANY_FIELD:
+            if actual in FORWARDING or actual == ANY_FIELD or _is_showing(actual):
                 self._linked |= (actual != ANY_FIELD) << number
                 self._wake(number)
             else:
@@ -281,6 +323,14 @@ class PointsToGraph:
         self._readers.append({})
         return len(self.nodes) - 1
 
+    def _stored(self, number: int, field: Field, visible: int) -> int:
+        edges, found = self.inside_edges[number], 0
+        for label in (field, ANY_FIELD) if field.owner else (field,):
+            if label in edges:
+                for site, targets in self._stores[number, label].items():
+                    found |= targets if visible >> site & 1 else 0
+        return found
+
     def _may_be(self, number: int, type_: str) -> bool:
         own = self.types[number]
         if own in (type_, ANY_CLASS):
@@ -312,9 +362,11 @@ class PointsToGraph:
     def _behind(self, number: int, field: Field, is_write: bool) -> list[tuple[int, Field]]:
         found: list[tuple[int, Field]] = []
         for link, targets in self.inside_edges[number].items():
-            if link.owner or link not in FORWARDING or (is_write and link == SHOWS):
-                continue
-            actual = field if link == SHOWS and field.owner else FORWARDING[link].get(field)
+            if _is_showing(link):
+                is_hidden = is_write or (link != SHOWS and f"{field.owner}.{field.name}" in link.type.split())
+                actual = None if is_hidden else field if field.owner else FORWARDING[SHOWS].get(field)
+            else:
+                actual = FORWARDING[link].get(field) if not link.owner and link in FORWARDING else None
             if actual is not None:
                 found += [(target, actual) for target in members(targets)]
         return found
@@ -352,14 +404,20 @@ class PointsToGraph:
             fresh = found & ~self.escaped
 
     def _is_cached(self, node: Node, field: Field) -> bool:
-        if field in BOOKKEEPING or field in self.cache_fields or is_named_cache(field.name):
+        if field in BOOKKEEPING or field in self.cache_fields:
             return True
         if node.kind == STATIC and node.root:
-            named = [f"{cached.owner}.{cached.name}" for cached in self.cache_fields]
-            return node.root in named or is_named_cache(node.root.rpartition(".")[2])
-        if self.cache_fields and not self.cache_fields.isdisjoint(node.path):
-            return True
-        return bool(node.path) and not field.owner and is_named_cache(node.path[-1].name)
+            return any(node.root == f"{cached.owner}.{cached.name}" for cached in self.cache_fields)
+        return not self.cache_fields.isdisjoint(node.path)
+
+
+def showing_all_but(fields: list[Field]) -> Field:
+    """The link from a clone to its original, once these fields of the clone have been set anew."""
+    return SHOWS._replace(type=" ".join(sorted({f"{field.owner}.{field.name}" for field in fields})))
+
+
+def _is_showing(link: Field) -> bool:
+    return link.name == SHOWS.name and not link.owner
 
 
 def _is_nearer(cause: Cause, other: Cause) -> bool:

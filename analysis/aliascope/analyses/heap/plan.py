@@ -4,7 +4,16 @@ from __future__ import annotations
 
 from functools import lru_cache
 
-from aliascope.analyses.heap.summary import PARAMETER, ROUTE_RANKS, STATIC, UNSEEN, Node, Summary
+from aliascope.analyses.heap.summary import (
+    COMPARATOR,
+    PARAMETER,
+    RETAINED,
+    ROUTE_RANKS,
+    STATIC,
+    UNSEEN,
+    Node,
+    Summary,
+)
 from aliascope.ir.effects import EffectKind
 from aliascope.ir.fields import FORWARDING, Field
 from aliascope.ir.instructions import Method, Route
@@ -58,6 +67,10 @@ class Plan:
             target <= source for source, _, target in self.loads
         )
         """Whether one pass over the loads and deferred calls may not be enough."""
+        self.is_lazy: bool = bool(self.deferred or self.escapes) or any(
+            field in (COMPARATOR, RETAINED) for _, field, _ in self.stores
+        )
+        """Whether some of what it is charged with may happen only after it has returned."""
 
 
 @lru_cache(maxsize=8192)

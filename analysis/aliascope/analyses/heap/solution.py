@@ -8,9 +8,21 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from aliascope.analyses.heap.calls import OBJECT_QUERIES, CallSite
-from aliascope.analyses.heap.constants import stateless_class, static_node
-from aliascope.analyses.heap.graph import Cause, OverBudgetError, PointsToGraph, members, union
+from aliascope.analyses.heap.calls import CallSite
+from aliascope.analyses.heap.constants import stateless_class, stateless_functions, static_node
+from aliascope.analyses.heap.contracts import OBJECT_QUERIES
+from aliascope.analyses.heap.futures import runs_at_once
+from aliascope.analyses.heap.graph import (
+    Cause,
+    OverBudgetError,
+    PointsToGraph,
+    members,
+    showing_all_but,
+    union,
+)
+from aliascope.analyses.heap.handovers import Handover
+from aliascope.analyses.heap.ordering import CLONE, Ordering
+from aliascope.analyses.heap.sight import sights_of
 from aliascope.analyses.heap.summary import (
     ANY_FIELD,
     ANY_STATIC,
@@ -25,8 +37,9 @@ from aliascope.ir.body import Body, BodyKind, Handler
 from aliascope.ir.caches import cache_fills
 from aliascope.ir.constants import is_empty_array
 from aliascope.ir.effects import EffectKind
-from aliascope.ir.fields import ELEMENTS
+from aliascope.ir.fields import ELEMENTS, UNUSED_OUTER
 from aliascope.ir.instructions import (
+    ANY_FUNCTION,
     NO_VALUE,
     Call,
     Catch,
@@ -78,7 +91,11 @@ class Solution:
         """The inside nodes that stand for constants without state."""
         self.sites: dict[int, CallSite] = {}
         self.is_over_budget = False
+        self.keeps_unused_outer = True
+        """Whether an anonymous class holds an enclosing instance that none of its code can get at."""
         self._summary_of = summary_of
+        self._ordering = Ordering(body, program)
+        self._sights = sights_of(body, program)
         self._tracked = {type_: not program.is_immutable(type_) for type_ in dict.fromkeys(body.types)}
         self._evident = evident_callees(body, program)
         self._fills = cache_fills(body, program)
@@ -126,6 +143,7 @@ class Solution:
         """Run one instruction. Returns the operands that it saw."""
         graph, instruction = self.graph, self.body.instructions[index]
         graph.site = index
+        graph.earlier = self._ordering.earlier(index) if isinstance(instruction, Load | Call) else -1
         if graph.stale:
             graph.stale &= ~(1 << index)
         if self._fills:
@@ -139,15 +157,17 @@ class Solution:
     def _transfer(self, index: int, instruction: Instruction, operands: list[int]) -> int:
         if isinstance(instruction, Call):
             site = self._site(index)
-            result = site.call(instruction, operands, self._evident.get(index, ""))
+            result = self._call(index, site, instruction, operands)
             handlers = self._handlers.get(index, ())
             if thrown := site.catch() if handlers else site.thrown:
                 self._throw(thrown, handlers)
             return result
         if isinstance(instruction, Load):
-            return self._load(instruction, operands)
+            return self._load(index, instruction, operands)
         if isinstance(instruction, Store):
             self._store(index, instruction)
+            if self.graph.custom or index in self._sights:
+                self._hand_over(index, self._site(index), operands)
         elif isinstance(instruction, Copy):
             return self.graph.of_type(operands[0], self.body.types[instruction.dest])
         elif isinstance(instruction, New):
@@ -172,7 +192,33 @@ class Solution:
             site = self.sites[index] = CallSite(self.graph, self._summary_of)
         return site.begin()
 
-    def _load(self, load: Load, operands: list[int]) -> int:
+    def _call(self, index: int, site: CallSite, call: Call, operands: list[int]) -> int:
+        graph = self.graph
+        if index in self._ordering.replaced:
+            copy = self.values[call.dest] or graph.allocate(CLONE.owner, "", False)
+            graph.store(copy, showing_all_but(self._ordering.replaced[index]), operands[0])
+            return copy
+        if runs_at_once(self.body, call):
+            return self._complete_at_once(index, site, call, operands)
+        result = site.call(call, operands, self._evident.get(index, ""), self._ordering.updates.get(index))
+        if graph.custom or graph.ordered or index in self._sights:
+            result |= self._hand_over(index, site, operands)
+        return result
+
+    def _hand_over(self, index: int, site: CallSite, operands: list[int]) -> int:
+        handover = Handover(site, self.body, self.body.instructions[index], operands)
+        return handover.run(self._sights.get(index, []))
+
+    def _complete_at_once(self, index: int, site: CallSite, call: Call, operands: list[int]) -> int:
+        """The new future holds the old one's outcome, or what the function returns or throws."""
+        graph = self.graph
+        made = self.values[call.dest] or graph.allocate(self.body.types[call.dest], "", False)
+        outcome = graph.load(operands[0], ELEMENTS)
+        result = site.call_function(ANY_FUNCTION, [operands[1], outcome, outcome], Cause(index))
+        graph.store(made, ELEMENTS, outcome | result | site.catch())
+        return made
+
+    def _load(self, index: int, load: Load, operands: list[int]) -> int:
         if load.field.owner == "?":
             # The field may be any field of its base, or a static one.
             return self.graph.reachable(union(operands)) | self.graph.outside_node(ANY_STATIC)
@@ -183,12 +229,23 @@ class Solution:
                 return node
             is_inert = is_empty_array(load.field, self.graph.program.constant)
             return 0 if is_inert else self.graph.outside_node(static_node(load.field))
-        return self.graph.load(operands[0], load.field)
+        if functions := stateless_functions(load.field, self.graph.program):
+            nodes = self.values[load.dest] or union(
+                [self.graph.allocate(each.type, each.closure, True) for each in functions]
+            )
+            self.stateless |= nodes
+            return nodes
+        if since := self._ordering.updates.get(index, {}).get((0, load.field)):
+            return self.graph.load_updated(operands[0], load.field, since)
+        original = self.values[0] if index in self._ordering.reads_original else 0
+        return self.graph.load(operands[0] | original, load.field)
 
     def _store(self, index: int, store: Store) -> None:
         graph, cause = self.graph, Cause(index)
         value = 0 if store.value == NO_VALUE else self.values[store.value]
         bases = graph.outside_node(ANY_STATIC) if store.base == NO_VALUE else self.values[store.base]
+        if store.field.name == UNUSED_OUTER and not self.keeps_unused_outer:
+            return
         if store.field.owner == "?":
             graph.call_unknown(value | bases, cause)
             graph.write(bases, store.field, DOUBTFUL if store.base == NO_VALUE else DEFINITE, cause)

@@ -40,6 +40,10 @@ LOCK: Final = ghost("lock")
 BOOKKEEPING: Final = (LOCK, ghost("cache"))
 """Ghost fields whose writes are graded as those that fill a cache."""
 
+COMPARATOR: Final = ghost("comparator")
+RETAINED: Final = ghost("retained")
+"""With `COMPARATOR`, where a library object keeps a function that it runs later."""
+
 THROWABLE: Final = "java.lang.Throwable"
 
 _MAX_GENERIC_RUN: Final = 2

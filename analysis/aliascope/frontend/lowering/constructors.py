@@ -12,13 +12,15 @@ from aliascope.frontend.symbols.inference.calls import Candidate, Expression
 from aliascope.frontend.symbols.inference.members import find_constructors, select
 from aliascope.frontend.symbols.model import CONSTRUCTOR, LOCAL, STATIC, ClassSymbol
 from aliascope.frontend.symbols.overloads import Chosen
-from aliascope.frontend.symbols.types import OBJECT, UNKNOWN, ClassType, Type
+from aliascope.frontend.symbols.types import OBJECT, UNKNOWN, ClassType, Type, erased_name
 from aliascope.ir.body import INSTANCE_INITIALIZER
 from aliascope.ir.instructions import NO_VALUE, Call, Dispatch, Method
 from aliascope.ir.source_map import implied
 
 EMPTY_SUPERCLASSES: Final = (OBJECT.name, "java.lang.Enum", "java.lang.Record")
 """Their constructors do nothing that an analysis could see, so they are not called as `super(...)`."""
+_THROWABLE: Final = "java.lang.Throwable"
+_FILL_IN: Final = "fillInStackTrace"
 
 
 def choose_constructor(
@@ -90,7 +92,21 @@ def call_other_constructor(frame: Frame, is_super: bool, arguments: Arguments, o
         unseen = unseen_operands(frame, type_.name, outer, context.parent)
         construct(frame, frame.instance(context), type_, chosen, arguments, unseen)
     if is_super:
+        call_back_from_library(frame)
         run_initializers(frame)
+
+
+def call_back_from_library(frame: Frame) -> None:
+    """`Throwable`'s constructors call `fillInStackTrace`. Their model does not, as few override it."""
+    context, builder = frame.context, frame.builder
+    if not frame.solver.extends(context.name, _THROWABLE):
+        return
+    for method in frame.unit.table.declared_methods(context.name, _FILL_IN, frame.unit.names):
+        if not method.parameters and not method.flags & STATIC:
+            builder.origin = implied(builder.origin)
+            override = shared_method(context.name, _FILL_IN, method.descriptor)
+            result, this = builder.value(erased_name(method.result)), frame.instance(context)
+            builder.emit_throwing(Call(result, (this,), Dispatch.VIRTUAL, override, context.name))
 
 
 def run_initializers(frame: Frame) -> None:

@@ -6,6 +6,7 @@ from tree_sitter import Node
 
 from aliascope.frontend.lowering.constructors import (
     EMPTY_SUPERCLASSES,
+    call_back_from_library,
     choose_constructor,
     construct,
     run_initializers,
@@ -37,7 +38,7 @@ from aliascope.frontend.symbols.types import (
 )
 from aliascope.frontend.syntax.nodes import count_dimensions
 from aliascope.ir.body import BodyKind
-from aliascope.ir.fields import ELEMENTS
+from aliascope.ir.fields import ELEMENTS, UNUSED_OUTER
 from aliascope.ir.instructions import NO_VALUE, Call, Dispatch, Method, New, Store
 from aliascope.ir.source_map import WRITTEN, Span, implied
 
@@ -125,12 +126,14 @@ def _instantiate_anonymous(
         descriptor = chosen.candidate.method.descriptor
         called = Method(superclass.name, CONSTRUCTOR, descriptor)
     own = Method(context.name, CONSTRUCTOR, descriptor)
+    unused = [frame.this()] if context.has_outer and not context.uses_outer else []
+    context.has_outer = context.has_outer and context.uses_outer
     _anonymous_constructor(
-        context, own, called, [builder.types[value] for value in inherited], implied(origin)
+        context, own, called, [builder.types[value] for value in inherited], bool(unused), implied(origin)
     )
     unseen = unseen_operands(frame, context.name, NO_VALUE, frame.context)
     instance = builder.emit(New(builder.value(context.name), context.name))
-    call = Call(NO_VALUE, (instance, *declared, *unseen, *inherited), Dispatch.SPECIAL, own)
+    call = Call(NO_VALUE, (instance, *declared, *unseen, *unused, *inherited), Dispatch.SPECIAL, own)
     if passing is None:
         builder.emit_throwing(call)
     else:
@@ -142,18 +145,26 @@ def _instantiate_anonymous(
 
 
 def _anonymous_constructor(
-    context: Context, own: Method, called: Method | None, inherited: list[str], origin: Span
+    context: Context,
+    own: Method,
+    called: Method | None,
+    inherited: list[str],
+    has_unused_outer: bool,
+    origin: Span,
 ) -> None:
-    """An anonymous class keeps its enclosing instance only if its code uses that."""
-    context.has_outer = context.has_outer and context.uses_outer
     declared = names_in_descriptor(own.descriptor)[:-1]
-    frame = method_frame(context, own, BodyKind.GENERATED, declared, origin, extra=inherited)
+    unused = [context.outer_field().type] if has_unused_outer else []
+    frame = method_frame(context, own, BodyKind.GENERATED, declared, origin, extra=[*unused, *inherited])
     count = frame.builder.parameter_count
+    if has_unused_outer:
+        field = context.outer_field()._replace(name=UNUSED_OUTER)
+        frame.builder.emit(Store(NO_VALUE, 0, field, count - len(inherited) - 1))
     operands = [*range(1 + len(declared)), *range(count - len(inherited), count)]
     if called is None:
         call_unresolved(frame, CONSTRUCTOR, operands, NO_ARGUMENTS)
     elif called.owner not in EMPTY_SUPERCLASSES:
         frame.builder.emit_throwing(Call(NO_VALUE, tuple(operands), Dispatch.SPECIAL, called))
+    call_back_from_library(frame)
     run_initializers(frame)
     frame.builder.return_()
 

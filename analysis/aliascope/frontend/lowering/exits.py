@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
+from typing import Final
 
 from tree_sitter import Node
 
@@ -18,8 +19,11 @@ from aliascope.frontend.lowering.variables import declare_variable
 from aliascope.frontend.symbols.inference.calls import Expression
 from aliascope.frontend.symbols.types import VOID, erased_name
 from aliascope.ir.body import Handler
-from aliascope.ir.instructions import NO_VALUE, Catch
+from aliascope.ir.fields import SUPPRESSED
+from aliascope.ir.instructions import NO_VALUE, Catch, Store
 from aliascope.ir.source_map import BEFORE_FINALLY, CLEAN_UP, Span
+
+_THROWABLE: Final = "java.lang.Throwable"
 
 
 class Target(Exit):
@@ -47,10 +51,12 @@ class Yields(Exit):
 
 
 class _CleanUp(Exit):
-    __slots__ = ("catcher", "handlers", "locals", "run", "scope")
+    __slots__ = ("catcher", "handlers", "locals", "run", "scope", "suppresses")
 
-    def __init__(self, frame: Frame, run: Callable[[], None]) -> None:
+    def __init__(self, frame: Frame, run: Callable[[], None], suppresses: bool) -> None:
         self.run = run
+        self.suppresses = suppresses
+        """Whether what it throws is added to an exception that is on its way, rather than replacing it."""
         self.catcher = frame.builder.block()
         self.handlers = frame.guard((Handler((), self.catcher),))
         self.locals = frame.locals.copy()
@@ -189,22 +195,25 @@ def _try_block(frame: Frame, node: Node) -> None:
         else:
             local = declare_variable(frame, type_, None, resource)
             opened, focus = Expression(local.type, frame.read(local)), child(resource, "name")
-        close_on_exit(frame, opened, "close", frame.unit.origin(resource, focus, CLEAN_UP | frame.flags))
+        origin = frame.unit.origin(resource, focus, CLEAN_UP | frame.flags)
+        close_on_exit(frame, opened, "close", origin, suppresses=True)
     frame.statement(child(node, "body"))
     end_clean_ups(frame, depth, node)
     frame.forget(count)
 
 
-def close_on_exit(frame: Frame, resource: Expression, method: str, origin: Span) -> None:
+def close_on_exit(
+    frame: Frame, resource: Expression, method: str, origin: Span, suppresses: bool = False
+) -> None:
     def close() -> None:
         frame.builder.origin = origin
         call_implied(frame, resource, method)
 
-    begin_clean_up(frame, close)
+    begin_clean_up(frame, close, suppresses)
 
 
-def begin_clean_up(frame: Frame, run: Callable[[], None]) -> None:
-    frame.exits.append(_CleanUp(frame, run))
+def begin_clean_up(frame: Frame, run: Callable[[], None], suppresses: bool = False) -> None:
+    frame.exits.append(_CleanUp(frame, run, suppresses))
 
 
 def end_clean_ups(frame: Frame, depth: int, node: Node) -> None:
@@ -219,10 +228,28 @@ def end_clean_ups(frame: Frame, depth: int, node: Node) -> None:
         origin = builder.origin = _at_keyword(frame, node)
         is_reached = builder.is_live
         if is_reached:
-            exception = builder.emit(Catch(builder.value("java.lang.Throwable")))
-            clean_up.run()
+            exception = builder.emit(Catch(builder.value(_THROWABLE)))
+            if clean_up.suppresses:
+                _run_suppressing(frame, clean_up, exception)
+            else:
+                clean_up.run()
             builder.origin = origin
             builder.throw(exception, is_rethrow=True)
         builder.enter(normal)
         if builder.is_live or not is_reached:
             clean_up.run()
+
+
+def _run_suppressing(frame: Frame, clean_up: _CleanUp, exception: int) -> None:
+    """Close a resource while `exception` is on its way (JLS 14.20.3.1)."""
+    builder = frame.builder
+    failed, after = builder.block(), builder.block()
+    frame.guard((Handler((), failed),))
+    clean_up.run()
+    frame.guard(clean_up.handlers)
+    builder.jump(after)
+    builder.enter(failed)
+    if builder.is_live:
+        builder.emit(Store(NO_VALUE, exception, SUPPRESSED, builder.emit(Catch(builder.value(_THROWABLE)))))
+        builder.jump(after)
+    builder.enter(after)
