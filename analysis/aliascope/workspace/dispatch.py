@@ -109,7 +109,7 @@ class Dispatcher:
         if not table.is_source(receiver):
             choices = sorted({*choices, *self._compiled.virtual_choices(method_of(symbol.id), receiver)})
         elif choices and choices[0] and self.open_types.is_open(symbol, receiver, self.subclasses(receiver)):
-            choices = ["", *choices]
+            choices = [symbol.id if self._has_model(symbol) else "", *choices]
         if len(choices) <= 1:
             return Target(TargetKind.OVERRIDERS, choices[0] if choices else symbol.id)
         digest = blake2b("\n".join(choices).encode("utf-8", "replace"), digest_size=8).hexdigest()
@@ -130,9 +130,15 @@ class Dispatcher:
         is_marked = declared is not None and any(
             note.name.endswith("FunctionalInterface") for note in declared.annotations
         )
-        if is_marked or (not choices and not method.annotations):
+        if is_marked or (not choices and not method.annotations and not self._has_model(method)):
             return True
         return not self._sources.lambda_interfaces.get(None).isdisjoint(interfaces)
+
+    def _has_model(self, method: MethodSymbol) -> bool:
+        """Whether a model says what a framework makes of an abstract method of the workspace."""
+        return (
+            bool(method.flags & ABSTRACT) and self._compiled.models.find(method.id, self._table) is not None
+        )
 
     def _overriders(self, method: MethodSymbol, receiver: str) -> list[str]:
         """What the source classes of a type run. An empty id stands for what is not known."""

@@ -30,7 +30,7 @@ from aliascope.analyses.signatures.analysis import NEAR_SIGNATURES, SIGNATURES
 from aliascope.analyses.signatures.signature import Signature
 from aliascope.frontend.symbols.model import FINAL
 from aliascope.ir.body import Body, BodyKind
-from aliascope.ir.effects import EffectKind
+from aliascope.ir.effects import INPUTS, EffectKind
 from aliascope.ir.instructions import NO_VALUE, Load, New, method_of
 from aliascope.ir.program import Analysis, Program
 
@@ -80,7 +80,7 @@ class HeapAnalysis(Analysis[Summary, HeapFacts]):
 
     def is_telling(self, summary: Summary) -> bool:
         """Whether it is proven to be impure, or rests on nothing unknown."""
-        return summary.effects != {EffectKind.UNKNOWN} or any(
+        return summary.effects - INPUTS != {EffectKind.UNKNOWN} or any(
             write.grade == DEFINITE for write in summary.writes
         )
 

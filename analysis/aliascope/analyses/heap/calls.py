@@ -28,7 +28,7 @@ from aliascope.analyses.heap.summary import (
 )
 from aliascope.analyses.signatures.ids import specialised
 from aliascope.frontend.symbols.model import ABSTRACT
-from aliascope.ir.effects import EffectKind
+from aliascope.ir.effects import INPUTS, EffectKind
 from aliascope.ir.fields import ELEMENTS, KEYS, POSITION, SUPPRESSED, Field
 from aliascope.ir.instructions import ANY_FUNCTION, Call, Dispatch, Method
 from aliascope.ir.program import Program, TargetKind
@@ -243,7 +243,8 @@ class CallSite:
         for number, route in plan.escapes:
             graph.escape(node_map[number], route, Cause(graph.site, callee, plan.nodes[number]))
         for kind in plan.effects:
-            graph.add_effect(EffectKind.UNKNOWN if self._is_doubtful else kind, Cause(graph.site, callee))
+            is_doubtful = self._is_doubtful and kind not in INPUTS
+            graph.add_effect(EffectKind.UNKNOWN if is_doubtful else kind, Cause(graph.site, callee))
         self._map_writes(callee, plan, activation)
         activation.result = _image(node_map, plan.returned)
         self.thrown |= _image(node_map, plan.thrown)

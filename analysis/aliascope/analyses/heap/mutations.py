@@ -11,7 +11,7 @@ from aliascope.analyses.heap.solution import Solution
 from aliascope.analyses.heap.summary import DEFINITE, Node
 from aliascope.analyses.heap.witnesses import Witness, witness_of
 from aliascope.ir.body import Body
-from aliascope.ir.effects import EffectKind
+from aliascope.ir.effects import WARNED_EFFECTS, EffectKind
 from aliascope.ir.fields import Field
 from aliascope.ir.program import Program
 
@@ -50,7 +50,7 @@ def mutations(
     for number, what, grade, cause in sorted(
         entries, key=lambda each: len(graph.nodes[each[0]].path) if each[0] >= 0 else 0
     ):
-        is_proven = grade == DEFINITE or what in (EffectKind.IO, EffectKind.THREAD)
+        is_proven = grade == DEFINITE or what in WARNED_EFFECTS
         if is_proven and cause.instruction not in found and matters(cause.instruction, number):
             effect = what if isinstance(what, EffectKind) else None
             witness = witness_of(solution.body, cause, graph.program, analysis, effect)

@@ -15,7 +15,7 @@ from aliascope.analyses.heap.facts import HeapFacts, facts_of
 from aliascope.analyses.heap.simplify import lost_nodes
 from aliascope.analyses.heap.summary import DOUBTFUL, PARAMETER, Summary
 from aliascope.ir.body import Body, BodyKind
-from aliascope.ir.effects import EffectKind
+from aliascope.ir.effects import IMPURE_EFFECTS, EffectKind
 from aliascope.ir.program import Analysis, Program
 
 
@@ -56,9 +56,7 @@ def purity_of(facts: HeapFacts | None) -> Purity:
     if facts is None:
         return Purity.UNKNOWN
     is_unknown = facts.is_over_budget or EffectKind.UNKNOWN in facts.effects
-    if any(write.grade != DOUBTFUL for write, _ in facts.writes) or facts.effects.keys() - {
-        EffectKind.UNKNOWN
-    }:
+    if any(write.grade != DOUBTFUL for write, _ in facts.writes) or facts.effects.keys() & IMPURE_EFFECTS:
         return Purity.IMPURE
     if is_unknown or facts.writes:
         return Purity.UNKNOWN

@@ -18,7 +18,7 @@ from aliascope.analyses.heap.witnesses import Link, Witness, witness_of
 from aliascope.analyses.signatures.evidence import failing_instructions
 from aliascope.frontend.symbols import model
 from aliascope.ir.body import Body, BodyKind
-from aliascope.ir.effects import EffectKind
+from aliascope.ir.effects import IMPURE_EFFECTS, IO_EFFECTS, MINOR_EFFECTS, EffectKind
 from aliascope.ir.instructions import NO_VALUE, Call, Effect, Load, New
 from aliascope.ir.program import Program
 
@@ -39,7 +39,7 @@ class Reason:
     def is_minor(self) -> bool:
         """A cache, a lock or a log."""
         return (
-            self.what is EffectKind.LOG if isinstance(self.what, EffectKind) else self.what.grade != DEFINITE
+            self.what in MINOR_EFFECTS if isinstance(self.what, EffectKind) else self.what.grade != DEFINITE
         )
 
     @property
@@ -54,9 +54,10 @@ def main_reasons(body: Body, facts: HeapFacts, program: Program, analysis: HeapA
     """The best reason, and those that hold under the same condition. Empty unless the method is impure."""
     writes = sorted([pair for pair in facts.writes if pair[0].grade != DOUBTFUL], key=_order)[:_MOST_WRITES]
     reasons = [_writing(write, witness_of(body, cause, program, analysis)) for write, cause in writes]
-    for kind in (EffectKind.IO, EffectKind.THREAD):
-        if kind in facts.effects:
+    for kind in EffectKind:
+        if kind in facts.effects and kind in IMPURE_EFFECTS and kind is not EffectKind.LOG:
             reasons.append(Reason(kind, witness_of(body, facts.effects[kind], program, analysis, kind)))
+    reasons.sort(key=lambda reason: reason.what not in IO_EFFECTS)  # what is done to the world comes first
     if EffectKind.LOG in facts.effects and not any(_rank(each)[:3] == _MAJOR for each in reasons):
         reasons.append(_logging(body, facts.effects[EffectKind.LOG], program, analysis))
     if not reasons:
