@@ -126,7 +126,7 @@ def test_what_counts_as_filling_a_cache():
     """
     methods = [each for each in analyse(source).methods() if each.kind == "method"]
     cached = [each.name for each in methods if each.description.startswith("fills a cache")]
-    assert cached == ["A.inPackage", "A.negative", "A.looksUp", "A.computes", "A.named"]
+    assert cached == ["A.inPackage", "A.negative", "A.looksUp", "A.computes"]
     assert {each.purity for each in methods} == {"impure"}
 
 

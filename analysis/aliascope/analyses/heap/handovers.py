@@ -31,7 +31,9 @@ _REORDERING: Final = ("get", "getOrDefault")
 
 def changes_something(summary: Summary) -> bool:
     """Whether it does more than read, allocate and fill caches."""
-    return bool(summary.effects - INPUTS or summary.escapes) or any(write.grade != CACHE for write in summary.writes)
+    return bool(summary.effects - INPUTS or summary.escapes) or any(
+        write.grade != CACHE for write in summary.writes
+    )
 
 
 class Handover:

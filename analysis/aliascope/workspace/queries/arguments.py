@@ -6,10 +6,8 @@ from typing import Final, NamedTuple
 
 from aliascope.analyses.aliases.flow import AliasFlow, Family
 from aliascope.analyses.contexts.arguments import Arguments, calls_of, passed_arguments
-from aliascope.analyses.contexts.protocols.callers import passed_states
+from aliascope.analyses.contexts.protocols.states import argument_states
 from aliascope.analyses.typestate.facts import Point
-from aliascope.analyses.typestate.places import Place
-from aliascope.analyses.typestate.protocol import INITIAL
 from aliascope.frontend.symbols.model import CONSTRUCTOR
 from aliascope.frontend.symbols.types import simple_name
 from aliascope.ir.instructions import Call, Constant, Copy, method_of
@@ -33,7 +31,7 @@ def passed_to(method: str, value: int, context: Context) -> Passed:
     entry = sorted(frozenset().union(*entries[method]))
     if not body.has_receiver <= value < body.parameter_count:
         return Passed(entry, [])
-    states = _states(method, value, context)
+    states = argument_states(method, value, context.checker, program)
     remarks = [
         _remark(
             Site(caller, index), call, value, entries[caller], states.get(Point(caller, index), []), context
@@ -46,19 +44,6 @@ def passed_to(method: str, value: int, context: Context) -> Passed:
     if len(remarks) > _MOST_CALLS + 1:
         remarks[_MOST_CALLS:] = [f"There are {len(remarks) - _MOST_CALLS} more calls."]
     return Passed(entry, remarks)
-
-
-def _states(method: str, parameter: int, context: Context) -> dict[Point, list[str]]:
-    program, traffic = context.program, context.checker.traffic
-    events = dict(program.summary(traffic, method).touches).get(Place(parameter), 0)
-    found: dict[Point, list[str]] = {}
-    for protocol in context.checker.protocols.all:
-        if events & protocol.mask & ~protocol.escape.bit:
-            for site, states in passed_states(method, parameter, protocol, program, traffic).items():
-                if states != [INITIAL]:
-                    names = " or ".join([f"`{protocol.states[state]}`" for state in states])
-                    found.setdefault(site, []).append(f"in the state {names} of `{protocol.name}`")
-    return found
 
 
 def _remark(

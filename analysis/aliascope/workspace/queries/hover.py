@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from aliascope.analyses.typestate.hover import Probed, describe
+from aliascope.analyses.aliases.hover import Probed, describe
+from aliascope.analyses.contexts.protocols.states import probed_states
 from aliascope.frontend.lowering import lower_member
 from aliascope.ir.instructions import Probe
 from aliascope.workspace.context import RuleContext, location_of
@@ -32,7 +33,7 @@ def aliases_at(context: RuleContext, path: Path, position: Position) -> AliasRep
     origins = source_map.origins
     probed = Probed(body, source_map, lambda at: file.position(start + origins[at].focus_start)[0])
     passed = passed_to(body.id, body.instructions[index].uses()[0], context)
-    found = describe(probed, context.program, context.checker, passed.entry)
+    found = describe(probed, context.program, passed.entry)
     assert found is not None
     kinds = dict.fromkeys(found.may, "may") | dict.fromkeys((found.variable, *found.must), "must")
     occurrences = [
@@ -41,5 +42,7 @@ def aliases_at(context: RuleContext, path: Path, position: Position) -> AliasRep
         for first, last in lowered.occurrences.get(name, ())
     ]
     location = location_of(path, file, start + origins[index].start, start + origins[index].end)
-    remarks = (*found.remarks[:1], *passed.remarks, *found.remarks[1:])
+    values = [each.operands[0] for each in body.instructions if isinstance(each, Probe)]
+    states = probed_states(body, values, context.program, context.checker)
+    remarks = (*found.remarks[:1], *passed.remarks, *found.remarks[1:], *states)
     return AliasReport(found.variable, location, found.must, found.may, remarks, tuple(sorted(occurrences)))

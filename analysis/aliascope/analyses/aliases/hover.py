@@ -11,12 +11,6 @@ from typing import Final, NamedTuple
 
 from aliascope.analyses.aliases.flow import AliasFlow, AliasSets, Family
 from aliascope.analyses.aliases.summary import result_of, sources_of, summary_at
-from aliascope.analyses.typestate.checker import Checker, Tabulation
-from aliascope.analyses.typestate.facts import Entry
-from aliascope.analyses.typestate.flow import Flow, no_objects
-from aliascope.analyses.typestate.frame import Frame
-from aliascope.analyses.typestate.places import Place
-from aliascope.analyses.typestate.protocol import INITIAL, NO_ROLE
 from aliascope.frontend.symbols.model import CONSTRUCTOR
 from aliascope.frontend.symbols.types import simple_name
 from aliascope.ir.body import Body
@@ -56,9 +50,7 @@ class Probed(NamedTuple):
     """Gives the line of an instruction."""
 
 
-def describe(
-    probed: Probed, program: Program, checker: Checker, entry: Iterable[Family] | None = None
-) -> Description | None:
+def describe(probed: Probed, program: Program, entry: Iterable[Family] | None = None) -> Description | None:
     """None if the body has no probe. One in a `finally` block is there several times, and all count."""
     body = probed.body
     probes = {index: each for index, each in enumerate(body.instructions) if isinstance(each, Probe)}
@@ -88,7 +80,6 @@ def describe(
     remarks += _exposure(
         probed, [(sets, held[variable]) for sets, held in points], sources, program, not (must or may)
     )
-    remarks += _states(body, values, program, checker)
     if flow.is_widened:
         remarks.append(
             "The method has too many alias sets to keep apart, so `may` can list more than it need."
@@ -171,25 +162,3 @@ def _exits(probed: Probed, sources: set[int], program: Program) -> str:
             lines.setdefault(phrase, {})[str(probed.line_of(index))] = None
     phrases = [f"{what} on line{'s' * (len(at) > 1)} {_listed(at, 'and')}" for what, at in lines.items()]
     return _listed(phrases, "and") if phrases else ""
-
-
-def _states(body: Body, values: list[int], program: Program, checker: Checker) -> list[str]:
-    frame = Frame(body, program, checker.traffic)
-    wanted = [
-        place for value in values for place in frame.reach.origins(frame.actions.spot(Place(value)), -1)
-    ]
-    remarks: list[str] = []
-    for protocol in checker.protocols.all:
-        if not any(
-            frame.reach.events.get(place, 0) & protocol.mask & ~protocol.escape.bit for place in wanted
-        ):
-            continue
-        flow = Flow(frame, protocol, Tabulation(program, checker.traffic), wanted, is_root=True)
-        if flow.run(Entry(no_objects(protocol))) is None:
-            continue
-        facts = [path.fact for path in flow.probed if path.fact.subject != NO_ROLE]
-        states = {fact.state for fact in facts if any(frame.has(fact, fact.subject, each) for each in values)}
-        if states - {INITIAL}:
-            names = _listed([f"`{protocol.states[state]}`" for state in sorted(states)], "or")
-            remarks.append(f"Its state in the protocol `{protocol.name}` is {names}.")
-    return remarks
