@@ -52,7 +52,8 @@ def test_a_write_that_may_be_an_artefact_is_not_stated_as_a_fact():
     source = """
         class A implements Cloneable {
             List<String> words; A left, right; int m, n;
-            A copy() throws Exception { A c = (A) super.clone(); c.words = new ArrayList<>(); c.words.add(""); return c; }
+            A copy() throws Exception { A c = (A) super.clone(); renew(c); c.words.add(""); return c; }
+            static void renew(A c) { c.words = new ArrayList<>(); }
             void keep(A a) throws Exception { left = a.copy(); }
             void deep() { left.left.right.m++; right.right.left.n++; }
             void above() { deep(); }

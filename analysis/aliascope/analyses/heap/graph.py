@@ -27,6 +27,7 @@ from aliascope.analyses.heap.summary import (
     STATIC,
     UNSEEN,
     UNSEEN_OBJECT,
+    WORKING_STATE,
     Node,
     extend,
 )
@@ -408,6 +409,8 @@ class PointsToGraph:
             return True
         if node.kind == STATIC and node.root:
             return any(node.root == f"{cached.owner}.{cached.name}" for cached in self.cache_fields)
+        if not field.owner and node.path[-1:] == (WORKING_STATE,):
+            return True
         return not self.cache_fields.isdisjoint(node.path)
 
 

@@ -37,7 +37,8 @@ REACHABLE: Final = ghost("*")
 """As an outside edge: one or more steps along any fields. It ends in a *rest node*."""
 
 LOCK: Final = ghost("lock")
-BOOKKEEPING: Final = (LOCK, ghost("cache"))
+WORKING_STATE: Final = ghost("cache")
+BOOKKEEPING: Final = (LOCK, WORKING_STATE)
 """Ghost fields whose writes are graded as those that fill a cache."""
 
 COMPARATOR: Final = ghost("comparator")
