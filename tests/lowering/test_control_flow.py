@@ -48,7 +48,11 @@ CASES = {
     },
     "for (;;) { try { try { break; } finally { x(); } } finally { y(); } } z();": {"x y z", "x ! y throw"},
     "use(switch (n()) { default -> { try { yield 1; } finally { x(); } } });": {"n x use"},
-    "try (Reader r = open()) { x(); } y();": {"open x close y", "open x ! close throw"},
+    "try (Reader r = open()) { x(); } y();": {
+        "open x close y",
+        "open x ! close throw",
+        "open x ! close ! throw",
+    },
     "try (Reader r = open()) { } catch (IOException e) { y(); }": {
         "open close",
         "open ! y",

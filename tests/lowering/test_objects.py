@@ -86,14 +86,14 @@ def test_a_subclass_of_an_inner_class_passes_its_enclosing_instance_on():
     assert operands(find(lowered, "A$D.<init>"), "<init>") == ["p0", "p1"]
 
 
-def test_an_anonymous_class_keeps_only_what_it_uses():
+def test_an_anonymous_class_keeps_its_captures_and_its_enclosing_instance():
     lowered = lower(
         """int n;
         Object f(Object p, int size) { return new ArrayList<Object>(size) {{ add(p); }}; }
         Object g() { return new Object() { int h() { return n; } }; }"""
     )
-    assert operands(find(lowered, "A.f"), "<init>") == ["new A$1", "p2", "p1"]
-    assert stores(find(lowered, "A$1.<init>")) == ["p0.val$p = p2"]
+    assert operands(find(lowered, "A.f"), "<init>") == ["new A$1", "p2", "p1", "p0"]
+    assert stores(find(lowered, "A$1.<init>")) == ["p0.val$p = p2", "p0.this$unused = p3"]
     assert callees(find(lowered, "A$1.<init>")) == ["java.util.ArrayList.<init>(I)V", "A$1.<fields>()V"]
     assert operands(find(lowered, "A.g"), "<init>") == ["new A$2", "p0"]
 
