@@ -8,6 +8,7 @@ from aliascope.rules.asserts import SIDE_EFFECT_IN_ASSERT
 from aliascope.rules.dropped_results import UNUSED_PURE_RESULT
 from aliascope.rules.escape import ESCAPING_ALLOCATION, THIS_ESCAPE
 from aliascope.rules.exposure import EXPOSED_STATE
+from aliascope.rules.immutable_modified import IMMUTABLE_MODIFIED
 from aliascope.rules.protocols import PROTOCOL_RULES
 from aliascope.rules.purity import IMPURE_METHOD, PURITY_VIOLATION, SIDE_EFFECT_IN_QUERY
 from aliascope.rules.redundant_load import REDUNDANT_LOAD
@@ -23,5 +24,6 @@ RULES: Final[tuple[Rule, ...]] = (
     ESCAPING_ALLOCATION,
     THIS_ESCAPE,
     EXPOSED_STATE,
+    IMMUTABLE_MODIFIED,
     REDUNDANT_LOAD,
 )

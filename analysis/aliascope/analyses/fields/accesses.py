@@ -141,7 +141,7 @@ class _Search:
             self._follow_callers(body, use.position, (*route, point))
         elif use.kind is UseKind.STORED:
             self._follow_field(use, (*route, *use.steps))
-        elif use.kind is not UseKind.READ:
+        elif use.kind not in (UseKind.READ, UseKind.HELD):
             self._escape(use, point, route)
 
     def _escape(self, use: Use, point: Point, route: tuple[Point, ...]) -> None:

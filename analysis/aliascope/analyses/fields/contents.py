@@ -10,11 +10,12 @@ from collections.abc import Iterable
 from typing import Final, NamedTuple
 
 from aliascope.analyses.fields.calls import Point
+from aliascope.analyses.fields.library import is_call_in
 from aliascope.analyses.fields.sources import Source, SourceKind, distinct, sources_of
 from aliascope.frontend.symbols.model import CONSTRUCTOR, FINAL, PRIVATE, PROTECTED, PUBLIC
 from aliascope.ir.body import Body
 from aliascope.ir.fields import CAPTURE_PREFIX, OUTER_INSTANCE, Field
-from aliascope.ir.instructions import NO_VALUE, Call, Store, method_of
+from aliascope.ir.instructions import NO_VALUE, Call, Load, Store, method_of
 from aliascope.ir.method_ids import MethodId
 from aliascope.ir.program import Program
 
@@ -74,6 +75,11 @@ def stored_in(field: Field, program: Program, is_wide: bool = False) -> tuple[So
     """The sources of each store, with the store as their last step. Fields and parameters are not
     followed."""
     return program.cached(_stored_in, (field, is_wide and not field.flags & (PRIVATE | FINAL)))
+
+
+def element_sources(field: Field, program: Program) -> tuple[Source, ...]:
+    """What the field's own file adds to the collection in it, or puts as values into the map in it."""
+    return program.cached(_element_sources, field)
 
 
 def users_of(field: Field, program: Program, is_wide: bool) -> list[Body]:
@@ -149,6 +155,23 @@ def _stored_in(key: tuple[Field, bool], program: Program) -> tuple[Source, ...]:
         if isinstance(store, Store) and store.field[:2] == field[:2] and store.value != NO_VALUE
         for source in sources_of(body, store.value, program)
     )
+
+
+def _element_sources(field: Field, program: Program) -> tuple[Source, ...]:
+    found: list[Source] = []
+    for body in users_of(field, program, False):
+        for index, call in enumerate(body.instructions):
+            if not isinstance(call, Call) or not is_call_in("adds", call, program):
+                continue
+            load = body.source(call.operands[0])
+            if isinstance(load, Load) and load.field[:2] == field[:2]:
+                last = sources_of(body, call.operands[-1], program)
+                if any(each.kind is SourceKind.FUNCTION for each in last):  # as in `computeIfAbsent`
+                    last = tuple(
+                        [each for each in sources_of(body, call.dest, program) if each.maker or each.steps]
+                    )
+                found += [each.passing(Point(body.id, index)) for each in last]
+    return distinct(found)
 
 
 def _passed(key: tuple[str, int, bool], program: Program) -> tuple[tuple[Source, ...], bool]:

@@ -12,8 +12,9 @@ from enum import Enum
 from typing import Final, NamedTuple
 
 from aliascope.analyses.fields.calls import DEPTH, Callee, Point, enter, enter_call, points
+from aliascope.analyses.fields.library import is_annotated, is_method_in
 from aliascope.ir.body import Body, BodyKind
-from aliascope.ir.fields import CAPTURE_PREFIX, FORWARDING, Field
+from aliascope.ir.fields import CAPTURE_PREFIX, ELEMENTS, FORWARDING, Field
 from aliascope.ir.instructions import (
     NO_VALUE,
     Call,
@@ -25,13 +26,15 @@ from aliascope.ir.instructions import (
     Phi,
     Return,
     Store,
+    method_of,
 )
+from aliascope.ir.method_ids import MethodId
 from aliascope.ir.program import Program, TargetKind
 from aliascope.ir.traits import Trait
 
 _MOST_SOURCES: Final = 24
 _DEEPEST_VIEW: Final = 4
-_UNMODIFIABLE_MARKS: Final = ("Unmodifiable", "UnmodifiableView")
+_OPTIONAL: Final = "java.util.Optional"
 _RESULT_TRAITS: Final = frozenset([Trait.UNMODIFIABLE, Trait.FIXED_SIZE])
 
 
@@ -50,7 +53,7 @@ class SourceKind(Enum):
     FIELD = "field"
     """Whatever `field` holds."""
     RESULT = "result"
-    """What a function returns that came from outside. `behind` has the function."""
+    """What a function from outside returns, or an `Optional` from outside holds. `behind` has that one."""
     UNKNOWN = "unknown"
     """`maker` names the method that returned it, if one did."""
 
@@ -66,7 +69,7 @@ class Source(NamedTuple):
     field: Field | None = None
     parameter: int = -1
     behind: tuple[tuple[Field | None, Source], ...] = ()
-    """For a view, each link with what it may lead to. For a model's function, what it captures."""
+    """For a view, each link with what it may lead to. Also what a model's function or `Optional` holds."""
     steps: tuple[Point, ...] = ()
     """The returns, calls and stores that the value then passes, in order."""
 
@@ -86,6 +89,9 @@ def returned_by(callee: Callee, program: Program) -> tuple[Source, ...]:
         return (Source(SourceKind.UNKNOWN, Point(callee.id, -1), maker=callee.id),)
     search = _Search(body, program, callee.depth)
     traits = program.traits(callee.id) & _RESULT_TRAITS if body.kind is BodyKind.MODEL else frozenset()
+    if MethodId.parse(callee.id).is_function:  # a collector is a function that gives the finished result
+        is_marked = is_method_in("unmodifiable_collector", callee.id, program)
+        traits = frozenset([Trait.UNMODIFIABLE] if is_marked else [])
     return distinct(
         (source._replace(traits=traits) if traits else source).passing(*points(body, index))
         for index, each in enumerate(body.instructions)
@@ -139,6 +145,8 @@ class _Search:
             return [Source(SourceKind.FIELD, point, type_, field=made.field)]
         if isinstance(made, Call):
             return self._called(made, point)
+        if isinstance(made, Load) and made.base != NO_VALUE and body.types[made.base] == _OPTIONAL:
+            return [each for box in self.sources(made.base) for each in _content(box, point)]
         found = [Source(SourceKind.UNKNOWN, point, type_)]
         if isinstance(made, Load) and body.kind is BodyKind.MODEL:  # `computeIfAbsent` returns what it stored
             stored = [each.value for each in self._stores_in(made.base) if each.field == made.field]
@@ -168,7 +176,9 @@ class _Search:
         behind = tuple(
             (store.field, source)
             for store in self._stores_in(made.dest)
-            if store.field in FORWARDING or store.field.name.startswith(CAPTURE_PREFIX)
+            if store.field in FORWARDING
+            or store.field.name.startswith(CAPTURE_PREFIX)
+            or made.type == _OPTIONAL
             for source in self.sources(store.value)
         )
         kind = SourceKind.FUNCTION if made.closure else SourceKind.LIBRARY
@@ -176,11 +186,7 @@ class _Search:
 
     def _called(self, call: Call, point: Point) -> list[Source]:
         program = self._program
-        if any(
-            note.simple_name in _UNMODIFIABLE_MARKS
-            for declared in program.declarations(call.method)
-            for note in declared.annotations
-        ):
+        if is_annotated("unmodifiable", call.method, program):
             return [Source(SourceKind.UNKNOWN, point, "", call.method.id, frozenset([Trait.UNMODIFIABLE]))]
         if program.target(call).kind is TargetKind.FUNCTION:
             return [
@@ -241,7 +247,8 @@ class _Search:
                 for each in self._bound([inner], actual, point, level + 1)
             )
             if source.kind is SourceKind.RESULT:
-                found += [each for _, function in behind for each in self._result(function, point)]
+                for link, asked in behind:
+                    found += _content(asked, point) if link == ELEMENTS else self._result(asked, point)
             elif self._has_text(source.point):
                 found.append(source._replace(behind=behind).passing(*points(self._body, point.instruction)))
             else:
@@ -251,6 +258,15 @@ class _Search:
     def _has_text(self, point: Point) -> bool:
         body = self._program.body(point.method)
         return body is not None and bool(points(body, point.instruction))
+
+
+def _content(box: Source, point: Point) -> list[Source]:
+    """What an `Optional` holds. It never changes, so that is what it was made with."""
+    if box.kind is SourceKind.PARAMETER:
+        return [Source(SourceKind.RESULT, point, behind=((ELEMENTS, box),))]
+    if box.kind is SourceKind.LIBRARY and method_of(box.maker).owner == _OPTIONAL:
+        return [each for _, each in box.behind]
+    return [Source(SourceKind.UNKNOWN, point)]
 
 
 def roots_of(body: Body, value: int) -> list[int]:

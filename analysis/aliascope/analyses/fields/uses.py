@@ -67,6 +67,9 @@ class UseKind(Enum):
     RETURNED = "returned"
     STORED = "stored"
     """In `field`, of an object that the method did not make. `parameter` leads to that object, or is -1."""
+    HELD = "held"
+    """By the searched body's value `holder`, which may be an object that it made. It comes with each
+    store."""
     PASSED = "passed"
     """As the argument numbered `argument` to the function in `parameter`. Argument 0 is the function
     itself."""
@@ -87,6 +90,7 @@ class Use(NamedTuple):
     field: Field | None = None
     parameter: int = -1
     argument: int = -1
+    holder: int = NO_VALUE
     operation: str = ""
     """The library method that the workspace calls to do it, if any."""
     steps: tuple[Point, ...] = ()
@@ -107,12 +111,20 @@ class _Entry(NamedTuple):
     parts: int
 
 
-def uses_of(body: Body, seeds: Iterable[Seed], program: Program, parts: int = 0) -> list[Use]:
+def uses_of(
+    body: Body, seeds: Iterable[Seed], program: Program, parts: int = 0, depth: int = DEPTH
+) -> list[Use]:
     """What the body and its callees do with the object, and with its parts up to `parts` fields deep.
 
     The elements of a collection are not its parts. The rows of an array of arrays are.
     """
-    return _Search(body, program, DEPTH, parts).run(seeds)
+    return _Search(body, program, depth, parts).run(seeds)
+
+
+def may_be_changed(body: Body, value: int, program: Program, parts: int = 0) -> bool:
+    """A test that lowers nothing: whether the body changes the object, or hands it to code that could."""
+    uses = uses_of(body, [Seed(value)], program, parts, depth=0)
+    return any(use.kind in (UseKind.CHANGED, UseKind.UNKNOWN) for use in uses)
 
 
 def _parameter_uses(entry: _Entry, program: Program) -> tuple[Use, ...]:
@@ -121,10 +133,10 @@ def _parameter_uses(entry: _Entry, program: Program) -> tuple[Use, ...]:
         return _signature_uses(entry, program)
     seed = Seed(entry.parameter, Position(entry.outer))
     uses = _Search(body, program, entry.callee.depth, entry.parts).run([seed])
-    if body.kind is BodyKind.MODEL and seed.position.is_view and not uses:
+    if body.kind is BodyKind.MODEL and not uses:
         uses = [Use(UseKind.READ, -1, entry.parameter)]  # a pure method, such as `size`
     found: dict[Use, Use] = {}
-    for use in uses:
+    for use in [each for each in uses if each.kind is not UseKind.HELD]:
         found.setdefault(use._replace(instruction=-1, value=-1, steps=()), use)
     kept = sorted(found.values(), key=lambda use: use.kind is UseKind.READ)
     return tuple(kept) if len(kept) <= _MOST_USES else (*kept[:_MOST_USES], Use(UseKind.UNKNOWN, -1, -1))
@@ -194,7 +206,7 @@ class _Search:
                 self._note(UseKind.CHANGED, index, value, Position((), position.inner), field)
             if instruction.value == value:
                 holder = Position((instruction.field, *position.outer), position.inner)
-                self._hold(instruction.base, Use(UseKind.STORED, index, value, holder, instruction.field))
+                self._store(instruction.base, Use(UseKind.STORED, index, value, holder, instruction.field))
         elif isinstance(instruction, Call):
             for number, operand in enumerate(instruction.operands):
                 if operand == value:
@@ -204,7 +216,7 @@ class _Search:
         elif isinstance(instruction, Effect | Throw):
             is_thread = isinstance(instruction, Effect) and instruction.kind is EffectKind.THREAD
             self._note(UseKind.THREAD if is_thread else UseKind.UNKNOWN, index, value, position)
-        elif isinstance(instruction, Compute) and position.is_view:
+        elif isinstance(instruction, Compute):
             self._note(UseKind.READ, index, value, Position((), position.inner))
 
     def _load(self, index: int, load: Load, position: Position) -> None:
@@ -224,10 +236,15 @@ class _Search:
         if is_part and len(inner) < self._parts and not self._program.is_immutable(type_):
             self._reach(load.dest, Position((), (*inner, field)))
 
+    def _store(self, holder: int, use: Use) -> None:
+        steps = use.steps or points(self._body, use.instruction)
+        self._uses[use._replace(kind=UseKind.HELD, parameter=-1, holder=holder, steps=steps)] = None
+        self._hold(holder, use._replace(steps=steps))
+
     def _hold(self, holder: int, use: Use) -> None:
         """Follows `holder`, which now leads to the object as `use.position` says, and whatever holds it."""
         body, (outer, inner) = self._body, use.position
-        use = use._replace(parameter=-1, steps=use.steps or points(body, use.instruction))
+        use = use._replace(parameter=-1)
         if holder == NO_VALUE:
             self._uses[use] = None
         elif len(outer) > _LONGEST_WAY:
@@ -267,7 +284,7 @@ class _Search:
             if use.kind is UseKind.RETURNED:
                 self._reach(call.dest, use.position)
             elif use.kind is UseKind.STORED and use.parameter >= 0:
-                self._hold(call.operands[use.parameter], use)
+                self._store(call.operands[use.parameter], use)
             elif use.kind is UseKind.PASSED:
                 self._pass(call.operands[use.parameter], use, NO_VALUE)
             else:

@@ -1,0 +1,199 @@
+"""What the searches for mistakes share: the object in a place as the subject of a path, and a change's
+callees."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from aliascope.analyses.fields.calls import Point
+from aliascope.analyses.fields.contents import stored_in
+from aliascope.analyses.fields.order import may_follow
+from aliascope.analyses.fields.paths import (
+    IN_PLACE,
+    Subject,
+    constant_arguments,
+    find_path,
+    guards_of,
+    holder_among,
+    inputs_of,
+)
+from aliascope.analyses.fields.places import Place, place_of, seeds_of
+from aliascope.analyses.fields.sources import roots_of
+from aliascope.analyses.fields.uses import Seed, Use, UseKind, uses_of
+from aliascope.frontend.symbols.model import CONSTRUCTOR, FINAL
+from aliascope.ir.body import INSTANCE_INITIALIZER, STATIC_INITIALIZER, Body
+from aliascope.ir.fields import CAPTURE_PREFIX, OUTER_INSTANCE, Field
+from aliascope.ir.instructions import NO_VALUE, Call, Load, Store
+from aliascope.ir.method_ids import MethodId
+from aliascope.ir.program import Program
+
+
+def changes_of(body: Body, seeds: list[Seed], program: Program, parts: int = 0) -> list[Use]:
+    return [use for use in uses_of(body, seeds, program, parts) if use.kind is UseKind.CHANGED]
+
+
+def is_initializer(method_id: str) -> bool:
+    """Whether it is a constructor or an initializer, or is written in one."""
+    return MethodId.parse(method_id).name in (CONSTRUCTOR, INSTANCE_INITIALIZER, STATIC_INITIALIZER)
+
+
+def is_assigned_once(field: Field, program: Program) -> bool:
+    """Whether its own file assigns it only while its object or class is set up."""
+    if field.flags & FINAL or field.name.startswith(CAPTURE_PREFIX) or field.name == OUTER_INSTANCE:
+        return True
+    return all(is_initializer(source.steps[-1].method) for source in stored_in(field, program))
+
+
+def subject_in(body: Body, place: Place, program: Program) -> Subject:
+    """The object that is in a place where a path starts."""
+    if not place.fields:
+        return Subject(frozenset([place.root]))
+    loads = [
+        each.dest
+        for each in body.instructions
+        if isinstance(each, Load) and each.field == place.fields[-1]
+        if place_of(body, each.dest, program) == place
+    ]
+    return Subject(frozenset([IN_PLACE]), frozenset(loads), replacements(body, place, program))
+
+
+def replacements(body: Body, place: Place, program: Program) -> frozenset[int]:
+    """The instructions after which a place may hold another object."""
+    found = {body.definitions()[place.root]} if place.root != NO_VALUE else set()
+    for length, field in enumerate(place.fields):
+        if field.flags & FINAL:
+            continue
+        if length or place.root != NO_VALUE:
+            for use in uses_of(
+                body, seeds_of(body, Place(place.root, place.fields[:length]), program), program
+            ):
+                is_written = (
+                    use.kind is UseKind.CHANGED and use.field is not None and use.field[:2] == field[:2]
+                )
+                if is_written or (use.kind is UseKind.UNKNOWN and not is_assigned_once(field, program)):
+                    found.add(use.instruction)
+        writers = (
+            {source.steps[-1].method for source in stored_in(field, program)} if not field.is_ghost else ()
+        )
+        for index, each in enumerate(body.instructions):
+            if (isinstance(each, Store) and each.field == field) or (
+                isinstance(each, Call) and each.method.id in writers and not is_initializer(each.method.id)
+            ):
+                found.add(index)
+    return frozenset(found)
+
+
+def frames_of(steps: tuple[Point, ...], program: Program) -> Iterator[tuple[Body, int]]:
+    for step in steps:
+        if (body := program.body(step.method)) is not None:
+            yield body, step.instruction
+
+
+def goes_through_callees(use: Use, subject: Subject, program: Program) -> bool:
+    """Whether each callee on the way to a use has a path that takes its argument there, given the
+    constants."""
+    holders = {use.value}
+    for (caller, at), (callee, index) in pairwise(frames_of(use.steps, program)):
+        call = caller.instructions[at]
+        if not isinstance(call, Call) or MethodId.parse(callee.id).name != call.method.name:
+            return True
+        if MethodId.parse(callee.id).is_function:
+            return True
+        parameters = frozenset([number for number, operand in enumerate(call.operands) if operand in holders])
+        holder = holder_among(callee, index, parameters)
+        passed = Subject(parameters or frozenset([IN_PLACE]), size=subject.size, is_plain=subject.is_plain)
+        if holder == NO_VALUE and not _leads_to(callee, index, parameters):
+            passed = Subject(frozenset([IN_PLACE]))
+        if (
+            find_path(callee, -1, passed, [{index: holder}], program, (), constant_arguments(caller, call))
+            is None
+        ):
+            return False
+        if holder == NO_VALUE and not _keeps_field(callee, index, subject, program):
+            return False
+        holders = {holder}
+    return True
+
+
+def _leads_to(body: Body, index: int, parameters: frozenset[int]) -> bool:
+    """Whether the instruction works on a view that a call makes of one of these parameters."""
+    made = [body.source(operand) for operand in body.instructions[index].uses()]
+    return any(isinstance(each, Call) and not parameters.isdisjoint(each.operands) for each in made)
+
+
+def _keeps_field(body: Body, index: int, subject: Subject, program: Program) -> bool:
+    """Where a callee finds the object in a field: whether it gets there without replacing it first."""
+    for operand in body.instructions[index].uses()[:1]:
+        for load in [body.source(root) for root in roots_of(body, operand)]:
+            if isinstance(load, Load) and not load.field.is_ghost:
+                held = subject_in(body, place_of(body, load.dest, program), program)
+                held = held._replace(size=subject.size, is_plain=subject.is_plain)
+                return not is_replaced_on_demand(body, held, index) and (
+                    find_path(body, -1, held, [{index: operand}], program) is not None
+                )
+    return True
+
+
+def is_replaced_on_demand(body: Body, subject: Subject, index: int) -> bool:
+    """Whether a store before the instruction replaces the field's object under a test of other fields.
+
+    That is copy on write, with a flag that says whether the object is already the owner's.
+    """
+    own = {each.field for value in subject.loads if isinstance(each := body.source(value), Load)}
+    return any(
+        isinstance(each, Field) and each not in own
+        for store in subject.replaced_at
+        if store >= 0 and may_follow(body, store, index)
+        for branch, _ in set(guards_of(body, store)) - set(guards_of(body, index))
+        for each in inputs_of(body, branch)
+    )
+
+
+def reaches(body: Body, value: int, use: Use, subject: Subject, program: Program) -> bool:
+    """Whether a path takes the object from where `value` is defined to a use, and on through its callees."""
+    start = body.definitions()[value]
+    index, holder = use.instruction, holder_among(body, use.instruction, [value])
+    avoid = _evictions(body, value, program) if holder == NO_VALUE else set()
+    made = body.source(use.value)
+    while holder == NO_VALUE and isinstance(made, Call) and made.operands:  # a view: see where it was taken
+        taken = body.definitions()[made.dest]
+        if (holder := holder_among(body, taken, [value])) != NO_VALUE:
+            return (
+                find_path(body, start, subject, [{taken: holder}, {index: NO_VALUE}], program, avoid)
+                is not None
+            )
+        made = body.source(made.operands[0])
+    is_found = find_path(body, start, subject, [{index: holder}], program, avoid) is not None
+    return is_found and goes_through_callees(use, subject, program)
+
+
+def _evictions(body: Body, value: int, program: Program) -> set[int]:
+    """The instructions that may take the object out of a field in which this body has put it."""
+    found: set[int] = set()
+    for held in uses_of(body, [Seed(value)], program):
+        fields = held.position.outer
+        if (
+            held.kind is UseKind.HELD
+            and not fields[0].is_ghost
+            and not fields[0].name.startswith(CAPTURE_PREFIX)
+        ):
+            place = place_of(body, held.holder, program) if held.holder != NO_VALUE else Place(NO_VALUE)
+            replaced = replacements(body, Place(place.root, (*place.fields, fields[0])), program)
+            found |= {each for each in replaced if each > held.instruction}
+    return found
+
+
+def reaches_load(
+    body: Body, load: int, store: Point | None, subject: Subject, program: Program
+) -> Subject | None:
+    """The subject from a load on, if the object that `store` put in the field can still be there."""
+    held = subject_in(body, place_of(body, load, program), program)
+    held = held._replace(size=subject.size, is_plain=subject.is_plain)
+    index = body.definitions()[load]
+    starts = [-1, store.instruction] if store is not None and store.method == body.id else [-1]
+    if is_replaced_on_demand(body, held, index):
+        return None
+    if all(find_path(body, start, held, [{index: IN_PLACE}], program) is None for start in starts):
+        return None
+    return held._replace(values=frozenset([load, IN_PLACE]))
