@@ -29,10 +29,10 @@ def _check(body: Body, context: Context) -> Iterator[Finding]:
         site = Site(*change.steps[0])
         kind = "fixed-size" if refusal.is_fixed_size else "unmodifiable"
         verb = "resizes" if refusal.is_fixed_size else "changes"
-        maker = library_name(source.maker)
+        maker, name = library_name(source.maker), subject_name(body, value, change, context)
         message = (
-            f"`{context.text(site)}` {verb} {subject_name(body, value, change, context)}, which can be the {kind} "
-            f"result of `{maker}`, and then throws `UnsupportedOperationException`"
+            f"`{context.text(site)}` {verb} {name}, which can be the {kind} result of `{maker}`, "
+            "and then throws `UnsupportedOperationException`"
         )
         steps = (
             Step(Site(*source.point), f"The result of `{maker}` is {kind}"),
