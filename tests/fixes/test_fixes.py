@@ -44,6 +44,8 @@ def apply_marked_fixes(path, text):
         offered = {fix.title: fix for fix in workspace.fixes(found[0])}
         got = "refused" if title not in offered else "safe" if offered[title].is_safe else "offered"
         assert got == verdict, f"line {line}: {title}"
+        if verdict == "offered" and not title.startswith("Suppress"):
+            assert offered[title].caveat, f"line {line}: {title}"
         if title in offered:
             before = census(workspace, path, rule)
             text = edited(text, offered[title].edits)

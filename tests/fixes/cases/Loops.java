@@ -13,7 +13,7 @@ import java.util.Vector;
 
 public class Loops {
     // concurrent-modification, safe: Use removeIf
-    static void plainFilter(List<String> names, int limit) {
+    private static void plainFilter(List<String> names, int limit) {
         for (String name : names) {
             if (name.length() > limit) {
                 names.remove(name);
@@ -83,7 +83,7 @@ public class Loops {
     }
 
     // concurrent-modification, refused: Remove through the iterator
-    // concurrent-modification, safe: Iterate over a copy
+    // concurrent-modification, offered: Iterate over a copy
     static void innerLoop(List<String> names) {
         for (String name : names) {
             for (char letter : name.toCharArray()) if (letter == 'b') names.remove(name);
@@ -94,12 +94,12 @@ public class Loops {
         names.add(name + "!");
     }
 
-    // concurrent-modification, safe: Iterate over a copy
+    // concurrent-modification, offered: Iterate over a copy
     static void throughCallee(List<String> names) {
         for (String name : names) echo(names, name);
     }
 
-    // concurrent-modification, safe: Iterate over a copy
+    // concurrent-modification, offered: Iterate over a copy
     static void inLambda(List<String> names) {
         names.forEach(name -> names.add(name));
     }
@@ -140,6 +140,42 @@ public class Loops {
         for (String guest : this.guests) if (guest.isEmpty()) guests.remove(guest);
     }
 
+    // concurrent-modification, offered: Use removeIf
+    public static void ofAnyClass(List<String> names) {
+        for (String name : names) if (name.isEmpty()) names.remove(name);
+    }
+
+    // concurrent-modification, offered: Remove through the iterator
+    void skippedGuestIsSeen() {
+        for (String guest : guests) {
+            System.out.println(guest);
+            if (guest.isEmpty()) guests.remove(guest);
+        }
+    }
+
+    // concurrent-modification, safe: Use removeIf
+    void throughAnAlias() {
+        List<String> same = guests;
+        for (String guest : guests) if (guest.isEmpty()) same.remove(guest);
+    }
+
+    private final List<StringBuilder> notes = new LinkedList<>();
+
+    // concurrent-modification, safe: Iterate over a copy
+    void elementsWithTheirOwnEquals() {
+        for (StringBuilder note : notes) if (note.length() == 0) notes.remove(note);
+    }
+
+    // concurrent-modification, offered: Remove through the iterator
+    void unseenCodeInTheLoop(Runnable listener) {
+        for (String guest : guests) {
+            if (guest.isEmpty()) {
+                guests.remove(guest);
+                listener.run();
+            }
+        }
+    }
+
     interface Change {
         void apply(List<String> names) throws IOException;
     }
@@ -148,17 +184,26 @@ public class Loops {
         if (!wanted.equals(got.toString())) throw new AssertionError(got + " is not " + wanted);
     }
 
+    static List<String> fresh() {
+        return new LinkedList<>(Arrays.asList("bb", "a", "cc", "d"));
+    }
+
     static void expectAfter(String wanted, Change change) throws IOException {
-        List<String> names = new LinkedList<>(Arrays.asList("bb", "a", "cc", "d"));
+        List<String> names = fresh();
         change.apply(names);
         expect(wanted, names);
     }
 
     public static void main(String[] arguments) throws IOException {
-        expectAfter("[a, d]", names -> plainFilter(names, 1));
-        expectAfter("[a, d]", Loops::checkedCondition);
-        expectAfter("[a, d]", Loops::widerElement);
-        expectAfter("[a, d]", Loops::ownIterator);
+        List<String> names = fresh();
+        plainFilter(names, 1);
+        expect("[a, d]", names);
+        checkedCondition(names = fresh());
+        expect("[a, d]", names);
+        widerElement(names = fresh());
+        expect("[a, d]", names);
+        ownIterator(names = fresh());
+        expect("[a, d]", names);
         expectAfter("[a, cc, d]", Loops::innerLoop);
         expectAfter("[bb, a, cc, d, bb!, a!, cc!, d!]", Loops::throughCallee);
         expectAfter("[bb, a, cc, d, bb, a, cc, d]", Loops::inLambda);

@@ -23,7 +23,7 @@ public class Resources {
 		}
 	}
 
-	// resource-leak, safe: Use try-with-resources
+	// resource-leak, offered: Use try-with-resources
 	static String neverClosed(File file) throws IOException {
 		BufferedReader reader = new BufferedReader(new InputStreamReader(new Counted(file)));
 		return reader.readLine();
@@ -31,7 +31,7 @@ public class Resources {
 
 	// resource-leak, safe: Use try-with-resources
 	static void closedLast(File file, List<String> out) throws IOException {
-		InputStream in = new Counted(file); // the header
+		InputStream in = new FileInputStream(file); // the header
 		out.add("""
 			first:
 			""" + in.read());
@@ -41,7 +41,7 @@ public class Resources {
 		out.add("closed");
 	}
 
-	// resource-leak, safe: Use try-with-resources
+	// resource-leak, offered: Use try-with-resources
 	static int localOutlivesIt(File file) throws IOException {
 		InputStream in = new Counted(file);
 		InputStream buffered = new BufferedInputStream(in);
@@ -59,7 +59,7 @@ public class Resources {
 		return Files.lines(path).filter(line -> !line.isEmpty()).count();
 	}
 
-	// resource-leak, safe: Use try-with-resources
+	// resource-leak, offered: Use try-with-resources
 	static int declaredEarlier(File file) {
 		InputStream in = null;
 		try {
@@ -70,10 +70,10 @@ public class Resources {
 		}
 	}
 
-	// resource-leak, safe: Use try-with-resources
+	// resource-leak, offered: Use try-with-resources
 	static int oneLine(File file) throws IOException { InputStream in = new Counted(file); return in.read(); }
 
-	// resource-leak, safe: Use try-with-resources
+	// resource-leak, offered: Use try-with-resources
 	static void buffered(File file) throws IOException {
 		Writer plain = new FileWriter(file);
 		BufferedWriter out = new BufferedWriter(plain);
@@ -154,6 +154,50 @@ public class Resources {
 	// resource-leak, refused: Use try-with-resources
 	static String openedSometimes(File file, boolean wanted) throws IOException {
 		return wanted ? new Scanner(file).next() : "";
+	}
+
+	// resource-leak, safe: Use try-with-resources
+	static String plainReader(File file) throws IOException {
+		InputStream in = new FileInputStream(file);
+		BufferedReader reader = new BufferedReader(new InputStreamReader(in, "UTF-8"));
+		return reader.readLine();
+	}
+
+	// resource-leak, safe: Use try-with-resources
+	static void flushed(File file) throws IOException {
+		Writer out = Files.newBufferedWriter(file.toPath(), java.nio.file.StandardOpenOption.APPEND);
+		out.write("more");
+		out.flush();
+	}
+
+	// resource-leak, offered: Use try-with-resources
+	static void flushedSometimes(File file, boolean early) throws IOException {
+		Writer out = new FileWriter(file);
+		out.write("head");
+		if (early) return;
+		out.close();
+	}
+
+	// resource-leak, safe: Use try-with-resources
+	static int socketThatIsClosed(int port) throws IOException {
+		java.net.ServerSocket server = new java.net.ServerSocket(port);
+		server.setSoTimeout(1);
+		int bound = server.getLocalPort();
+		server.close();
+		return bound;
+	}
+
+	// resource-leak, offered: Use try-with-resources
+	static int socketThatStaysOpen() throws IOException {
+		java.net.ServerSocket server = new java.net.ServerSocket(0);
+		return server.getLocalPort();
+	}
+
+	// resource-leak, safe: Use try-with-resources
+	static int rows(java.sql.Connection connection) throws java.sql.SQLException {
+		java.sql.Statement query = connection.createStatement();
+		java.sql.ResultSet rows = query.executeQuery("select 1");
+		return rows.next() ? rows.getInt(1) : 0;
 	}
 
 	public static void main(String[] arguments) throws IOException {

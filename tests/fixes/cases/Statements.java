@@ -115,7 +115,6 @@ public class Statements {
         release(taken, tidy(" A "));
         Statements statements = new Statements();
         statements.names(null);
-        statements.ages().put("a", 1);
-        if (!taken.isEmpty() || statements.key() != null || !statements.ages.isEmpty()) throw new AssertionError();
+        if (!taken.isEmpty() || statements.key() != null || statements.ages() == statements.ages) throw new AssertionError();
     }
 }

@@ -1,8 +1,8 @@
 """Quick fixes.
 
-A *fixer* looks at a `Spot`, the code of one finding, and proposes edits. It reads structure from the
-syntax tree and types from the IR, and proposes nothing unless the result must compile. Fixes use no
-Java later than 8. Text that moves is copied as it was written.
+A *fixer* looks at a `Spot`, the code of one finding, and proposes edits. The syntax tree says where they go,
+and nothing is proposed unless the result must compile. The engine's facts say whether a fix is *safe*:
+proven to keep the behaviour of every run that worked. Any other has a *caveat*, which says what may change.
 """
 
 from __future__ import annotations
@@ -11,7 +11,7 @@ from collections.abc import Callable
 from typing import Final
 
 from aliascope.rules.fixes import copies, guards, iteration, locks, promises, resources, statements
-from aliascope.rules.fixes.editing import Proposal
+from aliascope.rules.fixes.proposals import Proposal
 from aliascope.rules.fixes.spot import Spot
 
 _FIXERS: Final[dict[str, tuple[Callable[[Spot], Proposal | None], ...]]] = {
@@ -24,9 +24,10 @@ _FIXERS: Final[dict[str, tuple[Callable[[Spot], Proposal | None], ...]]] = {
     "exposed-state": (copies.defensive_copy,),
     "purity-violation": (promises.remove_annotation,),
 }
+FIXABLE_RULES: Final = frozenset(_FIXERS)
 
 
-def proposals(spot: Spot, rule: str) -> list[Proposal]:
-    """The best first. The last one suppresses the finding."""
-    found = [fixer(spot) for fixer in _FIXERS.get(rule, ())]
-    return [*filter(None, found), statements.suppress(spot, rule)]
+def proposals_for(spot: Spot, rule: str) -> list[Proposal]:
+    """The best first, and the safe before the others."""
+    found = [fixer(spot) for fixer in _FIXERS.get(rule, ()) if spot.has_code]
+    return sorted(filter(None, found), key=lambda proposal: bool(proposal.caveat))

@@ -6,10 +6,16 @@ from typing import Final
 
 from tree_sitter import Node
 
+from aliascope.analyses.fields.contents import calls_of, value_contents
+from aliascope.analyses.fields.sources import Source, SourceKind
+from aliascope.analyses.fields.uses import Seed, UseKind, uses_of
 from aliascope.frontend.symbols.types import names_in_descriptor
-from aliascope.ir.instructions import Store, method_of
+from aliascope.ir.instructions import Return, Store, method_of
+from aliascope.ir.method_ids import MethodId
 from aliascope.rules.fixes import tree
-from aliascope.rules.fixes.editing import Editor, Proposal
+from aliascope.rules.fixes.editing import Editor
+from aliascope.rules.fixes.makers import has_own_order
+from aliascope.rules.fixes.proposals import Proposal
 from aliascope.rules.fixes.spot import Spot
 from aliascope.rules.fixes.tree import call_parts, code, part
 
@@ -30,6 +36,14 @@ _COPIES: Final = {
     for declared in (copy, *others)
 }
 """For a declared type, a class whose copy constructor keeps the order of the elements."""
+_ALIKE: Final = {
+    "java.util.ArrayList": ("java.util.LinkedList", "java.util.List"),
+    "java.util.LinkedHashSet": ("java.util.HashSet", "java.util.EnumSet"),
+    "java.util.LinkedHashMap": ("java.util.HashMap", "java.util.EnumMap"),
+    "java.util.LinkedList": ("java.util.ArrayDeque",),
+}
+"""The other classes that a copy can stand for. None has a comparator, identity keys or a lock of its own."""
+_CALLER_DEPTH: Final = 3
 
 
 def defensive_copy(spot: Spot) -> Proposal | None:
@@ -37,33 +51,75 @@ def defensive_copy(spot: Spot) -> Proposal | None:
     inside = tree.children(statement)
     if statement is None or len(inside) != 1:
         return None
+    body = spot.code.body
+    instructions = [body.instructions[index] for index in spot.code.within(statement.byte_range)]
     if statement.type == "return_statement":
+        returned = [each.value for each in instructions if isinstance(each, Return)]
+        if not returned or _is_result_changed(spot, spot.method_id, _CALLER_DEPTH):
+            return None
         wanted = names_in_descriptor(method_of(spot.method_id).descriptor)[-1]
-        return _copy(spot, inside[0], wanted, "Return a copy")
-    value = part(inside[0], "right")
-    stores = [
-        instruction
-        for instruction, origin in spot.instructions()
-        if isinstance(instruction, Store) and origin[:2] in (inside[0].byte_range, statement.byte_range)
-    ]
+        editor = _copy(spot, inside[0], returned[0], wanted)
+        caveat = "a caller that changes the result, or expects it to stay up to date, gets a copy instead"
+        return editor.proposal("Return a copy", caveat) if editor else None
+    value, stores = part(inside[0], "right"), [each for each in instructions if isinstance(each, Store)]
     if inside[0].type != "assignment_expression" or value is None or not stores:
         return None
-    return _copy(spot, value, stores[0].field.type, "Keep a copy")
+    editor = _copy(spot, value, stores[-1].value, stores[-1].field.type)
+    caveat = "the caller and this object no longer see each other's changes to it"
+    return editor.proposal("Keep a copy", caveat) if editor else None
 
 
-def _copy(spot: Spot, value: Node, wanted: str, title: str) -> Proposal | None:
-    editor = Editor(spot)
-    is_checked = call_parts(value)[1] in ("requireNonNull", "checkNotNull")
-    if not is_checked and not tree.is_path(value):
+def _is_result_changed(spot: Spot, method_id: str, depth: int) -> bool:
+    """Whether some caller in the workspace is seen to change what the method returns."""
+    program = spot.program
+    for caller, _, call in calls_of(method_id, program.callers(method_id), program):
+        for use in uses_of(caller, [Seed(call.dest)], program) if call.dest >= 0 else ():
+            is_passed_on = use.kind is UseKind.RETURNED and depth > 0 and not MethodId.parse(caller.id).part
+            if use.kind is UseKind.CHANGED or (
+                is_passed_on and _is_result_changed(spot, caller.id, depth - 1)
+            ):
+                return True
+    return False
+
+
+def _copy(spot: Spot, written: Node, value: int, wanted: str) -> Editor | None:
+    is_checked = call_parts(written)[1] in ("requireNonNull", "checkNotNull")
+    if not is_checked and not tree.is_path(written):
         return None
-    guard = "" if is_checked or _is_never_null(value) else f"{editor.written(value)} == null ? null : "
-    if wanted.endswith("[]"):
-        editor.surround(value, guard, ".clone()")
-    elif wanted in _COPIES:
-        editor.surround(value, f"{guard}new {editor.class_name(_COPIES[wanted])}<>(", ")")
-    else:
+    editor, type_ = Editor(spot), spot.type_of(value)
+    guard = "" if is_checked or _is_never_null(written) else f"{editor.written(written)} == null ? null : "
+    if type_.endswith("[]"):
+        editor.surround(written, guard, ".clone()")
+        return editor
+    copy = _copying_class(spot, value)
+    if copy is None or not spot.program.is_subtype(copy, wanted):
         return None
-    return editor.proposal(title)
+    editor.surround(written, f"{guard}new {editor.class_name(copy)}<>(", ")")
+    return editor
+
+
+def _copying_class(spot: Spot, value: int) -> str | None:
+    """One that keeps the ways of each class that the value is seen to have."""
+    program, copy = spot.program, _COPIES.get(spot.type_of(value))
+    sources = value_contents(spot.code.body, value, program, is_wide=True).sources
+    if copy is None or all(_can_stand_for(copy, source) for source in sources):
+        return copy
+    # The copy constructor that a mere `Set` or `Map` selects sorts in the natural order.
+    for sorted_ in ("java.util.TreeSet", "java.util.TreeMap"):
+        if all(
+            (each.kind, each.type) == (SourceKind.NEW, sorted_) and not has_own_order(each, program)
+            for each in sources
+        ):
+            return sorted_
+    return None
+
+
+def _can_stand_for(copy: str, source: Source) -> bool:
+    """False if the object is seen to be of a class whose ways the copy would lose."""
+    if source.kind is SourceKind.NEW:
+        return source.type in (copy, *_ALIKE.get(copy, ()))
+    # A view or wrapper, such as a synchronized list or a set that a map backs, may have any of them.
+    return not source.behind or bool(source.traits)
 
 
 def _is_never_null(path: Node) -> bool:

@@ -4,32 +4,24 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from itertools import pairwise
-from typing import Final, NamedTuple
+from itertools import count, pairwise
+from typing import Final
 
 from tree_sitter import Node
 
 from aliascope.frontend.syntax.nodes import text_of
 from aliascope.rules.fixes import tree
-from aliascope.rules.fixes.spot import Spot
+from aliascope.rules.fixes.code import Span
+from aliascope.rules.fixes.proposals import Proposal, Replacement
+from aliascope.rules.fixes.spot import LINE_END, Spot
 
-LINE_END: Final = re.compile("\r\n|\r|\n")
 _INDENT: Final = re.compile("[ \t]*")
-_KEYWORDS: Final = ("native", "default", "package", "class", "enum", "record", "transient", "interface")
-
-
-class Replacement(NamedTuple):
-    start: int
-    end: int
-    text: str
-
-
-class Proposal(NamedTuple):
-    title: str
-    replacements: tuple[Replacement, ...]
-    """In order. They neither overlap nor touch."""
-    is_safe: bool
-    """Keeps the behaviour that the code meant to have."""
+_KEYWORDS: Final = re.compile(
+    "abstract|assert|boolean|break|byte|case|catch|char|class|const|continue|default|do|double|else|enum|"
+    "extends|false|final|finally|float|for|goto|if|implements|import|instanceof|int|interface|long|native|"
+    "new|null|package|private|protected|public|record|return|short|static|strictfp|super|switch|"
+    "synchronized|this|throw|throws|transient|true|try|void|volatile|while|yield"
+)
 
 
 def line_end_of(text: str) -> str:
@@ -38,30 +30,44 @@ def line_end_of(text: str) -> str:
 
 
 class Editor:
-    """New text is written with `\\n` for a line end. Insertions at one place keep their order."""
+    """New text is written with `\\n` for a line end. Insertions at one place keep their order.
+
+    No comment is lost: one in replaced text follows the new text, unless the fix has moved it.
+    """
 
     def __init__(self, spot: Spot) -> None:
         self._spot = spot
         self._file = spot.file
-        self._lines = LINE_END.split(spot.file.text)
+        self._lines = spot.facts.lines
         self._replacements: list[Replacement] = []
         self._imports: set[str] = set()
+        self._deepened = ""
         self.unit = self._indent_unit(spot.node)
         """One level of indentation."""
 
-    def proposal(self, title: str, is_safe: bool = False) -> Proposal:
-        for name in sorted(self._imports):
-            self._add_import(name)
-        merged: list[Replacement] = []
-        for start, end, text in sorted(self._replacements, key=lambda each: (each.start, each.end)):
-            if not merged or start > merged[-1].end:
-                merged.append(Replacement(start, end, text))
-            elif start == merged[-1].end:  # One that starts inside another is for text that is gone.
-                merged[-1] = Replacement(merged[-1].start, end, merged[-1].text + text)
-        line_end = line_end_of(self._file.text)
-        return Proposal(
-            title, tuple(r._replace(text=r.text.replace("\n", line_end)) for r in merged), is_safe
-        )
+    def proposal(self, title: str, caveat: str, region: Span | None = None, nests: bool = False) -> Proposal:
+        """With `nests`, the fix only puts its region in a block."""
+        pieces = [self._with_comments(piece) for piece in self._replacements]
+        region = region or (min(piece.start for piece in pieces), max(piece.end for piece in pieces) + 1)
+        imports = [self._import(name) for name in sorted(self._imports)]
+        return Proposal(title, caveat, pieces, imports, region, self._deepened if nests else None)
+
+    def _with_comments(self, piece: Replacement) -> Replacement:
+        start, end, text = piece
+        root = self._file.tree.root_node
+        around = root.descendant_for_byte_range(start, end) if b"/" in self._file.data[start:end] else None
+        if around is None:
+            return piece
+        inside = [each for each in tree.comments(around) if start <= each.start_byte < end]
+        new_text, seen = "".join([each.text for each in self._replacements]), Counter[str]()
+        for comment in inside:
+            written = self.written(comment)
+            seen[written] += 1
+            if seen[written] > new_text.count(written):
+                text += written if text[-1:] in " \n" else f" {written}"
+                is_spaced = piece.text.endswith(" ")
+                text += f"\n{self.indent(comment)}" if comment.type == "line_comment" else " " * is_spaced
+        return Replacement(start, end, text)
 
     def written(self, node: Node | None) -> str:
         """A node's text with its Unicode escapes, which the file's encoding may need."""
@@ -102,6 +108,9 @@ class Editor:
 
     def delete(self, node: Node) -> None:
         """With its line, if it has that to itself."""
+        if tree.comments(node):
+            self.replace(node, "")
+            return
         line, column = self._file.position(node.end_byte)
         rest = self._lines[line - 1][column - 1 :]
         if self.starts_line(node) and not rest.strip():
@@ -120,10 +129,14 @@ class Editor:
         return statement.end_byte
 
     def deepen(self, start: int, end: int) -> None:
-        """Indents the lines that begin between two offsets. A text block keeps its value."""
+        """Indents the lines that begin between two offsets, but not those inside a text block."""
+        self._deepened = self.unit
+        root, has_text_block = self._file.tree.root_node, b'"""' in self._file.data[start:end]
         for line in range(self._line(start) + 1, self._line(end) + 1):
-            if self._lines[line - 1].strip():
-                self.insert(self._file.offset(line, 1), self.unit)
+            offset = self._file.offset(line, 1)
+            split = root.descendant_for_byte_range(offset - 1, offset + 1) if has_text_block else None
+            if self._lines[line - 1].strip() and not (split and tree.enclosing(split, ("string_literal",))):
+                self.insert(offset, self.unit)
 
     def close_block(self, first: Node, last: Node) -> None:
         """Ends a block that was opened at `first`, and indents the lines after that one."""
@@ -132,20 +145,27 @@ class Editor:
             self.deepen(first.start_byte, end)
         self.insert(end, self.gap(first) + "}")
 
-    def put_before(self, statement: Node, text: str) -> None:
-        """Adds braces where the statement is the whole body of an `if` or a loop."""
+    def put_before(self, statement: Node, text: str, on_one_line: str = "") -> None:
+        """Adds braces where the statement is the whole body of an `if`, a loop or an arm of a switch."""
+        statement = tree.with_labels(statement)
         parent = statement.parent
         if parent and parent.type in (*tree.BLOCKS, "switch_block_statement_group"):
             self.insert(statement.start_byte, text + self.gap(statement))
         else:
-            self.surround(statement, "{ " + " ".join(map(str.strip, text.split("\n"))) + " ", " }")
+            keyword = "yield " if tree.gives_switch_its_value(statement) else ""
+            self.surround(statement, f"{{ {on_one_line or text} {keyword}", " }")
 
-    def fresh_name(self, wanted: str) -> str:
-        """A name that the member around the finding does not use."""
-        member = self._file.member_at(self._spot.node.start_byte)
-        taken = tree.names_in(*self._file.nodes(member)) if member else set()
-        names = (wanted if number == 1 else f"{wanted}{number}" for number in range(1, len(taken) + 3))
-        return next(name for name in names if name not in taken and name not in _KEYWORDS)
+    def fresh_name(self, wanted: str, scope_end: int) -> str:
+        """For a new local: a name that neither the member around the finding nor another fix uses there."""
+        facts, here = self._spot.facts, self._spot.node.start_byte
+        facts.new_locals = [(name, end) for name, end in facts.new_locals if end > here]
+        used, given = facts.names_in(self._spot.member), {name for name, _ in facts.new_locals}
+        names = (wanted if number == 1 else f"{wanted}{number}" for number in count(1))
+        name = next(
+            each for each in names if each not in used and each not in given and not _KEYWORDS.fullmatch(each)
+        )
+        facts.new_locals.append((name, scope_end))
+        return name
 
     def class_name(self, binary_name: str) -> str:
         """How this file can spell a class, with an import if that helps and hides nothing."""
@@ -186,7 +206,7 @@ class Editor:
                 return True
         return False
 
-    def _add_import(self, name: str) -> None:
+    def _import(self, name: str) -> Replacement:
         """In order among the imports that share most of its name."""
         line = f"import {name};"
         top = tree.children(self._file.tree.root_node)
@@ -197,15 +217,16 @@ class Editor:
         )
         earlier = [node for node in group if text_of(node) < line]
         if earlier:
-            self.insert(self.end_of(earlier[-1]), f"\n{line}")
+            at, text = self.end_of(earlier[-1]), f"\n{line}"
         elif group:
-            self.insert(group[0].start_byte, f"{line}\n")
+            at, text = group[0].start_byte, f"{line}\n"
         elif top[0].type == "package_declaration":
-            self.insert(self.end_of(top[0]), f"\n\n{line}")
+            at, text = self.end_of(top[0]), f"\n\n{line}"
         else:
             above = top[0].prev_sibling
             first = above if above and text_of(above).startswith("/**") else top[0]
-            self.insert(first.start_byte, f"{line}\n\n")
+            at, text = first.start_byte, f"{line}\n\n"
+        return Replacement(at, at, text)
 
     def _line(self, offset: int) -> int:
         return self._file.position(offset)[0]

@@ -7,7 +7,8 @@ from typing import Final
 from tree_sitter import Node
 
 from aliascope.rules.fixes import tree
-from aliascope.rules.fixes.editing import Editor, Proposal
+from aliascope.rules.fixes.editing import Editor
+from aliascope.rules.fixes.proposals import Proposal
 from aliascope.rules.fixes.spot import Spot
 from aliascope.rules.fixes.tree import part
 
@@ -32,16 +33,19 @@ def guard_with_has_next(spot: Spot) -> Proposal | None:
         return None
     if statement == part(statement.parent, "init") or not tree.runs_first(first, statement):
         return None
-    statements = tree.reach(statement)
-    if tree.is_in_block(statement) and _can_be_skipped(statements):
+    statements = spot.facts.block_around(statement).reach(statement) if tree.is_in_block(statement) else []
+    if statements and _can_be_skipped(statements):
         has = f"!{lacks}".removeprefix("!!")
         editor.insert(statement.start_byte, f"if ({has}) {{{editor.gap(statement, 1)}")
         editor.close_block(statement, statements[-1])
+        caveat = "with no element, the code that needs it is skipped and nothing is thrown"
     else:
         failure = f"throw new {editor.class_name('java.util.NoSuchElementException')}();"
-        guard = f"if ({lacks}) {{{editor.gap(statement, 1)}{failure}{editor.gap(statement)}}}"
-        editor.put_before(statement, guard)
-    return editor.proposal(f"Guard with {check}()")
+        place = tree.with_labels(statement)
+        guard = f"if ({lacks}) {{{editor.gap(place, 1)}{failure}{editor.gap(place)}}}"
+        editor.put_before(statement, guard, f"if ({lacks}) {{ {failure} }}")
+        caveat = f"`{check}()` is called too, and a missing element still ends in an exception"
+    return editor.proposal(f"Guard with {check}()", caveat)
 
 
 def _is_collection(spot: Spot, start: Node) -> bool:

@@ -7,9 +7,12 @@ from typing import Final, NamedTuple
 from tree_sitter import Node
 
 from aliascope.frontend.syntax.nodes import text_of
+from aliascope.ir.instructions import Dispatch
 from aliascope.ir.source_map import FOR_EACH, WRITTEN
 from aliascope.rules.fixes import tree
-from aliascope.rules.fixes.editing import Editor, Proposal
+from aliascope.rules.fixes.editing import Editor
+from aliascope.rules.fixes.proposals import Proposal
+from aliascope.rules.fixes.removals import Removal, removal_in
 from aliascope.rules.fixes.spot import Spot
 from aliascope.rules.fixes.tree import call_parts, code, part
 
@@ -22,6 +25,7 @@ _COPIES: Final = {
 }
 """For each way to start an iteration, the class that copies each kind of receiver."""
 _READS: Final = ("hasNext", "next", "hasMoreElements", "nextElement")
+_PRIMARIES: Final = ("identifier", "this", "field_access", "method_invocation", "parenthesized_expression")
 _BOXES: Final = {"int": "Integer", "char": "Character"}
 
 
@@ -59,7 +63,7 @@ def iterate_over_copy(spot: Spot) -> Proposal | None:
     if call is None or collection.type == "super":
         return None
     name = call.method.name
-    if start.type != _FOR_EACH and name != "forEach" and not _is_only_read(start):
+    if start.type != _FOR_EACH and name != "forEach" and not _is_only_read(spot, start):
         return None
     kinds = _COPIES.get(name, {})
     copy = next((kinds[kind] for kind in kinds if spot.program.is_subtype(call.receiver_type, kind)), None)
@@ -67,74 +71,49 @@ def iterate_over_copy(spot: Spot) -> Proposal | None:
         return None
     editor = Editor(spot)
     editor.surround(collection, f"new {editor.class_name(copy)}<>(", ")")
-    is_safe = copy == "java.util.ArrayList" and _means_the_same_on_a_copy(
-        spot, collection, call.receiver_type
-    )
-    return editor.proposal("Iterate over a copy", is_safe)
+    removal = _removal(spot, iteration)
+    if removal is None:
+        caveat = "the loop will not see what is added to the collection, and will still see what is removed"
+        return editor.proposal("Iterate over a copy", caveat, start.byte_range)
+    return editor.proposal("Iterate over a copy", removal.caveat_of_copy(), _region(iteration, removal))
 
 
-def _means_the_same_on_a_copy(spot: Spot, collection: Node, erased: str) -> bool:
-    """Not so for a change by index, for entries that their map may reuse, or for a queue of work to do."""
-    change, is_subtype = spot.call_at(spot.expression), spot.program.is_subtype
-    if change is None or change.method.descriptor.startswith("(I") or call_parts(collection)[1] == "entrySet":
-        return False
-    is_queue = is_subtype(erased, "java.util.Queue") and not is_subtype(erased, "java.util.List")
-    return not is_queue or change.method.name == "remove"
+def _region(iteration: _Iteration, removal: Removal) -> tuple[int, int]:
+    return min(iteration.start.start_byte, removal.loop.start_byte), removal.loop.end_byte
 
 
-def _is_only_read(start: Node) -> bool:
+def _is_only_read(spot: Spot, start: Node) -> bool:
     """Whether the iterator goes into a local that is only advanced, so that a copy's would do as well."""
     declarator = start.parent
     if declarator is None or declarator.type != "variable_declarator" or tree.is_field(declarator):
         return False
     name = part(declarator, "name")
-    scope = tree.declaring(declarator).parent or declarator
-    found = [use for use in tree.uses(text_of(name), scope) if use != name]
+    declaration = tree.declaring(declarator)
+    later = spot.facts.block_around(declaration).mentions(text_of(name), declaration)
+    found = [use for use in tree.uses(text_of(name), declaration, *later) if use != name]
     return all(call_parts(use.parent)[1] in _READS for use in found)
 
 
-def _removal(spot: Spot, iteration: _Iteration, element: str) -> Node | None:
-    """The finding's statement, if it removes the current element and is the loop's only change."""
-    call = spot.expression
-    receiver, name, arguments = call_parts(call)
-    statement, resolved = call.parent, spot.call_at(call)
-    if name != "remove" or len(arguments) != 1 or receiver is None or not tree.is_path(receiver):
-        return None
-    if statement is None or statement.type != "expression_statement" or resolved is None:
-        return None
-    if (
-        not resolved.method.owner.startswith("java.")
-        or "(Ljava/lang/Object;)" not in resolved.method.descriptor
-    ):
-        return None
-    iterated = call_parts(iteration.collection)[0] or iteration.collection
-    declarator = tree.declaration(receiver)
-    owner = code(iterated if declarator and declarator == tree.declaration(iterated) else receiver)
-    whole = code(iteration.collection)
-    if spot.program.is_subtype(resolved.receiver_type, "java.util.Map"):
-        forms = {f"{owner}.keySet()": element, f"{owner}.entrySet()": f"{element}.getKey()"}
-    else:
-        forms = {owner: element}
-    loop = tree.enclosing(statement, (*tree.LOOPS, *tree.FUNCTIONS))
-    if forms.get(whole) != code(arguments[0]) or loop is None or loop.type in tree.FUNCTIONS:
-        return None
-    is_changed = {tree.last_name(receiver), element} & {tree.last_name(each) for each in tree.assigned(loop)}
-    if is_changed or any(tree.holds(loop, other) for other in spot.others):
-        return None
-    return statement
+def _removal(spot: Spot, iteration: _Iteration) -> Removal | None:
+    """The finding's call, if it removes the element that this iteration has just given."""
+    start = iteration.start
+    calls = spot.calls_at(iteration.collection, FOR_EACH) if start.type == _FOR_EACH else spot.calls_at(start)
+    starts = [call for _, call in calls if call.method.name == "iterator"]
+    return removal_in(spot, starts[0]) if len(starts) == 1 else None
 
 
-def _loop_removal(spot: Spot) -> tuple[_Iteration, Node] | None:
+def _loop_removal(spot: Spot) -> tuple[_Iteration, Removal] | None:
+    """Of an enhanced `for` whose only change to its collection is that removal."""
     iteration = _iteration(spot)
     if iteration is None or iteration.start.type != _FOR_EACH or part(iteration.start, "dimensions"):
         return None
-    removal = _removal(spot, iteration, text_of(part(iteration.start, "name")))
-    if removal is None or tree.enclosing(removal, tree.LOOPS) != iteration.start:
+    removal = _removal(spot, iteration)
+    if removal is None or removal.loop != iteration.start or not removal.can_use_iterator():
         return None
-    return iteration, removal
+    return (iteration, removal) if iteration.collection.type in _PRIMARIES else None
 
 
-def _has_exact_type(iteration: _Iteration, element_type: str) -> bool:
+def _has_exact_type(spot: Spot, iteration: _Iteration, element_type: str) -> bool:
     """Whether the collection is declared with just this element type."""
     receiver, view, _ = call_parts(iteration.collection)
     declarator = tree.declaration(receiver or iteration.collection)
@@ -142,9 +121,19 @@ def _has_exact_type(iteration: _Iteration, element_type: str) -> bool:
     if declared is None or declared.type != "generic_type":
         return False
     arguments = [code(argument) for argument in tree.children(tree.children(declared)[-1])]
+    if view not in ("", "keySet", "entrySet") or not _has_plain_parameters(spot, declared):
+        return False
     if view == "entrySet":
         return element_type.endswith(f"Entry<{','.join(arguments)}>") and "?" not in element_type
     return len(arguments) == (2 if view else 1) and arguments[0] == element_type
+
+
+def _has_plain_parameters(spot: Spot, declared: Node) -> bool:
+    """Whether the type is one of the JDK's, whose type arguments are those of its elements."""
+    name = code(tree.children(declared)[0]).rpartition(".")[2]
+    return any(
+        spot.program.class_symbol(f"{package}.{name}") for package in ("java.util", "java.util.concurrent")
+    )
 
 
 def remove_if(spot: Spot) -> Proposal | None:
@@ -157,54 +146,49 @@ def remove_if(spot: Spot) -> Proposal | None:
     condition = part(test, "condition")
     if condition is None or test is None or test.type != "if_statement" or part(test, "alternative"):
         return None
-    if tree.only_statement(part(test, "consequence")) != removal or tree.has_comment(loop):
+    if tree.only_statement(part(test, "consequence")) != spot.expression.parent or tree.comments(loop):
         return None
     declared = code(part(loop, "type"))
-    if declared != "var" and not _has_exact_type(iteration, declared):
+    if declared != "var" and not _has_exact_type(spot, iteration, declared):
         return None
-    owner = call_parts(spot.expression)[0]
-    if owner is None or not _fits_in_lambda(spot, condition) or tree.last_name(owner) in _words(condition):
+    if not _fits_in_lambda(spot, condition) or removal.may_be_read_by(condition):
         return None
     editor = Editor(spot)
     predicate = f"{editor.written(part(loop, 'name'))} -> {editor.written(tree.unwrapped(condition))}"
     editor.replace(loop, f"{editor.written(iteration.collection)}.removeIf({predicate});")
-    return editor.proposal("Use removeIf", is_safe=True)
-
-
-def _words(node: Node) -> set[str]:
-    return {text_of(each) for each in tree.descendants(node) if each.type == "identifier"}
+    return editor.proposal("Use removeIf", removal.caveat_of_iterator(), loop.byte_range)
 
 
 def _fits_in_lambda(spot: Spot, condition: Node) -> bool:
     """It throws no checked exception, and its locals are effectively final."""
-    calls = spot.calls_in(*condition.byte_range)
-    if any(call.throws or not call.method.descriptor.endswith(tuple("ZBCSIJFDV;")) for call in calls):
+    calls = spot.code.calls(spot.code.within(condition.byte_range))
+    if any(call.throws or call.dispatch is Dispatch.UNRESOLVED for _, call in calls):
         return False
-    member = spot.file.member_at(condition.start_byte)
-    changed = tree.assigned(*spot.file.nodes(member)) if member else []
-    return tree.names_in(condition).isdisjoint(map(text_of, changed))
+    if any(node.type == "throw_statement" for node in tree.descendants(condition)):
+        return False
+    return tree.names_in(condition).isdisjoint(spot.facts.assigned_in(spot.member))
 
 
 def iterator_remove(spot: Spot) -> Proposal | None:
     found = _loop_removal(spot)
     if found is None:
         return _remove_through_own_iterator(spot)
-    iteration, _ = found
+    iteration, removal = found
     loop, editor = iteration.start, Editor(spot)
     declared, name, body = part(loop, "type"), part(loop, "name"), part(loop, "body")
     if declared is None or name is None or body is None:
         return None
     element = editor.written(declared)
-    if declared.type in ("integral_type", "floating_point_type", "boolean_type"):
+    if declared.type in tree.PRIMITIVES:
         element = _BOXES.get(element, element.capitalize())
-        if not _has_exact_type(iteration, element):
+        if not _has_exact_type(spot, iteration, element):
             return None
-    elif not _has_exact_type(iteration, code(declared)):
-        element = "?" if element == "Object" else f"? extends {element}"
+    elif not _has_exact_type(spot, iteration, code(declared)):
+        element = "?" if element in ("Object", "java.lang.Object") else f"? extends {element}"
     iterator_type = (
         "var" if code(declared) == "var" else f"{editor.class_name('java.util.Iterator')}<{element}>"
     )
-    it = editor.fresh_name("iterator")
+    it = editor.fresh_name("iterator", loop.end_byte)
     first = tree.children(loop)[0]
     current = f"{editor.between(first.start_byte, name.end_byte)} = {it}.next();"
     editor.edit(first.start_byte, iteration.collection.start_byte, f"{iterator_type} {it} = ")
@@ -213,38 +197,27 @@ def iterator_remove(spot: Spot) -> Proposal | None:
         editor.put_before(tree.children(body)[0], current)
     else:
         editor.put_before(body, current)
-    return _remove_through(spot, editor, it, name)
+    return _remove_through(spot, editor, it, iteration, removal)
 
 
-def _remove_through(spot: Spot, editor: Editor, iterator: str, element: Node) -> Proposal:
-    """A map may reuse a removed entry, so a fix after which the entry is still read is not safe."""
-    call = spot.expression
-    loop = tree.enclosing(call, tree.LOOPS) or call
-    is_read_later = any(use.start_byte > call.end_byte for use in tree.uses(text_of(element), loop))
-    is_entry = call_parts(call_parts(call)[2][0])[1] == "getKey"
-    editor.replace(call, f"{iterator}.remove()")
-    return editor.proposal("Remove through the iterator", is_safe=not (is_entry and is_read_later))
+def _remove_through(
+    spot: Spot, editor: Editor, iterator: str, iteration: _Iteration, removal: Removal
+) -> Proposal:
+    editor.replace(spot.expression, f"{iterator}.remove()")
+    return editor.proposal(
+        "Remove through the iterator", removal.caveat_of_iterator(), _region(iteration, removal)
+    )
 
 
 def _remove_through_own_iterator(spot: Spot) -> Proposal | None:
     """For a loop that says `T x = it.next()` once, and later removes `x`."""
     iteration = _iteration(spot)
-    arguments = call_parts(spot.expression)[2]
-    if iteration is None or call_parts(iteration.start)[1] != "iterator" or len(arguments) != 1:
+    if iteration is None or iteration.start.type == _FOR_EACH or not _is_only_read(spot, iteration.start):
         return None
-    element = call_parts(arguments[0])[0] or arguments[0]
-    declarator = tree.declaration(element)
-    value = part(declarator, "value")
-    value = part(value, "value") if value and value.type == "cast_expression" else value
-    it, name, _ = call_parts(value)
-    if declarator is None or it is None or name != "next" or not _is_only_read(iteration.start):
+    removal, declarator = _removal(spot, iteration), iteration.start.parent
+    if removal is None or declarator is None or not removal.can_use_iterator():
         return None
-    removal = _removal(spot, iteration, text_of(element))
-    loop = tree.enclosing(declarator, tree.LOOPS)
-    if removal is None or loop is None or tree.enclosing(removal, tree.LOOPS) != loop:
-        return None
-    advances = [use for use in tree.uses(text_of(it), loop) if call_parts(use.parent)[1] == "next"]
-    if advances != [it] or tree.declaration(it) != iteration.start.parent:
+    if not tree.holds(tree.declaring(declarator).parent, spot.expression):
         return None
     editor = Editor(spot)
-    return _remove_through(spot, editor, editor.written(it), element)
+    return _remove_through(spot, editor, editor.written(part(declarator, "name")), iteration, removal)

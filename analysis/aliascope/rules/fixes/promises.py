@@ -15,7 +15,8 @@ from aliascope.frontend.syntax.nodes import METHOD_NODES, child_of_type
 from aliascope.ir.instructions import NO_VALUE, Call, Dispatch, method_of
 from aliascope.ir.method_ids import MethodId
 from aliascope.rules.fixes import tree
-from aliascope.rules.fixes.editing import Editor, Proposal
+from aliascope.rules.fixes.editing import Editor
+from aliascope.rules.fixes.proposals import Proposal
 from aliascope.rules.fixes.spot import Spot
 from aliascope.rules.fixes.tree import code, part
 
@@ -51,7 +52,8 @@ def add_annotation(spot: Spot, files: Iterable[FileDeclarations]) -> Proposal | 
         return None
     editor, simple = Editor(spot), _simple(name)
     editor.insert(node.start_byte, f"@{editor.class_name(name)}{_ARGUMENTS[simple]}{editor.gap(node)}")
-    return editor.proposal(f"Add @{simple}{_ARGUMENTS[simple]}")
+    caveat = "overriders in other projects are held to the promise too"
+    return editor.proposal(f"Add @{simple}{_ARGUMENTS[simple]}", caveat)
 
 
 def _simple(name: str) -> str:
@@ -100,7 +102,8 @@ def remove_annotation(spot: Spot) -> Proposal | None:
             editor.replace(arguments, f"({', '.join(map(editor.written, kept))})")
         else:
             editor.delete(annotation)
-    return editor.proposal(f"Remove {promise.annotation}") if found else None
+    caveat = "callers and tools can no longer count on the promise"
+    return editor.proposal(f"Remove {promise.annotation}", caveat) if found else None
 
 
 def _is_promise(argument: Node) -> bool:

@@ -6,18 +6,26 @@ way. There is no fix if a dependent outlives the block, or if nothing handles th
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Final, NamedTuple
 
 from tree_sitter import Node
 
-from aliascope.frontend.symbols.model import CONSTRUCTOR, PUBLIC, ClassSymbol
+from aliascope.frontend.symbols.model import FINAL, PUBLIC, ClassSymbol
 from aliascope.frontend.symbols.types import ClassType, Type, erased_name, simple_name
 from aliascope.frontend.syntax.modern import prologue_end
 from aliascope.frontend.syntax.nodes import class_body, text_of
-from aliascope.ir.instructions import Phi, method_of
+from aliascope.ir.effects import EffectKind
+from aliascope.ir.fields import ANY_FIELD
+from aliascope.ir.instructions import Load, method_of
+from aliascope.ir.loops import loops_around
+from aliascope.ir.method_ids import MethodId
 from aliascope.rules.fixes import tree
-from aliascope.rules.fixes.dependents import CLOSEABLE, Dependents, dependents_of
-from aliascope.rules.fixes.editing import Editor, Proposal
+from aliascope.rules.fixes.closing import Closing, caveat_of
+from aliascope.rules.fixes.code import Span
+from aliascope.rules.fixes.dependents import CLOSEABLE, Dependents
+from aliascope.rules.fixes.editing import Editor
+from aliascope.rules.fixes.proposals import Proposal
 from aliascope.rules.fixes.spot import Spot
 from aliascope.rules.fixes.tree import call_parts, code, part
 
@@ -29,13 +37,17 @@ class _Extent(NamedTuple):
     statements: list[Node]
     dependents: Dependents
 
+    @property
+    def span(self) -> Span:
+        return self.statements[0].start_byte, self.statements[-1].end_byte
+
 
 def try_with_resources(spot: Spot) -> Proposal | None:
     resource = _outermost_wrapper(spot, spot.expression)
-    statement, value = tree.statement_of(resource), spot.value_at(resource)
-    if statement is None or value is None or not tree.is_in_block(statement):
+    statement, values = tree.statement_of(resource), spot.values_at(resource)
+    if statement is None or not values or not tree.is_in_block(statement):
         return None
-    extent = _extent(spot, statement, value)
+    extent = _extent(spot, statement, values)
     constructor = tree.enclosing(statement, ("constructor_declaration",))
     if extent is None or (constructor and statement.start_byte < prologue_end(constructor)):
         return None
@@ -47,30 +59,33 @@ def try_with_resources(spot: Spot) -> Proposal | None:
         if declarator is None or holder.parent != statement:
             return None
         return _wrap_variable(spot, resource, declarator, extent)
-    return _wrap_expression(spot, resource, spot.type_of(value), extent)
+    return _wrap_expression(spot, resource, spot.type_of(values[0]), extent)
 
 
 def _outermost_wrapper(spot: Spot, node: Node) -> Node:
     """Of `new BufferedReader(new FileReader(f))`, the whole."""
     while node.parent and (outer := node.parent.parent) and outer.type == "object_creation_expression":
-        value = spot.value_at(outer)
-        if value is None or not spot.program.is_subtype(spot.type_of(value), CLOSEABLE):
+        values = spot.values_at(outer)
+        if not values or not spot.program.is_subtype(spot.type_of(values[0]), CLOSEABLE):
             break
         node = outer
     return node
 
 
-def _extent(spot: Spot, statement: Node, value: int) -> _Extent | None:
-    dependents = dependents_of(spot, value)
-    if dependents is None:
+def _extent(spot: Spot, statement: Node, values: list[int]) -> _Extent | None:
+    """None if a dependent is used where no block that starts at this statement could hold it."""
+    method, dependents = spot.code, Dependents(spot.code, values)
+    uses = dependents.uses()
+    origins = [method.origins[index] for index in uses]
+    if dependents.outlive_method or any(origin.end <= statement.start_byte for origin in origins):
         return None
-    until = statement.end_byte
-    for instruction, origin in spot.instructions():
-        if not dependents.values.isdisjoint(instruction.uses()) and not isinstance(instruction, Phi):
-            if origin.end <= statement.start_byte:
-                return None
-            until = max(until, origin.end)
-    statements = tree.reach(statement, until)
+    start = method.within(statement.byte_range)[0]
+    older = {value for value in dependents.values if method.body.definitions()[value] < start}
+    is_used = any(not older.isdisjoint(method.body.instructions[index].uses()) for index in uses)
+    if is_used and loops_around(method.body, start):  # One round of a loop leaves it for the next.
+        return None
+    until = max([statement.end_byte, *[origin.end for origin in origins]])
+    statements = spot.facts.block_around(statement).reach(statement, until)
     return _Extent(statements, dependents) if until <= statements[-1].end_byte else None
 
 
@@ -80,89 +95,78 @@ def _wrap_variable(spot: Spot, resource: Node, declarator: Node, extent: _Extent
     first = extent.statements[0]
     if declaration.type != tree.LOCAL or len(tree.introduced(declaration)) != 1:
         return None
-    uses = tree.uses(name, *tree.following(declaration))
-    statements = tree.reach(first, max([extent.statements[-1].end_byte, *(use.end_byte for use in uses)]))
-    if any(use.start_byte < first.start_byte or use.end_byte > statements[-1].end_byte for use in uses):
+    is_separate, block = declaration != first, spot.facts.block_around(first)
+    if is_separate:
+        if not _can_merge(declarator) or tree.uses(name, resource):
+            return None
+        uses = tree.uses(name, *spot.facts.block_around(declaration).mentions(name, declaration))
+        until = max(extent.span[1], uses[-1].end_byte)
+        extent = extent._replace(statements=block.reach(first, until))
+        if uses[0].start_byte < first.start_byte or until > extent.span[1]:
+            return None
+    if block.assigns(name, first) or not _can_close_variable(spot, declaration, resource, extent):
         return None
-    is_separate = declaration != first
-    if tree.is_assigned(name, *statements[1:]) or (is_separate and not _can_merge(declarator)):
-        return None
-    if not _can_close_variable(spot, declaration, resource, statements):
-        return None
-    heads = [first, *_wrappers(spot, name, statements)]
+    heads = [(first, resource), *_wrappers(spot, name, extent)]
     editor = Editor(spot)
     prefix = ""
     if is_separate:
         prefix = editor.between(declaration.start_byte, declarator.start_byte)
         editor.delete(declaration)
     editor.insert(first.start_byte, f"try ({prefix}")
-    editor.edit(heads[-1].end_byte - 1, heads[-1].end_byte, ") {")
-    for head in heads[1:]:
+    editor.edit(heads[-1][0].end_byte - 1, heads[-1][0].end_byte, ") {")
+    for head, _ in heads[1:]:
         editor.insert(head.start_byte, editor.unit if editor.starts_line(head) else "")
-    last = statements[-1]
-    closes = [f"{each}.close();" for each in {name}.union(*map(tree.introduced, heads))]
-    is_final_close = code(last) in closes and editor.end_of(last) == last.end_byte
-    if is_final_close:
+    last = extent.statements[-1]
+    replaced = last if _closes(last, {name}.union(*[tree.introduced(head) for head, _ in heads])) else None
+    if replaced:
         editor.replace(last, "}")
         if editor.starts_line(first):
             editor.deepen(first.start_byte, editor.line_start(last.start_byte) - editor.starts_line(last))
     else:
         editor.close_block(first, last)
-    is_safe = _is_safe(spot, extent, heads[-1].end_byte) and _may_close_twice(
-        spot, extent, last if is_final_close else None
+    values = [spot.values_at(value) for _, value in heads]
+    dependents = extent.dependents
+    if len(heads) > 1:  # A wrapper may hold other resources, which it closes too.
+        dependents = Dependents(spot.code, [value for each in values for value in each])
+        if dependents.outlive_method or dependents.uses() != extent.dependents.uses():
+            return None
+    caveat = caveat_of(
+        spot, Closing(values, dependents, extent.span, replaced.byte_range if replaced else None)
     )
-    return editor.proposal(_TITLE, is_safe)
+    return editor.proposal(_TITLE, caveat, extent.span, nests=True)
 
 
-def _may_close_twice(spot: Spot, extent: _Extent, removed: Node | None) -> bool:
-    """`Closeable` and the JDK promise that a second `close` does nothing. Other classes do not."""
-    end = removed.start_byte if removed else extent.statements[-1].end_byte
-    return all(
-        call.receiver_type.startswith("java.")
-        or spot.program.is_subtype(call.receiver_type, "java.io.Closeable")
-        for call in spot.calls_in(extent.statements[0].start_byte, end)
-        if call.method.name == "close" and not extent.dependents.values.isdisjoint(call.operands[:1])
-    )
+def _closes(statement: Node, names: set[str]) -> bool:
+    call = tree.children(statement)[0] if statement.type == "expression_statement" else None
+    receiver, method, arguments = call_parts(call)
+    return method == "close" and not arguments and text_of(receiver) in names
 
 
-def _can_close_variable(spot: Spot, declaration: Node, resource: Node, statements: list[Node]) -> bool:
+def _can_close_variable(spot: Spot, declaration: Node, resource: Node, extent: _Extent) -> bool:
     """By the type that the variable is declared with, which may be wider than the resource's."""
-    value = spot.value_at(resource)
     written = code(part(declaration, "type")).partition("<")[0].rpartition(".")[2]
-    symbols = [] if value is None else spot.supertypes(spot.type_of(value))
+    symbols = [
+        symbol for value in spot.values_at(resource)[:1] for symbol in spot.supertypes(spot.type_of(value))
+    ]
     declared = [s for s in symbols if written in ("var", simple_name(s.name).rpartition(".")[2])]
-    return bool(declared) and _can_close(spot, declared[0], resource, statements)
+    return bool(declared) and _can_close(spot, declared[0], resource, extent)
 
 
-def _wrappers(spot: Spot, name: str, statements: list[Node]) -> list[Node]:
-    """The declarations straight after a resource's that wrap it, each around the one before."""
-    found: list[Node] = []
-    for statement in statements[1:]:
+def _wrappers(spot: Spot, name: str, extent: _Extent) -> list[tuple[Node, Node]]:
+    """The declarations straight after a resource's that each wrap the one before, with their values."""
+    found: list[tuple[Node, Node]] = []
+    for statement in extent.statements[1:]:
         names, value = tree.introduced(statement), part(part(statement, "declarator"), "value")
         if len(names) != 1 or value is None or value.type != "object_creation_expression":
             break
-        if name not in tree.names_in(value) or not _can_close_variable(spot, statement, value, statements):
+        if name not in tree.names_in(value) or extent.dependents.values.isdisjoint(spot.values_at(value)):
             break
         [name] = names
-        if tree.is_assigned(name, *statements):
+        is_assigned = spot.facts.block_around(statement).assigns(name, statement)
+        if is_assigned or not _can_close_variable(spot, statement, value, extent):
             break
-        found.append(statement)
+        found.append((statement, value))
     return found
-
-
-def _is_safe(spot: Spot, extent: _Extent, header_end: int) -> bool:
-    """Not if the block makes a buffer that nothing flushes: the finding would go, and the data stay lost."""
-    if not extent.dependents.are_all_seen:
-        return False
-    calls = spot.calls_in(header_end, extent.statements[-1].end_byte)
-    buffers = {
-        call.operands[0]
-        for call in calls
-        if call.method.name == CONSTRUCTOR and call.operands[0] in extent.dependents.values
-        if spot.program.is_subtype(call.method.owner, "java.io.Flushable")
-    }
-    flushed = {value for call in calls if call.method.name in ("flush", "close") for value in call.operands}
-    return not buffers or max(buffers) in flushed
 
 
 def _can_merge(declarator: Node) -> bool:
@@ -179,22 +183,38 @@ def _wrap_expression(spot: Spot, resource: Node, erased: str, extent: _Extent) -
         return None
     editor = Editor(spot)
     type_text = _type_text(spot, editor, resource, symbol)
-    if type_text is None or not _can_close(spot, symbol, resource, extent.statements):
+    if type_text is None or not _can_close(spot, symbol, resource, extent):
         return None
     simple = simple_name(erased).rpartition(".")[2]
     last_word = max((index for index, letter in enumerate(simple) if letter.isupper()), default=0)
-    name = editor.fresh_name(simple[last_word:].lower() if simple.isascii() else "resource")
+    name = editor.fresh_name(simple[last_word:].lower() if simple.isascii() else "resource", extent.span[1])
     header = f"try ({type_text} {name} = {editor.written(resource)}) {{"
     editor.insert(first.start_byte, header + editor.gap(first, 1))
     editor.replace(resource, name)
     editor.close_block(first, extent.statements[-1])
-    return editor.proposal(_TITLE, _is_safe(spot, extent, resource.end_byte))
+    caveat = caveat_of(spot, Closing([spot.values_at(resource)], extent.dependents, extent.span, None))
+    if not caveat and not _can_go_first(spot, resource, first):
+        caveat = "the resource is opened before the values to its left are read, and may change them"
+    return editor.proposal(_TITLE, caveat, extent.span, nests=True)
+
+
+def _can_go_first(spot: Spot, resource: Node, statement: Node) -> bool:
+    """Whether opening the resource changes nothing that the statement reads before it."""
+    method = spot.code
+    earlier = [
+        method.body.instructions[each] for each in method.within((statement.start_byte, resource.start_byte))
+    ]
+    fields = tuple([each.field for each in earlier if isinstance(each, Load)])
+    written = {change.what for each in method.within(resource.byte_range) for change in method.changes[each]}
+    is_changed = EffectKind.UNKNOWN in written or not written.isdisjoint((*fields, ANY_FIELD))
+    return not tree.assigned(resource) and not (is_changed and any(not each.flags & FINAL for each in fields))
 
 
 def _type_text(spot: Spot, editor: Editor, resource: Node, symbol: ClassSymbol) -> str | None:
     if resource.type == "object_creation_expression":
         written = editor.written(part(resource, "type"))
-        return None if written.endswith("<>") else written
+        is_inner = resource.children[0].type != "new"
+        return None if is_inner or code(part(resource, "type")).endswith("<>") else written
     call = spot.call_at(resource)
     declarations = spot.program.declarations(call.method) if call and call_parts(resource)[1] else ()
     if not declarations or erased_name(declarations[0].result) != symbol.name:
@@ -213,38 +233,44 @@ def _spelled(spot: Spot, editor: Editor, type_: Type) -> str | None:
     return editor.class_name(type_.name) + (f"<{', '.join(filter(None, arguments))}>" if arguments else "")
 
 
-def _can_close(spot: Spot, symbol: ClassSymbol, resource: Node, statements: list[Node]) -> bool:
-    """Whether whatever `close` may throw is unchecked, declared, or thrown by these statements already."""
+def _can_close(spot: Spot, symbol: ClassSymbol, resource: Node, extent: _Extent) -> bool:
+    """Whether whatever `close` may throw is unchecked, declared, caught, or thrown by the block already."""
     program = spot.program
     closes = [m for s in spot.supertypes(symbol.name) for m in s.methods.get("close", ()) if not m.parameters]
     if not closes or not program.is_subtype(symbol.name, CLOSEABLE):
         return False
-    allowed = [*_UNCHECKED, *_caught_around(spot, resource)]
-    if "#" not in spot.method_id:
-        declarations = program.declarations(method_of(spot.method_id))[:1]
-        allowed += [each.name for d in declarations for each in d.throws if isinstance(each, ClassType)]
-    for node in tree.descendants(*statements):
-        if node.type in ("method_invocation", "object_creation_expression"):
-            is_shielded = any(tree.holds(s, t) for s in statements for t in _tries_around(node))
-            call = None if is_shielded else spot.call_at(node)
-            allowed += call.throws if call else ()
-    return all(any(program.is_subtype(erased_name(t), each) for each in allowed) for t in closes[0].throws)
+    return all(
+        any(program.is_subtype(erased_name(thrown), each) for each in _allowed(spot, resource, extent))
+        for thrown in closes[0].throws
+    )
+
+
+def _allowed(spot: Spot, resource: Node, extent: _Extent) -> Iterator[str]:
+    """The exceptions that the block may throw. What a lambda or a class in it throws does not count."""
+    yield from _UNCHECKED
+    tries = _tries_around(resource)
+    # A handler that throws its exception again throws just what its block does, so a new one would get out.
+    if not any(map(_rethrows, tries)):
+        body = spot.code.body
+        for index, _ in spot.calls_at(resource)[:1]:
+            yield from (
+                caught for each in body.blocks[body.block_of(index)].handlers for caught in each.types
+            )
+    if not MethodId.parse(spot.method_id).part:
+        declarations = spot.program.declarations(method_of(spot.method_id))[:1]
+        yield from (each.name for d in declarations for each in d.throws if isinstance(each, ClassType))
+    root = spot.file.tree.root_node
+    for index, call in spot.code.calls(spot.code.within(extent.span)):
+        node = root.descendant_for_byte_range(*spot.code.origins[index][:2]) if call.throws else None
+        if node is not None and len(_tries_around(node)) == len(tries):
+            yield from call.throws
 
 
 def _tries_around(node: Node) -> list[Node]:
     return [each for each in tree.ancestors(node) if each.type.startswith("try_")]
 
 
-def _caught_around(spot: Spot, resource: Node) -> list[str]:
-    """Nothing if a handler throws its exception again, since Java then looks at what was really thrown."""
-    for statement in _tries_around(resource):
-        for node in tree.descendants(*[c for c in tree.children(statement) if c.type == "catch_clause"]):
-            if node.type == "throw_statement" and tree.unwrapped(tree.children(node)[0]).type == "identifier":
-                return []
-    body, call = spot.program.body(spot.method_id), spot.call_at(resource)
-    blocks = (
-        []
-        if body is None
-        else [b for b in body.blocks if b.handlers and body.instructions[b.end - 1] is call]
-    )
-    return [caught for block in blocks for handler in block.handlers for caught in handler.types]
+def _rethrows(statement: Node) -> bool:
+    handlers = [each for each in tree.children(statement) if each.type == "catch_clause"]
+    throws = [each for each in tree.descendants(*handlers) if each.type == "throw_statement"]
+    return any(tree.unwrapped(tree.children(each)[0]).type == "identifier" for each in throws)

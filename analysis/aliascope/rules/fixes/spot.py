@@ -1,50 +1,104 @@
-"""The code of one finding, with the IR that tells its types."""
+"""The code of one finding, and what all the findings of a file share."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from itertools import count, takewhile
+import re
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Final
 
 from tree_sitter import Node
 
+from aliascope.analyses.fields.contents import Contents, value_contents
 from aliascope.frontend.symbols.model import ClassSymbol
-from aliascope.frontend.syntax import SourceFile
+from aliascope.frontend.syntax import Member, SourceFile
 from aliascope.ir.body import Body
-from aliascope.ir.instructions import Call, Instruction, New
-from aliascope.ir.method_ids import MethodId
-from aliascope.ir.source_map import WRITTEN, Origin
+from aliascope.ir.instructions import Call, New
+from aliascope.ir.source_map import WRITTEN
+from aliascope.rules.fixes import tree
+from aliascope.rules.fixes.blocks import Block
+from aliascope.rules.fixes.code import AccessPath, MethodCode, Span
+from aliascope.rules.fixes.lock_users import LockUsers
 from aliascope.rules.rule import Context
 
-Span = tuple[int, int]
+LINE_END: Final = re.compile("\r\n|\r|\n")
+
+
+class FileFacts:
+    """Of one version of a file. Each fact is computed once, however many findings need it."""
+
+    def __init__(self, file: SourceFile, context: Context, sees_packages: bool) -> None:
+        self.file = file
+        self.context = context
+        self.sees_packages = sees_packages
+        """Whether all code that can use a package-private member is analysed. Tests are not."""
+        self.new_locals: list[tuple[str, int]] = []
+        """The locals that fixes have declared so far, each with the offset at which its scope ends."""
+        self._codes: dict[str, MethodCode | None] = {}
+        self._blocks: dict[Span, Block] = {}
+        self._lock_users: dict[tuple[str, AccessPath], LockUsers] = {}
+        self._names: dict[Member, set[str]] = {}
+        self._assigned: dict[Member, set[str]] = {}
+
+    @cached_property
+    def lines(self) -> list[str]:
+        return LINE_END.split(self.file.text)
+
+    def code(self, method_id: str, member: Member | None) -> MethodCode | None:
+        if method_id not in self._codes:
+            program, source_map = self.context.program, self.context.source_map(method_id)
+            body, self._codes[method_id] = program.body(method_id), None
+            if member and body and source_map:
+                start = member.start
+                origins = [o._replace(start=o.start + start, end=o.end + start) for o in source_map.origins]
+                self._codes[method_id] = MethodCode(body, origins, program)
+        return self._codes[method_id]
+
+    def block_around(self, statement: Node) -> Block:
+        node = statement.parent or statement
+        if node.byte_range not in self._blocks:
+            self._blocks[node.byte_range] = Block(node)
+        return self._blocks[node.byte_range]
+
+    def lock_users(self, body: Body, lock: AccessPath) -> LockUsers:
+        if (body.id, lock) not in self._lock_users:
+            self._lock_users[body.id, lock] = LockUsers(body, lock, self.context.program, self.sees_packages)
+        return self._lock_users[body.id, lock]
+
+    def names_in(self, member: Member | None) -> set[str]:
+        if member is not None and member not in self._names:
+            self._names[member] = tree.names_in(*self.file.nodes(member))
+        return self._names[member] if member else set()
+
+    def assigned_in(self, member: Member | None) -> set[str]:
+        """The simple names that are assigned to, incremented or decremented."""
+        if member is not None and member not in self._assigned:
+            self._assigned[member] = tree.assigned_names(*self.file.nodes(member))
+        return self._assigned[member] if member else set()
 
 
 class Spot:
-    def __init__(
-        self,
-        file: SourceFile,
-        context: Context,
-        method_id: str,
-        span: Span,
-        steps: Sequence[Span] = (),
-        others: Sequence[Span] = (),
-    ) -> None:
-        root = file.tree.root_node
-        self.file = file
-        self.program = context.program
+    def __init__(self, facts: FileFacts, method_id: str, span: Span, steps: Sequence[Span] = ()) -> None:
+        root = facts.file.tree.root_node
+        self.facts = facts
+        self.file = facts.file
+        self.program = facts.context.program
         self.method_id = method_id
+        self.member = facts.file.member_at(span[0])
         self.node = root.named_descendant_for_byte_range(*span) or root
         self.steps = [root.named_descendant_for_byte_range(*step) or root for step in steps]
         """Those of the finding's steps that are in this file."""
-        self.others = [root.named_descendant_for_byte_range(*other) or root for other in others]
-        """The file's other findings of the same rule."""
-        self._bodies: list[tuple[Body, list[Origin]]] = []
-        member = file.member_at(span[0])
-        parts = MethodId.parse(method_id)
-        lambdas = takewhile(context.source_map, map(parts.function, count()))
-        for each in dict.fromkeys([method_id, parts.member, *lambdas]):
-            body, source_map = self.program.body(each), context.source_map(each)
-            if member and body and source_map:
-                self._bodies.append((body, [_moved(origin, member.start) for origin in source_map.origins]))
+
+    @property
+    def has_code(self) -> bool:
+        return self.facts.code(self.method_id, self.member) is not None
+
+    @property
+    def code(self) -> MethodCode:
+        """Of the method or lambda that has the finding."""
+        found = self.facts.code(self.method_id, self.member)
+        assert found is not None
+        return found
 
     @property
     def expression(self) -> Node:
@@ -55,40 +109,27 @@ class Spot:
         is_name = parent and node in (parent.child_by_field_name("name"), parent.child_by_field_name("type"))
         return parent if parent and is_name else node
 
-    def instructions(self) -> Iterator[tuple[Instruction, Origin]]:
-        """Of the finding's body, with offsets in the file."""
-        for body, origins in self._bodies[:1]:
-            yield from zip(body.instructions, origins, strict=True)
-
     def type_of(self, value: int) -> str:
-        return self._bodies[0][0].types[value]
+        return self.code.body.types[value]
+
+    def calls_at(self, node: Node, flag: int = WRITTEN) -> list[tuple[int, Call]]:
+        """The calls of the finding's body that stand exactly there, with their indexes."""
+        code = self.code
+        return list(code.calls(each for each in code.at(node.byte_range) if code.origins[each].flags & flag))
 
     def call_at(self, node: Node, flag: int = WRITTEN) -> Call | None:
-        """The first call that stands exactly there, in the finding's method or one of its lambdas."""
-        for body, origins in self._bodies:
-            for instruction, origin in zip(body.instructions, origins, strict=True):
-                if isinstance(instruction, Call) and origin.flags & flag and origin[:2] == node.byte_range:
-                    return instruction
-        return None
+        return next((call for _, call in self.calls_at(node, flag)), None)
 
-    def value_at(self, node: Node) -> int | None:
-        """What a call or `new` in the finding's body gives."""
-        for instruction, origin in self.instructions():
-            if (
-                isinstance(instruction, Call | New)
-                and instruction.dest >= 0
-                and origin[:2] == node.byte_range
-            ):
-                return instruction.dest
-        return None
+    def values_at(self, node: Node) -> list[int]:
+        """What a call or `new` gives. In a `finally` block it has one value for each way out."""
+        code = self.code
+        written = [each for each in code.at(node.byte_range) if code.origins[each].flags & WRITTEN]
+        instructions = [code.body.instructions[each] for each in written]
+        return [each.dest for each in instructions if isinstance(each, Call | New) and each.dest >= 0]
 
-    def calls_in(self, start: int, end: int) -> list[Call]:
-        return [
-            instruction
-            for body, origins in self._bodies
-            for instruction, origin in zip(body.instructions, origins, strict=True)
-            if isinstance(instruction, Call) and start <= origin.start and origin.end <= end
-        ]
+    def contents(self, body: Body, value: int) -> Contents:
+        """What a value may be, through fields and the callers that can all be seen."""
+        return value_contents(body, value, self.program, self.facts.sees_packages)
 
     def supertypes(self, erased: str) -> list[ClassSymbol]:
         """The class, its superclasses and then their interfaces, as far as they can be found."""
@@ -104,7 +145,3 @@ class Spot:
             pending += [interface.name for interface in symbol.interfaces if interface.name not in seen]
             seen.update(pending)
         return found
-
-
-def _moved(origin: Origin, start: int) -> Origin:
-    return origin._replace(start=origin.start + start, end=origin.end + start)

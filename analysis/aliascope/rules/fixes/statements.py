@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from tree_sitter import Node
 
-from aliascope.frontend.symbols.types import ClassType, erased_name
+from aliascope.frontend.symbols.model import FINAL
+from aliascope.frontend.symbols.types import ClassType, erased_name, simple_name
 from aliascope.frontend.syntax.nodes import CLASS_NODES, text_of
-from aliascope.ir.instructions import Call, Dispatch
+from aliascope.ir.instructions import Call, Dispatch, Load
 from aliascope.rules.fixes import tree
-from aliascope.rules.fixes.editing import Editor, Proposal
+from aliascope.rules.fixes.editing import Editor
+from aliascope.rules.fixes.proposals import Proposal
 from aliascope.rules.fixes.spot import Spot
 from aliascope.rules.fixes.tree import call_parts
 
@@ -24,13 +26,20 @@ def assign_result(spot: Spot) -> Proposal | None:
         calls.append(spot.call_at(target))
         target = call_parts(target)[0]
     declarator = tree.declaration(target) if target else None
-    if target is None or declarator is None or not _can_assign(target, declarator):
+    if target is None or declarator is None or not _can_assign(spot, target, declarator):
         return None
     if not calls or not all(call and _keeps_type(spot, call) for call in calls):
         return None
+    declared = tree.code(tree.part(tree.declaring(declarator), "type")).partition("<")[0].rpartition(".")[2]
+    receiver = calls[-1].receiver_type if calls[-1] else ""
+    if declared not in ("", "var", simple_name(receiver).rpartition(".")[2]):  # It is a type variable.
+        return None
     editor = Editor(spot)
     editor.insert(whole.start_byte, f"{editor.written(target)} = ")
-    return editor.proposal(f"Assign the result to {text_of(target)}")
+    name = text_of(target)
+    return editor.proposal(
+        f"Assign the result to {name}", f"the code after it sees another value of `{name}`"
+    )
 
 
 def _keeps_type(spot: Spot, call: Call) -> bool:
@@ -45,12 +54,16 @@ def _keeps_type(spot: Spot, call: Call) -> bool:
     return result.name == owner.name and result.arguments == owner.type_parameters
 
 
-def _can_assign(use: Node, declarator: Node) -> bool:
+def _can_assign(spot: Spot, use: Node, declarator: Node) -> bool:
     """It is not final, and no lambda, class or `try` needs it to be effectively final."""
     if tree.is_final(declarator):
         return False
-    if tree.is_field(declarator):
-        return True
+    instructions = [spot.code.body.instructions[index] for index in spot.code.at(use.byte_range)]
+    fields = [each.field for each in instructions if isinstance(each, Load)]
+    if fields or tree.is_field(
+        declarator
+    ):  # The name may stand for an inherited field, or for a pattern's variable.
+        return bool(fields) and not fields[-1].flags & FINAL
     home = tree.enclosing(declarator, tree.FUNCTIONS)
     return all(
         tree.enclosing(each, tree.FUNCTIONS) == home and not tree.enclosing(each, ("guard", "resource"))
@@ -69,12 +82,15 @@ def move_out_of_assert(spot: Spot) -> Proposal | None:
     if any(target.type == "identifier" for target in tree.assigned(condition)):
         return None  # `assert enabled = true` is there to find out whether assertions are on.
     editor = Editor(spot)
-    name = editor.fresh_name("succeeded" if call_parts(tree.unwrapped(condition))[1] else "holds")
+    scope = tree.enclosing(statement, (*tree.BLOCKS, "switch_block")) or statement
+    wanted = "succeeded" if call_parts(tree.unwrapped(condition))[1] else "holds"
+    name = editor.fresh_name(wanted, scope.end_byte)
     editor.put_before(statement, f"boolean {name} = {editor.written(tree.unwrapped(condition))};")
     editor.replace(
         condition, name if condition.start_byte > statement.start_byte + len("assert") else f" {name}"
     )
-    return editor.proposal("Move the side effect out of the assert")
+    caveat = "the side effect also happens when assertions are off"
+    return editor.proposal("Move the side effect out of the assert", caveat)
 
 
 def suppress(spot: Spot, rule: str) -> Proposal:
@@ -92,4 +108,4 @@ def suppress(spot: Spot, rule: str) -> Proposal:
         editor.insert(node.start_byte, f"/* aliascope: ignore[{rule}] */ ")
     else:
         editor.insert(start, f"{editor.indent(node)}// aliascope: ignore[{rule}]\n")
-    return editor.proposal(f"Suppress {rule} here")
+    return editor.proposal(f"Suppress {rule} here", "")

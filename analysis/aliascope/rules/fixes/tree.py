@@ -17,6 +17,7 @@ LOCAL: Final = "local_variable_declaration"
 FUNCTIONS: Final = ("lambda_expression", "class_body")
 """Code in these runs at another time than the code around them."""
 CLASS_BODIES: Final = ("class_body", "enum_body", "interface_body")
+PRIMITIVES: Final = ("integral_type", "floating_point_type", "boolean_type")
 
 _COMMENTS: Final = ("line_comment", "block_comment")
 _EFFECTS: Final = (
@@ -72,8 +73,8 @@ def holds(outer: Node | None, inner: Node) -> bool:
     return outer is not None and outer.start_byte <= inner.start_byte and inner.end_byte <= outer.end_byte
 
 
-def has_comment(node: Node) -> bool:
-    return any(each.type in _COMMENTS for each in descendants(node))
+def comments(node: Node) -> list[Node]:
+    return [each for each in descendants(node) if each.type in _COMMENTS]
 
 
 def statement_of(node: Node) -> Node | None:
@@ -90,8 +91,30 @@ def is_in_block(statement: Node) -> bool:
     return statement.parent is not None and statement.parent.type in BLOCKS
 
 
-def following(statement: Node) -> list[Node]:
-    return [each for each in children(statement.parent) if each.start_byte >= statement.end_byte]
+def with_labels(statement: Node) -> Node:
+    while statement.parent is not None and statement.parent.type == "labeled_statement":
+        statement = statement.parent
+    return statement
+
+
+def gives_switch_its_value(statement: Node) -> bool:
+    """Whether it is the expression after the arrow of a switch expression."""
+    rule = statement.parent
+    if rule is None or rule.type != "switch_rule" or statement.type != "expression_statement":
+        return False
+    switch = enclosing(rule, ("switch_expression",))
+    around = switch.parent if switch else None
+    if around is None or around.type == "expression_statement":
+        return around is not None and gives_switch_its_value(around)
+    places = [part(around, field) for field in ("body", "consequence", "alternative")]
+    if around.type.endswith("_statement") and switch in places:
+        return False
+    return around.type not in (*BLOCKS, "switch_block_statement_group", "labeled_statement")
+
+
+def has_effect(node: Node) -> bool:
+    """Whether it calls, makes or assigns anything."""
+    return any(each.type in _EFFECTS for each in descendants(node))
 
 
 def only_statement(node: Node | None) -> Node | None:
@@ -141,8 +164,8 @@ def assigned(*roots: Node) -> list[Node]:
     return [unwrapped(target) for target in targets]
 
 
-def is_assigned(name: str, *roots: Node) -> bool:
-    return any(target.type == "identifier" and text_of(target) == name for target in assigned(*roots))
+def assigned_names(*roots: Node) -> set[str]:
+    return {text_of(target) for target in assigned(*roots) if target.type == "identifier"}
 
 
 def unwrapped(node: Node) -> Node:
@@ -156,7 +179,7 @@ def runs_first(node: Node, statement: Node) -> bool:
     below = node
     for above in list(ancestors(node))[1:]:
         earlier = [each for each in children(above) if each.end_byte <= below.start_byte]
-        if any(each.type in _EFFECTS for each in descendants(*earlier)):
+        if any(map(has_effect, earlier)):
             return False
         if above == statement:
             return above.type not in ("for_statement", "while_statement", "do_statement", "assert_statement")
@@ -237,6 +260,8 @@ def introduced(statement: Node) -> set[str]:
         return {text_of(part(each, "name")) for each in statement.children_by_field_name("declarator")}
     if statement.type in CLASS_NODES:
         return {text_of(part(statement, "name"))}
+    if statement.type == "labeled_statement":
+        return introduced(children(statement)[-1])
     return bindings(part(statement, "condition"))
 
 
@@ -251,17 +276,3 @@ def names_in(*roots: Node) -> set[str]:
     return {
         text_of(node) for node in descendants(*roots) if is_variable(node) or node.type == "type_identifier"
     }
-
-
-def reach(first: Node, until: int = 0) -> list[Node]:
-    """The fewest statements, from `first` to at least the offset `until`, that can become a block."""
-    statements = [first]
-    names = introduced(first)
-    skipped: list[Node] = []
-    for statement in following(first) if is_in_block(first) else []:
-        skipped.append(statement)
-        if statement.start_byte < until or names & names_in(statement):
-            names.update(*map(introduced, skipped))
-            statements += skipped
-            skipped = []
-    return statements
