@@ -3,27 +3,30 @@ import os
 import pytest
 
 from aliascope.rules import fixes
-from aliascope.rules.fixes.editing import Proposal, Replacement
+from aliascope.rules.fixes.editing import Editor
 
 SOURCE = """\
-import java.util.List;
+import java.util.TreeSet;
 
 class Café {
-    void f(List<String> names, String s) {
+    void f(TreeSet<String> given, String s) {
+        TreeSet<String> names = new TreeSet<>(); names.addAll(given);
         for (String n : names) if (n.equals("é\\u20ac")) names.remove(n);
-        for (String n : names) names.add(n);
+        for (String n : names) if (s.isEmpty() || given.add(n)) names.remove(n); // é
         s.trim();
     }
 }
 """
 FIXED = """\
-import java.util.ArrayList;
-import java.util.List;
+import java.util.Iterator;
+import java.util.TreeSet;
 
 class Café {
-    void f(List<String> names, String s) {
+    void f(TreeSet<String> given, String s) {
+        TreeSet<String> names = new TreeSet<>(); names.addAll(given);
         names.removeIf(n -> n.equals("é\\u20ac"));
-        for (String n : new ArrayList<>(names)) names.add(n);
+        for (Iterator<String> iterator = names.iterator(); iterator.hasNext(); ) \
+{ String n = iterator.next(); if (s.isEmpty() || given.add(n)) iterator.remove(); } // é
         s.trim();
     }
 }
@@ -40,7 +43,7 @@ def test_safe_fixes_are_applied_in_the_files_own_encoding(run, write, encoding, 
     assert path.read_bytes() == FIXED.replace("\n", line_end).encode(encoding)
     assert (done.status, done.findings, done.err) == (
         1,
-        [("unused-pure-result", 8)],
+        [("unused-pure-result", 9)],
         "aliascope: fixed A.java\n",
     )
     assert "fixed" not in run("check", ".", "--fix").err
@@ -65,13 +68,17 @@ def test_a_file_that_cannot_be_written_is_named_and_still_reported(run, write, m
 @pytest.mark.parametrize("bad", ["s.trim();", "}"])
 def test_a_fix_that_fails_its_check_is_dropped_and_the_others_are_kept(run, write, monkeypatch, bad):
     def bad_fixer(spot):
-        return Proposal("Bad", (Replacement(*spot.node.parent.byte_range, bad),), True)
+        editor = Editor(spot)
+        editor.replace(spot.node.parent, bad)
+        return editor.proposal("Bad", "")
 
     def idle_fixer(spot):
-        return Proposal("Idle", (Replacement(spot.node.start_byte, spot.node.start_byte, " "),), True)
+        editor = Editor(spot)
+        editor.insert(spot.node.start_byte, " ")
+        return editor.proposal("Idle", "")
 
     monkeypatch.setitem(fixes._FIXERS, "side-effect-in-assert", (idle_fixer, bad_fixer))
-    other = "class B { void g(List<String> names, String s) { assert names.add(s); } }"
+    other = "class B { void g(java.util.List<String> names, String s) { assert names.add(s); } }"
     path = write("A.java", SOURCE + other)
     run("check", ".", "--fix")
     assert path.read_bytes().decode() == FIXED + other
