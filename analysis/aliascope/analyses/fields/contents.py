@@ -77,6 +77,11 @@ def stored_in(field: Field, program: Program, is_wide: bool = False) -> tuple[So
     return program.cached(_stored_in, (field, is_wide and not field.flags & (PRIVATE | FINAL)))
 
 
+def passed_for(parameter: Source, program: Program) -> tuple[Source, ...]:
+    """What the callers that a narrow search reads pass for a parameter."""
+    return program.cached(_passed, (parameter.point.method, parameter.parameter, False))[0]
+
+
 def element_sources(field: Field, program: Program) -> tuple[Source, ...]:
     """What the field's own file adds to the collection in it, or puts as values into the map in it."""
     return program.cached(_element_sources, field)
@@ -88,7 +93,7 @@ def users_of(field: Field, program: Program, is_wide: bool) -> list[Body]:
     if owner.is_function:  # a lambda's capture is stored by the lambda or member around it
         ids: Iterable[str] = (
             owner.member,
-            *[owner.function(each) for each in _function_numbers(owner, program)],
+            *[owner.function(each) for each in function_numbers(owner, program)],
         )
     elif not program.is_source(field.owner) and not is_wide:
         ids = ()
@@ -134,7 +139,8 @@ def _is_hidden(field: Field) -> bool:
     return field.name.startswith(CAPTURE_PREFIX) or field.name == OUTER_INSTANCE
 
 
-def _function_numbers(method: MethodId, program: Program) -> range:
+def function_numbers(method: MethodId, program: Program) -> range:
+    """Those of all the lambdas in the member that holds this one."""
     count = 0
     while count <= int(method.part) or program.body(method.function(count)) is not None:
         count += 1

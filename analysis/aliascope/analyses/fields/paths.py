@@ -79,7 +79,7 @@ def find_path(
     """For each stage, the instruction that a path from just after `start` passes. None if none is found.
 
     A stage maps instructions to the value that must hold the object there, or to `NO_VALUE` if any may.
-    `given` has what is known of parameters: a number, `NULL` or `NOT_NULL`.
+    `given` has what is known of parameters and results: a number, `NULL` or `NOT_NULL`.
     """
     return _Search(body, subject, stages, program, avoid, given or {}).run(start)
 
@@ -319,7 +319,7 @@ class _Search:
         made = self._body.source(value)
         if value in values or isinstance(made, New):
             return NOT_NULL
-        if made is None:
+        if made is None or value in self._given:
             return self._given.get(value)
         if isinstance(made, Constant):
             return NULL if made.literal is None else made.literal

@@ -6,8 +6,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import pairwise
 
+from aliascope.analyses.calls.policy import callee_of
 from aliascope.analyses.fields.calls import Point
-from aliascope.analyses.fields.contents import stored_in
+from aliascope.analyses.fields.contents import function_numbers, stored_in
+from aliascope.analyses.fields.library import is_data, is_method_in
 from aliascope.analyses.fields.order import may_follow
 from aliascope.analyses.fields.paths import (
     IN_PLACE,
@@ -21,16 +23,82 @@ from aliascope.analyses.fields.paths import (
 from aliascope.analyses.fields.places import Place, place_of, seeds_of
 from aliascope.analyses.fields.sources import roots_of
 from aliascope.analyses.fields.uses import Seed, Use, UseKind, uses_of
-from aliascope.frontend.symbols.model import CONSTRUCTOR, FINAL
+from aliascope.analyses.heap.near import NEAR_HEAP
+from aliascope.analyses.heap.summary import parameter
+from aliascope.frontend.symbols.model import CONSTRUCTOR, ENUM, FINAL
 from aliascope.ir.body import INSTANCE_INITIALIZER, STATIC_INITIALIZER, Body
-from aliascope.ir.fields import CAPTURE_PREFIX, OUTER_INSTANCE, Field
-from aliascope.ir.instructions import NO_VALUE, Call, Load, Store
+from aliascope.ir.effects import IMPURE_EFFECTS, EffectKind
+from aliascope.ir.fields import CAPTURE_PREFIX, OUTER_INSTANCE, STRUCTURE, Field
+from aliascope.ir.instructions import NO_VALUE, Call, Copy, Load, New, Phi, Store
 from aliascope.ir.method_ids import MethodId
 from aliascope.ir.program import Program
 
 
 def changes_of(body: Body, seeds: list[Seed], program: Program, parts: int = 0) -> list[Use]:
     return [use for use in uses_of(body, seeds, program, parts) if use.kind is UseKind.CHANGED]
+
+
+def removals_among(uses: list[Use], program: Program) -> set[int]:
+    """The instructions among a container's uses that may take something out of it."""
+    return {
+        use.instruction
+        for use in uses
+        if use.kind is UseKind.UNKNOWN
+        or (
+            use.kind is UseKind.CHANGED
+            and use.field == STRUCTURE
+            and not is_method_in("adds", use.operation, program)
+        )
+    }
+
+
+def is_mutable_data(erased: str, program: Program) -> bool:
+    """Whether it is an array, a library's class for data, or a class of the workspace other than an enum."""
+    return program.cached(_is_mutable_data, erased)
+
+
+def _is_mutable_data(erased: str, program: Program) -> bool:
+    symbol = program.class_symbol(erased) if program.is_source(erased) else None
+    return is_data(erased, program) if symbol is None else not symbol.flags & ENUM
+
+
+def aliases_of(body: Body, value: int) -> list[int]:
+    """The value, and those that it reaches through copies and phis."""
+    found = [value]
+    for each in found:  # grows while it is walked
+        users = [body.instructions[index] for index in body.users()[each]]
+        found += [user.dest for user in users if isinstance(user, Copy | Phi) and user.dest not in found]
+    return found
+
+
+def only_changes(call: Call, value: int, program: Program) -> bool:
+    """Whether it is proven that a call has no effect but on this operand and on what that leads to."""
+    summary = NEAR_HEAP.callee_summary(callee_of(call, program), program)
+    if (
+        summary.is_unknown
+        or summary.deferred
+        or summary.escapes
+        or summary.effects & (IMPURE_EFFECTS | {EffectKind.UNKNOWN})
+    ):
+        return False
+    roots = {parameter(number)[:2] for number, operand in enumerate(call.operands) if operand == value}
+    return all(write.node[:2] in roots for write in summary.writes)
+
+
+def takers_of(function: Body, program: Program) -> list[Call]:
+    """The calls to which a lambda is passed where it is written."""
+    parts = MethodId.parse(function.id)
+    around = (
+        [parts.member, *map(parts.function, function_numbers(parts, program))] if parts.is_function else []
+    )
+    return [
+        user
+        for body in filter(None, map(program.body, around))
+        for made in body.instructions
+        if isinstance(made, New) and made.closure == function.id
+        for index in body.users()[made.dest]
+        if isinstance(user := body.instructions[index], Call)
+    ]
 
 
 def is_initializer(method_id: str) -> bool:
