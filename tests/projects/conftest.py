@@ -56,6 +56,7 @@ def tree(tmp_path, monkeypatch):
     made = Tree(tmp_path)
     for name in ("HOME", "USERPROFILE"):
         monkeypatch.setenv(name, str(made.home))
-    for name in ("MAVEN_OPTS", "GRADLE_USER_HOME"):
+    for name in ("MAVEN_OPTS", "MAVEN_ARGS", "GRADLE_USER_HOME"):
         monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("MAVEN_HOME", str(tmp_path / "maven"))
     return made

@@ -10,7 +10,6 @@ MAIN = "src/main/java"
         ("build.gradle", "api group: 'g',\n name: 'json', version: '2'"),
         ("build.gradle", 'compileOnly "g:json:$jsonVersion"'),
         ("build.gradle", 'implementation("g:json:${rootProject.ext.jsonVersion}") { transitive = false }'),
-        ("build.gradle", "implementation 'g:json:1' // Gradle settled on a newer one"),
         ("build.gradle", "implementation platform('g:bom:1')\n implementation 'g:json'"),
         ("build.gradle.kts", 'implementation("g:json:2")'),
         ("build.gradle.kts", "implementation(libs.fast.json)"),
@@ -65,4 +64,7 @@ def test_source_sets_encoding_and_build_output(tree):
 def test_a_corrupt_catalog_is_named(tree):
     tree.write("build.gradle", "dependencies { implementation libs.json")
     tree.write("gradle/libs.versions.toml", "[libraries")
-    assert [name for name, _ in tree.problems(tree.java(MAIN, "p.A"))] == ["libs.versions.toml"]
+    assert [name for name, _ in tree.problems(tree.java(MAIN, "p.A"))] == [
+        "libs.versions.toml",
+        "build.gradle",
+    ]

@@ -6,9 +6,8 @@ import re
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from aliascope.workspace.projects.gradle_scripts import read_optional
 from aliascope.workspace.projects.layout import Layout, Unit
-from aliascope.workspace.projects.repositories import Repositories
+from aliascope.workspace.projects.maven_options import read_maven_options
 from aliascope.workspace.projects.sources import files_under
 from aliascope.workspace.projects.xml_files import read_xml
 from aliascope.workspace.storage.disk import absolute, is_file, is_folder
@@ -50,10 +49,10 @@ def _read_project(folder: Path, unit: Unit, layout: Layout) -> list[Path]:
         elif kind in ("lib", "var") and (is_file(place) or is_folder(place)):
             unit.classpath.append(place)
         elif kind in ("src", "lib", "var"):
-            layout.missing(path, text)
+            layout.missing(path, text, None if kind == "src" else place)
     unit.files = files_under(unit.roots)
     preferences = folder / ".settings" / "org.eclipse.core.resources.prefs"
-    declared = re.search(r"(?m)^encoding/<project>=(.+)$", read_optional(preferences, layout))
+    declared = re.search(r"(?m)^encoding/<project>=(.+)$", layout.read(preferences))
     unit.encoding = layout.encoding(preferences, declared[1]) if declared else None
     return needed
 
@@ -61,7 +60,7 @@ def _read_project(folder: Path, unit: Unit, layout: Layout) -> list[Path]:
 def _place(folder: Path, is_variable: bool, text: str) -> Path:
     """A path that starts with `/` is in the Eclipse workspace, unless it is a jar's absolute path."""
     if is_variable and text.startswith("M2_REPO/"):
-        return Repositories(folder).local / text.removeprefix("M2_REPO/")
+        return read_maven_options(folder, Layout()).repositories[0] / text.removeprefix("M2_REPO/")
     if text.startswith("/") and not is_file(Path(text)):
         return absolute(folder.parent / text[1:])
     return absolute(folder / text)

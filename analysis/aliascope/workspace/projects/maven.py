@@ -6,10 +6,11 @@ from collections.abc import Callable
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from aliascope.workspace.projects.dependencies import resolve
+from aliascope.workspace.projects.dependencies import Artifact, resolve
 from aliascope.workspace.projects.layout import Layout, Unit
+from aliascope.workspace.projects.maven_options import read_maven_options
 from aliascope.workspace.projects.poms import Pom, Poms, module_poms
-from aliascope.workspace.projects.repositories import Repositories
+from aliascope.workspace.projects.profiles import CONDITIONS, conditions
 from aliascope.workspace.projects.sources import files_under
 from aliascope.workspace.projects.xml_files import read_xml, text_of
 from aliascope.workspace.storage.disk import is_file
@@ -45,7 +46,7 @@ def _reactor(first: Path, read: Callable[[Path], Element | None]) -> dict[Path, 
 
 def read_maven(root: Path) -> Layout:
     layout = Layout()
-    poms = Poms(Repositories(root), layout)
+    poms = Poms(read_maven_options(root, layout), layout)
     documents = _reactor(root / "pom.xml", poms.document)
     for path, document in documents.items():
         if document is not None:
@@ -53,21 +54,39 @@ def read_maven(root: Path) -> Layout:
     # A pom that cannot be read still has the conventional folders.
     modules = [poms.at(path) or Pom(path, [], {}, []) for path in documents]
     units = {pom: (_unit(pom, False, layout), _unit(pom, True, layout)) for pom in modules}
-    by_name = {pom.name(): pom for pom in modules}
     for pom, (main, test) in units.items():
         layout.units += [main, test]
         test.needs.append(main)
-        for unit in (main, test):
-            if not unit.files:
-                continue
-            scopes = ("runtime",) if unit.is_test else ("runtime", "test")
-            direct = [dependency for dependency in pom.dependencies if dependency.scope not in scopes]
-            found = resolve(direct, pom.managed, poms, by_name)
-            unit.classpath = found.jars
-            unit.needs += [units[module][is_test] for module, is_test in found.modules]
-            for name in pom.missing + found.missing:
+        if main.files or test.files:
+            for name in pom.missing:
                 layout.missing(pom.path, name)
+            for artifact in resolve(pom, poms):
+                for unit in (main, test) if artifact.is_for_main else (test,):
+                    _add(artifact, unit, units)
+                    if artifact.is_missing and unit.files:
+                        file = artifact.dependency.system_path
+                        layout.missing(pom.path, artifact.dependency.label(), Path(file) if file else None)
+        _check_profiles(pom.path, documents[pom.path], layout)
     return layout
+
+
+def _add(artifact: Artifact, unit: Unit, units: dict[Pom, tuple[Unit, Unit]]) -> None:
+    dependency = artifact.dependency
+    if artifact.jar is not None:
+        unit.add_library(dependency.library, artifact.jar, artifact.is_direct)
+    elif artifact.is_module and artifact.pom in units and dependency.is_jar:
+        unit.needs.append(units[artifact.pom][dependency.classifier == "tests"])
+
+
+def _check_profiles(path: Path, document: Element | None, layout: Layout) -> None:
+    for profile in [] if document is None else document.findall("profiles/profile[dependencies]"):
+        for test in conditions(profile):
+            if test.tag not in CONDITIONS:
+                name = text_of(profile, "id")
+                message = (
+                    f"the activation `<{test.tag}>` is not understood, so the profile `{name}` is left off"
+                )
+                layout.complain(path, message, True)
 
 
 def _unit(pom: Pom, is_test: bool, layout: Layout) -> Unit:

@@ -1,24 +1,31 @@
-"""Maven's effective model: a pom with its parents, default profiles, properties and imported BOMs applied."""
+"""Maven's effective model: a pom with its parents, active profiles, properties and imported BOMs applied."""
 
 from __future__ import annotations
 
-import re
+import copy
+from collections import ChainMap
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Final, NamedTuple
 from xml.etree.ElementTree import Element
 
 from aliascope.workspace.projects.layout import Layout
+from aliascope.workspace.projects.maven_options import PROPERTY, MavenOptions
+from aliascope.workspace.projects.profiles import active_profiles
 from aliascope.workspace.projects.repositories import Repositories
+from aliascope.workspace.projects.versions import is_dynamic
 from aliascope.workspace.projects.xml_files import read_xml, text_of
 from aliascope.workspace.storage.disk import absolute, is_file, is_folder
 
-_PROPERTY: Final = re.compile(r"\$\{([^${}]+)\}")
 _DEEPEST: Final = 30
 """Of parents, of imports, and of properties that name properties."""
 _LONGEST_VALUE: Final = 2000
+_JAR_TYPES: Final = ("jar", "test-jar", "bundle", "ejb", "ejb-client", "maven-plugin")
+_CLASSIFIERS: Final = {"test-jar": "tests", "ejb-client": "client"}
 
-Key = tuple[str, str, str]
+Key = tuple[str, str, str, str]
+"""An artifact in any version: its group, name, classifier and extension."""
 
 
 class Dependency(NamedTuple):
@@ -34,7 +41,28 @@ class Dependency(NamedTuple):
 
     @property
     def key(self) -> Key:
-        return self.group, self.artifact, self.classifier
+        return self.group, self.artifact, self.classifier, "jar" if self.is_jar else self.type
+
+    @property
+    def is_jar(self) -> bool:
+        return self.type in _JAR_TYPES
+
+    @property
+    def suffix(self) -> str:
+        """What follows the version in the name of its jar."""
+        return f"-{self.classifier}.jar" if self.classifier else ".jar"
+
+    @property
+    def library(self) -> str:
+        return f"{self.group}:{self.artifact}:{self.classifier}"
+
+    def excludes(self, other: Dependency) -> bool:
+        return any(
+            group in ("*", other.group) and name in ("*", other.artifact) for group, name in self.exclusions
+        )
+
+    def excluding(self, more: Iterable[tuple[str, str]]) -> Dependency:
+        return self._replace(exclusions=tuple(dict.fromkeys((*self.exclusions, *more))))
 
     def label(self) -> str:
         return ":".join(filter(None, (self.group, self.artifact, self.version)))
@@ -56,8 +84,8 @@ class Dependency(NamedTuple):
 class Pom:
     path: Path
     sections: list[Element]
-    """Its default profiles and `<project>`, then those of each parent. The first to say a thing wins."""
-    properties: dict[str, str]
+    """Its active profiles and `<project>`, then those of each parent. The first to say a thing wins."""
+    properties: Mapping[str, str]
     missing: list[str]
     """Parents and BOMs that were not found."""
     managed: dict[Key, Dependency] = field(default_factory=dict)
@@ -67,7 +95,7 @@ class Pom:
         for _ in range(_DEEPEST):
             if "${" not in text or len(text) > _LONGEST_VALUE:
                 break
-            text = _PROPERTY.sub(lambda name: self.properties.get(name[1], name[0])[:_LONGEST_VALUE], text)
+            text = PROPERTY.sub(lambda name: self.properties.get(name[1], name[0])[:_LONGEST_VALUE], text)
         return text
 
     def value(self, path: str, default: str = "") -> str:
@@ -82,6 +110,18 @@ class Pom:
 
     def name(self) -> tuple[str, str]:
         return self.expand("${project.groupId}"), self.expand("${project.artifactId}")
+
+    def relocated(self, dependency: Dependency) -> Dependency:
+        """Where this pom, which is that of `dependency`, says that it has moved to."""
+        own = next((section for section in self.sections if section.tag == "project"), None)
+        move = None if own is None else own.find("distributionManagement/relocation")
+        if move is None:
+            return dependency
+        return dependency._replace(
+            group=self.expand(text_of(move, "groupId", dependency.group)),
+            artifact=self.expand(text_of(move, "artifactId", dependency.artifact)),
+            version=self.expand(text_of(move, "version", dependency.version)),
+        )
 
 
 def module_poms(path: Path, project: Element) -> list[Path]:
@@ -98,8 +138,11 @@ def _pom_at(path: Path) -> Path:
 class Poms:
     """Reads each pom once. Those of the project's own modules are preferred to a repository's."""
 
-    def __init__(self, repositories: Repositories, layout: Layout) -> None:
-        self.repositories = repositories
+    def __init__(self, options: MavenOptions, layout: Layout) -> None:
+        self.repositories = Repositories(options, layout)
+        self._options = options
+        self._known = options.system | options.given
+        self._overrides: Mapping[str, str] = {}
         self._layout = layout
         self._documents: dict[Path, Element | None] = {}
         self._poms: dict[Path, Pom | None] = {}
@@ -121,6 +164,18 @@ class Poms:
     def add_module(self, path: Path, document: Element) -> None:
         self._own.setdefault(_name(document), path)
 
+    def overriding(self, properties: Mapping[str, str]) -> Poms:
+        """A reader for which these properties override those of every pom."""
+        other = copy.copy(self)
+        other._overrides, other._poms = properties, {}
+        return other
+
+    def is_module(self, dependency: Dependency) -> bool:
+        own = self._own.get((dependency.group, dependency.artifact))
+        return own is not None and own == self._locate(
+            dependency.group, dependency.artifact, dependency.version
+        )
+
     def of(self, dependency: Dependency, depth: int = 0) -> Pom | None:
         path = self._locate(dependency.group, dependency.artifact, dependency.version)
         return None if path is None else self.at(path, depth)
@@ -136,23 +191,32 @@ class Poms:
         return self._poms.get(path)
 
     def _locate(self, group: str, artifact: str, version: str) -> Path | None:
-        return self._own.get((group, artifact)) or self.repositories.find(group, artifact, version, ".pom")
+        """A module of the build, unless another version of it is asked for and has been downloaded."""
+        own = self._own.get((group, artifact))
+        document = self._documents.get(own) if own else None
+        if own is not None and document is not None:
+            written = _model_properties(own, document)["project.version"]
+            if written == version or "$" in written or is_dynamic(version):
+                return own
+        versions = self.repositories.matching(group, artifact, version)
+        return next(filter(None, (self.repositories.find(group, artifact, v, ".pom") for v in versions)), own)
 
     def _inherit(self, path: Path, document: Element) -> Pom:
         pom = Pom(path, [], {}, [])
+        is_own = path.suffix != ".pom"
+        chosen, folder = (self._options.profiles, path.parent) if is_own else (set(), None)
         place: Path | None = path
         for _ in range(_DEEPEST):
             ancestor = None if place is None else self.document(place)
             if place is None or ancestor is None or ancestor in pom.sections:
                 break
-            profiles = ancestor.findall("profiles/profile")
-            pom.sections += [p for p in profiles if text_of(p, "activation/activeByDefault") == "true"]
-            pom.sections.append(ancestor)
+            pom.sections += [*reversed(active_profiles(ancestor, self._known, chosen, folder)), ancestor]
             place = self._parent(place, ancestor, pom)
-        for entry in pom.elements("properties/*"):
-            pom.properties.setdefault(entry.tag, (entry.text or "").strip())
-        pom.properties.update(_model_properties(path, document))
-        pom.properties["project.build.directory"] = str(pom.folder(pom.value("build/directory", "target")))
+        own = {entry.tag: (entry.text or "").strip() for entry in reversed(pom.elements("properties/*"))}
+        own |= self._options.given if is_own else self._overrides
+        own |= _model_properties(path, document)
+        pom.properties = ChainMap(own, self._known)
+        own["project.build.directory"] = str(pom.folder(pom.value("build/directory", "target")))
         return pom
 
     def _parent(self, path: Path, document: Element, pom: Pom) -> Path | None:
@@ -170,7 +234,7 @@ class Poms:
         return found
 
     def _read_dependencies(self, pom: Pom, depth: int) -> None:
-        entries = [_dependency(pom, e) for e in pom.elements("dependencyManagement/dependencies/dependency")]
+        entries = _declared(pom, "dependencyManagement/dependencies/dependency")
         for entry in entries:
             if entry.scope != "import":
                 pom.managed.setdefault(entry.key, entry)
@@ -181,11 +245,24 @@ class Poms:
                     pom.missing.append(entry.label())
                 else:
                     pom.managed = imported.managed | pom.managed
-        declared: dict[Key, Dependency] = {}
-        for element in pom.elements("dependencies/dependency"):
-            entry = _dependency(pom, element)
-            declared.setdefault(entry.key, entry.managed_by(pom.managed))
-        pom.dependencies = list(declared.values())
+        pom.dependencies = [
+            each.managed_by(pom.managed) for each in _declared(pom, "dependencies/dependency")
+        ]
+
+
+def _declared(pom: Pom, place: str) -> list[Dependency]:
+    """A pom's entries come before its parent's. Its profiles' follow its own, and replace them."""
+    found: dict[Key, Dependency] = {}
+    profiles: list[Element] = []
+    for section in pom.sections:
+        if section.tag != "project":
+            profiles.insert(0, section)
+            continue
+        entries = [_dependency(pom, each) for part in (section, *profiles) for each in part.findall(place)]
+        for key, entry in {entry.key: entry for entry in entries}.items():
+            found.setdefault(key, entry)
+        profiles.clear()
+    return list(found.values())
 
 
 def _name(element: Element) -> tuple[str, str]:
@@ -209,7 +286,7 @@ def _dependency(pom: Pom, element: Element) -> Dependency:
         group=values.get("groupId", ""),
         artifact=values.get("artifactId", ""),
         version=values.get("version", ""),
-        classifier=values.get("classifier") or ("tests" if kind == "test-jar" else ""),
+        classifier=values.get("classifier") or _CLASSIFIERS.get(kind, ""),
         type=kind,
         scope=values.get("scope", ""),
         is_optional=values.get("optional") == "true",

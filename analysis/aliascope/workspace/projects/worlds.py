@@ -1,7 +1,8 @@
 """Packs units into worlds: sets of files that can share one class table.
 
 Two units *clash* if both have a file for the same class. Each unit, with all that it needs, goes into
-the first world where nothing clashes with it. Tests get worlds of their own, so that a mock never
+the first world where nothing clashes with it, and where no other version hides a library that it declares.
+Tests get worlds of their own, so that a mock never
 changes what is said of the code that it tests. A unit that others need may be in several worlds; it is
 reported from its *home*.
 """
@@ -52,6 +53,10 @@ class Clashes:
     def fits(self, units: list[Unit], world: list[Unit]) -> bool:
         """Whether `units` can join `world` and both still mean by each name what they did."""
         present = set(world)
+        for name in units[0].declared:
+            first = next((unit.libraries[name] for unit in world if name in unit.libraries), None)
+            if first not in (None, units[0].libraries[name]):
+                return False
         if present.issuperset(units) and world[0] is units[0]:
             return True
         return all((self._rivals[unit] & present) <= {unit} for unit in units)
