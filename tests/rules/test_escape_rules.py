@@ -30,11 +30,11 @@ def test_this_escape():
             static void register(A a) { ALL.add(a); }
             static class Part { A owner; Part(A owner) { this.owner = owner; } }
             Part part; Thread idle; int n;
-            public void run() { }
+            public void run() { System.out.println(n); }
             A() { register(this); } // expect: this-escape
             A(int n) { this(); }
-            A(long n) { new Thread(this).start(); } // expect: this-escape
-            A(char c) { new Thread(() -> n++).start(); } // expect: this-escape
+            A(long m) { new Thread(this).start(); n = 1; } // expect: this-escape
+            A(char c) { new Thread(() -> n++).start(); n = 1; } // expect: this-escape
             A(byte b) { part = new Part(this); idle = new Thread(this); }
             A(List<A> theirs) { theirs.add(this); }
             A(Elsewhere unseen) { unseen.take(this); }
@@ -81,7 +81,7 @@ def test_this_may_go_where_no_thread_gets_it_or_to_a_thread_once_it_is_complete(
             A(Runnable release) { CLEANER.register(this, release); }
             static final class Worker implements Runnable {
                 int n;
-                public void run() { }
+                public void run() { System.out.println(n); }
                 Worker() { n = 1; new Thread(this).start(); }
                 Worker(int given) { new Thread(this).start(); n = given; } // expect: this-escape
             }

@@ -56,6 +56,7 @@ def test_side_effects_in_asserts():
         class A {
             int n;
             boolean bump() { return ++n > 0; }
+            int count() { return n; }
             static boolean distinct(List<A> all) { Set<A> seen = new HashSet<>(); return seen.addAll(all); }
             void f(List<A> all, Iterator<A> cursor) {
                 List<A> local = new ArrayList<>();
@@ -205,8 +206,10 @@ def test_dropped_results():
                 checkNotNull(s); Objects.requireNonNull(s); positive(1); hook(s); b.name(s); all.add(s);
                 Size.valueOf(s);
                 try { s.substring(3); } catch (IndexOutOfBoundsException e) { }
-                Runnable mustThrow = () -> s.substring(9);
+                refused(() -> s.substring(9));
+                Runnable onBlur = () -> s.trim(); // expect: unused-pure-result
             }
+            static void refused(Runnable attempt) { try { attempt.run(); } catch (RuntimeException e) { } }
         }
     """)
 
@@ -332,15 +335,21 @@ def test_an_assertion_may_keep_notes_for_other_assertions():
     check("""
         class A {
             private int lastKey, total, unread;
-            private final Set<String> seen = new HashSet<>();
+            int shared;
+            private final Set<String> seen = new HashSet<>(), sent = new HashSet<>(), given;
+            A(Set<String> callers) { given = callers; }
+            void reset() { seen.clear(); unread++; }
+            boolean wasSent(String name) { return sent.contains(name); }
             private boolean inOrder(int key) { assert key > lastKey; lastKey = key; return true; }
             private boolean sum(int key) { assert total >= 0; total += key; return true; }
             int total() { return total; }
             void add(int key, String name) {
                 assert inOrder(key);
                 assert sum(key); // expect: side-effect-in-assert
-                assert ++unread > 0; // expect: side-effect-in-assert
-                assert seen.add(name); // expect: side-effect-in-assert
+                assert ++unread > 0 && seen.add(name);
+                assert ++shared > 0; // expect: side-effect-in-assert
+                assert sent.add(name); // expect: side-effect-in-assert
+                assert given.add(name); // expect: side-effect-in-assert
             }
         }
     """)
@@ -362,14 +371,25 @@ def test_the_result_of_a_hook_may_be_dropped():
 def test_a_query_may_load_on_demand_and_borrow_from_a_pool():
     check("""
         class A {
-            static final class BufferPool { final Deque<char[]> free = new ArrayDeque<>(); }
+            static final class Buffers {
+                private final Deque<char[]> free = new ArrayDeque<>();
+                char[] take() { char[] spare = free.poll(); return spare == null ? new char[8] : spare; }
+            }
+            static final class TicketPool {
+                private final Deque<String> free = new ArrayDeque<>();
+                String take() { return free.poll(); }
+            }
+            static class Printer {
+                TicketPool tickets;
+                public String toString() { return tickets.take(); } // expect: side-effect-in-query
+            }
             final List<String> rows = new ArrayList<>();
-            final BufferPool pool = new BufferPool();
+            final Buffers buffers = new Buffers();
             boolean isDelayed;
+            void pad() { rows.add(""); isDelayed = false; }
             void load() { rows.add(""); }
-            void pad() { rows.add(""); }
-            public int hashCode() { if (isDelayed) load(); return rows.hashCode(); }
-            public String toString() { return new String(pool.free.poll()); }
-            public boolean equals(Object o) { if (isDelayed) pad(); return false; } // expect: side-effect-in-query
+            public int hashCode() { if (isDelayed) pad(); return rows.hashCode(); }
+            public String toString() { return new String(buffers.take()); }
+            public boolean equals(Object o) { if (isDelayed) load(); return false; } // expect: side-effect-in-query
         }
     """)

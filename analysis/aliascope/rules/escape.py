@@ -5,23 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Final
 
+from aliascope.analyses.effects.publication import early_publication
 from aliascope.analyses.heap.analysis import HEAP
-from aliascope.analyses.heap.near import NEAR_HEAP
 from aliascope.analyses.heap.purity import is_constructing
 from aliascope.analyses.heap.summary import INSIDE
-from aliascope.analyses.heap.witnesses import Link
-from aliascope.frontend.symbols.model import CONSTRUCTOR, FINAL
 from aliascope.frontend.symbols.types import simple_name
-from aliascope.ir.body import INSTANCE_INITIALIZER, Body, BodyKind
-from aliascope.ir.instructions import Call, Instruction, Load, New, Return, Route, Store, Throw, method_of
-from aliascope.ir.program import Program
+from aliascope.ir.body import Body
+from aliascope.ir.instructions import New, Route, Throw
 from aliascope.ir.source_map import WRITTEN, SourceMap
 from aliascope.rules.messages.heap import steps_of
 from aliascope.rules.messages.routes import exit_witness, route_phrase
 from aliascope.rules.rule import Context, Finding, Rule, Severity, Site
-
-_PRIVATE_HOLDERS: Final = ("java.lang.ThreadLocal", "java.lang.ref.PhantomReference")
-"""No other thread can get an object out of these."""
 
 
 def written_allocations(body: Body, source_map: SourceMap) -> list[list[int]]:
@@ -55,60 +49,19 @@ def _escaping_allocation(body: Body, context: Context) -> Iterator[Finding]:
             type_ = simple_name(body.types[body.instructions[index].dest])
             is_anonymous = type_.rpartition(".")[2].isdigit()
             subject = "object" if is_anonymous else f"`{type_}`"
-            message = f"This {subject} {route_phrase(body, exit_, witness, facts, context)}"
+            message = f"This {subject} {route_phrase(body, exit_, witness, facts.loads, context)}"
             steps = steps_of(witness, "lets it out", context) if witness else ()
             yield Finding(Site(body.id, index), message, steps, focus_only=True)
 
 
 def _this_escape(body: Body, context: Context) -> Iterator[Finding]:
-    if not is_constructing(body) or not any(_hands_on_this(each) for each in body.instructions):
-        return
-    program = context.program
-    facts = program.facts(NEAR_HEAP, body.id)
-    exit_ = facts.parameters.get(0) if facts else None
-    if facts is None or exit_ is None or exit_.route not in (Route.GLOBAL, Route.THREAD):
-        return
-    witness = exit_witness(body, exit_, program, NEAR_HEAP)
-    if witness is None or not witness.is_firm or any(_stays_private(link, program) for link in witness.links):
-        return
-    first = witness.links[0]
-    if _delegates(first.instruction) or (exit_.route is Route.THREAD and _ends_construction(first, program)):
-        return
-    message = f"`this` {route_phrase(body, exit_, witness, facts, context)}"
-    yield Finding(
-        Site(body.id, first.index),
-        f"{message}{',' * bool(witness.overriders)} before its construction has ended",
-        steps_of(witness, "publishes it", context)[1:],
-    )
-
-
-def _stays_private(link: Link, program: Program) -> bool:
-    types = [link.body.types[value] for value in link.instruction.uses()]
-    return any(program.is_subtype(type_, holder) for type_ in types for holder in _PRIVATE_HOLDERS)
-
-
-def _ends_construction(link: Link, program: Program) -> bool:
-    """Whether the object is complete at this step. A thread sees all that was written before it got it."""
-    body, owner = link.body, program.class_symbol(method_of(link.body.id).owner)
-    is_last = all(isinstance(each, Return) for each in body.instructions[link.index + 1 :])
-    return is_last and body.kind is BodyKind.CONSTRUCTOR and owner is not None and bool(owner.flags & FINAL)
-
-
-def _hands_on_this(instruction: Instruction) -> bool:
-    if isinstance(instruction, Store):
-        return instruction.value == 0
-    if _delegates(instruction):
-        return isinstance(instruction, Call) and instruction.method.name == INSTANCE_INITIALIZER
-    return not isinstance(instruction, Load) and 0 in instruction.uses()
-
-
-def _delegates(instruction: Instruction) -> bool:
-    """Whether it is `this(...)`, `super(...)` or the call of the initializers, which are checked apart."""
-    return (
-        isinstance(instruction, Call)
-        and instruction.method.name in (CONSTRUCTOR, INSTANCE_INITIALIZER)
-        and instruction.operands[:1] == (0,)
-    )
+    if is_constructing(body) and (found := early_publication(body, context.program)):
+        message = f"`this` {route_phrase(body, found.exit, found.witness, (), context)}"
+        yield Finding(
+            Site(body.id, found.witness.links[0].index),
+            f"{message}{',' * bool(found.witness.overriders)} before its construction has ended",
+            steps_of(found.witness, "publishes it", context)[1:],
+        )
 
 
 ESCAPING_ALLOCATION: Final = Rule(
@@ -163,9 +116,10 @@ Finds a constructor that publishes `this` to a static field or to a started thre
 ## Why
 
 Other threads can then see the object before its fields, even its final ones, are set, and before a
-subclass's constructor has run. Storing `this` in an object that it owns is not reported. Nor is putting it in
-a `ThreadLocal` or a phantom reference, or handing it to a thread as the last act of a final class's
-constructor.
+subclass's constructor has run. A thread sees all that was written before it got the object. So a hand-over is
+reported only if a field that the task reads is written later, or if a subclass has fields to set.
+Storing `this` in an object that it owns is not reported. Nor is putting it in a `ThreadLocal` or a phantom
+reference, or in a callback on a new future that nobody else has yet.
 
 ## Example
 

@@ -5,19 +5,25 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import Final
 
+from aliascope.analyses.effects.housekeeping import (
+    is_borrowed,
+    is_cache_fill,
+    is_housekeeping,
+    is_outside,
+    is_private_static_state,
+)
 from aliascope.analyses.heap.analysis import HEAP, HeapAnalysis
 from aliascope.analyses.heap.annotations import Promise, non_leaked_parameters, purity_promise
+from aliascope.analyses.heap.effect_service import EFFECTS
 from aliascope.analyses.heap.mutations import Mutation, mutations, traced_solution
-from aliascope.analyses.heap.near import NEAR_HEAP
 from aliascope.analyses.heap.purity import visible_effects
 from aliascope.analyses.heap.reasons import main_reasons
-from aliascope.analyses.heap.summary import PARAMETER, STATIC, Node
+from aliascope.analyses.heap.summary import CACHE, DEFINITE, PARAMETER, STATIC, Node
 from aliascope.analyses.heap.witnesses import Link
 from aliascope.frontend.symbols.types import simple_name
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.instructions import Call, Method, Route, method_of
 from aliascope.ir.program import Program
-from aliascope.rules.incidental import is_anothers_affair, is_housekeeping, is_outside, is_scratch
 from aliascope.rules.messages.heap import (
     mutation_phrase,
     mutation_steps,
@@ -51,7 +57,8 @@ def _changes(
     analysis: HeapAnalysis,
     but: str,
     is_forbidden: Callable[[Node | None], bool],
-    is_telling: Callable[[Mutation], bool] = lambda _: True,
+    deserves_warning: Callable[[Mutation], bool],
+    least_grade: int = DEFINITE,
 ) -> Iterator[Finding]:
     """A finding for each line with a forbidden change. It has no node if it is outside the heap."""
     solution = traced_solution(body, context.program, analysis)
@@ -61,7 +68,7 @@ def _changes(
         return (node is None or node.kind in (PARAMETER, STATIC)) and is_forbidden(node)
 
     lines: set[int] = set()
-    for mutation in mutations(solution, analysis, matters, is_telling):
+    for mutation in mutations(solution, analysis, matters, deserves_warning, least_grade):
         site = Site(body.id, mutation.instruction)
         if context.line(site) not in lines:
             lines.add(context.line(site))
@@ -83,13 +90,21 @@ def _purity_violation(body: Body, context: Context) -> Iterator[Finding]:
         owner = promise.declaration.owner
         where = "" if owner == method.owner else f" in `{simple_name(owner)}`"
         but = f"`{name}` is `{promise.annotation}`{where}"
-        yield from _changes(body, context, HEAP, but, lambda node: _breaks(promise, node, context.program))
+        yield from _changes(
+            body,
+            context,
+            HEAP,
+            but,
+            lambda node: _breaks(promise, node, context.program),
+            lambda mutation: not is_cache_fill(mutation, context.program),
+            CACHE,
+        )
     for number in non_leaked_parameters(method, context.program):
         facts, source_map = context.program.facts(HEAP, body.id), context.source_map(body.id)
         exit_ = facts.parameters.get(number) if facts else None
         if facts and source_map and exit_ and exit_.route is not Route.UNKNOWN:
             route = route_phrase(
-                body, exit_, exit_witness(body, exit_, context.program, HEAP), facts, context
+                body, exit_, exit_witness(body, exit_, context.program, HEAP), facts.loads, context
             )
             site = Site(body.id, exit_.cause.instruction if exit_.cause else DECLARATION)
             message = f"`{source_map.names.get(number)}` is `@NonLeaked`, but it {route}"
@@ -102,18 +117,20 @@ def _side_effect_in_query(body: Body, context: Context) -> Iterator[Finding]:
         return
 
     def is_forbidden(node: Node | None) -> bool:
-        return node is not None and not (is_outside(node, program) or is_scratch(node, program))
+        return node is not None and not is_outside(node, program)
 
-    def is_telling(mutation: Mutation) -> bool:
+    def deserves_warning(mutation: Mutation) -> bool:
         node, witness = mutation.node, mutation.witness
-        if not witness.is_firm or witness.overriders or (node and is_anothers_affair(node, mutation)):
+        if node is None or not witness.is_firm or witness.overriders:
+            return False
+        if is_private_static_state(node, mutation) or is_borrowed(node, program):
             return False
         return not any(
             _calls_query(link, program) or is_housekeeping(link, program) for link in witness.links
         )
 
     but = f"callers expect `{method.name}()` to change nothing"
-    yield from _changes(body, context, NEAR_HEAP, but, is_forbidden, is_telling)
+    yield from _changes(body, context, EFFECTS, but, is_forbidden, deserves_warning)
 
 
 def _is_query(method: Method, program: Program) -> bool:
@@ -182,7 +199,7 @@ Finds a statement that breaks its method's purity annotation, or one that the me
 
 Callers and other tools trust the annotation. Any `@Pure` or `@SideEffectFree` counts, whatever its
 package, as do JetBrains' `@Contract` with `pure` or `mutates`, and `@NonLeaked` on a parameter.
-Filling a cache and writing to a log are allowed.
+Writing to a log is allowed. So is filling a cache, if every method that reads it would fill it first.
 
 ## Example
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from aliascope.analyses.heap.analysis import HEAP
-from aliascope.analyses.heap.near import NEAR_HEAPS
+from aliascope.analyses.heap.effect_service import BY_DEPTH
 from aliascope.frontend.syntax.pieces import SYNTAX_ERROR
 from aliascope.ir.instructions import Dispatch
 from aliascope.rules.catalog import RULES
@@ -65,7 +65,7 @@ def close_share(engines: Engines, share: Share) -> None:
     share.problems.update(library_problems(engines))
     share.failed.update(_internal_errors(engines))
     for loaded in engines.loaded.values():
-        for analysis in (HEAP, *NEAR_HEAPS):
+        for analysis in (HEAP, *BY_DEPTH):
             for method, facts in loaded.context.engine.solver(analysis).solved():
                 if facts.is_over_budget:
                     share.over_budget.add((_file_of(loaded.context, method), method))

@@ -23,7 +23,7 @@ from aliascope.analyses.fields.paths import (
 from aliascope.analyses.fields.places import Place, place_of, seeds_of
 from aliascope.analyses.fields.sources import roots_of
 from aliascope.analyses.fields.uses import Seed, Use, UseKind, uses_of
-from aliascope.analyses.heap.near import NEAR_HEAP
+from aliascope.analyses.heap.effect_service import EFFECTS
 from aliascope.analyses.heap.summary import parameter
 from aliascope.frontend.symbols.model import CONSTRUCTOR, ENUM, FINAL
 from aliascope.ir.body import INSTANCE_INITIALIZER, STATIC_INITIALIZER, Body
@@ -73,7 +73,7 @@ def aliases_of(body: Body, value: int) -> list[int]:
 
 def only_changes(call: Call, value: int, program: Program) -> bool:
     """Whether it is proven that a call has no effect but on this operand and on what that leads to."""
-    summary = NEAR_HEAP.callee_summary(callee_of(call, program), program)
+    summary = EFFECTS.callee_summary(callee_of(call, program), program)
     if (
         summary.is_unknown
         or summary.deferred

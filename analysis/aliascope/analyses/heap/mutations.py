@@ -22,6 +22,7 @@ class Mutation(NamedTuple):
     node: Node | None
     what: Field | EffectKind
     witness: Witness
+    grade: int
 
     @property
     def instruction(self) -> int:
@@ -38,9 +39,10 @@ def mutations(
     solution: Solution,
     analysis: HeapAnalysis,
     matters: Callable[[int, int], bool],
-    is_telling: Callable[[Mutation], bool],
+    deserves_warning: Callable[[Mutation], bool],
+    least_grade: int = DEFINITE,
 ) -> list[Mutation]:
-    """For each instruction, the shallowest of its proven mutations that counts. Caches and logs never do.
+    """For each instruction, the shallowest of its proven mutations that deserves a warning.
 
     `matters` is asked first, with the instruction and the node.
     """
@@ -50,11 +52,11 @@ def mutations(
     for number, what, grade, cause in sorted(
         entries, key=lambda each: len(graph.nodes[each[0]].path) if each[0] >= 0 else 0
     ):
-        is_proven = grade == DEFINITE or what in WARNED_EFFECTS
+        is_proven = grade >= least_grade or what in WARNED_EFFECTS
         if is_proven and cause.instruction not in found and matters(cause.instruction, number):
             effect = what if isinstance(what, EffectKind) else None
             witness = witness_of(solution.body, cause, graph.program, analysis, effect)
-            mutation = Mutation(number, graph.nodes[number] if number >= 0 else None, what, witness)
-            if is_telling(mutation):
+            mutation = Mutation(number, graph.nodes[number] if number >= 0 else None, what, witness, grade)
+            if deserves_warning(mutation):
                 found[cause.instruction] = mutation
     return [found[index] for index in sorted(found)]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from aliascope.analyses.heap.analysis import HEAP
-from aliascope.analyses.heap.near import NEAR_HEAP
+from aliascope.analyses.heap.effect_service import summary_of_call
 from aliascope.analyses.heap.summary import ANY_FIELD
 from aliascope.ir.effects import EffectKind
 from aliascope.ir.fields import Field
@@ -13,8 +13,7 @@ from aliascope.ir.program import Program
 
 def may_write(program: Program, call: Call, field: Field) -> bool:
     """Whether the call may write this field of any object that existed before it."""
-    callee = program.target(call).callee
-    summary = NEAR_HEAP.callee_summary(callee, program)
+    summary = summary_of_call(call, program)
     if summary.deferred or EffectKind.UNKNOWN in summary.effects:
         return True
     return any(write.field[:2] == field[:2] or write.field == ANY_FIELD for write in summary.writes)

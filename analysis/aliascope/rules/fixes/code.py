@@ -9,9 +9,9 @@ from functools import cached_property
 from typing import Final, NamedTuple
 
 from aliascope.analyses.aliases.summary import summary_at
+from aliascope.analyses.heap.effect_service import EFFECTS
 from aliascope.analyses.heap.escape import Exit, exits
 from aliascope.analyses.heap.graph import members
-from aliascope.analyses.heap.near import NEAR_HEAP
 from aliascope.analyses.heap.solution import Solution
 from aliascope.frontend.symbols.model import FINAL, VOLATILE
 from aliascope.ir.body import Body
@@ -101,7 +101,7 @@ class MethodCode:
     @cached_property
     def heap(self) -> Solution:
         """The body's points-to graph. Calls that are too deep or have many targets count as unknown."""
-        solution = NEAR_HEAP.solution(self.body, self.program)
+        solution = EFFECTS.solution(self.body, self.program)
         solution.graph.trace = []
         return solution.solve()
 

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from aliascope.analyses.heap.analysis import HeapAnalysis
 from aliascope.analyses.heap.escape import Exit
-from aliascope.analyses.heap.facts import HeapFacts
 from aliascope.analyses.heap.paths import PathFinder
+from aliascope.analyses.heap.summary import Edge
 from aliascope.analyses.heap.witnesses import Witness, witness_of
 from aliascope.ir.body import Body
 from aliascope.ir.instructions import NO_VALUE, Call, Route, Store
@@ -19,11 +21,13 @@ def exit_witness(body: Body, exit_: Exit, program: Program, analysis: HeapAnalys
     return None if exit_.cause is None else witness_of(body, exit_.cause, program, analysis, exit_.route)
 
 
-def route_phrase(body: Body, exit_: Exit, witness: Witness | None, facts: HeapFacts, context: Context) -> str:
-    """As in "is stored in `this.lines`"."""
+def route_phrase(
+    body: Body, exit_: Exit, witness: Witness | None, loads: Iterable[Edge], context: Context
+) -> str:
+    """As in "is stored in `this.lines`". `loads` are the outside edges that lead to its holder."""
     inside = "" if exit_.is_direct else " as part of another object"
     if exit_.route is Route.STORED and exit_.holder is not None:
-        holder = Namer(body, context, PathFinder(facts.loads)).phrase(exit_.holder, exit_.field)
+        holder = Namer(body, context, PathFinder(loads)).phrase(exit_.holder, exit_.field)
         return f"is stored in {holder}{inside}"
     if exit_.route in (Route.RETURNED, Route.THROWN):
         return f"is {exit_.route.value}{inside}"
