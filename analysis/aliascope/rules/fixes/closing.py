@@ -1,8 +1,8 @@
 """What a program may notice when a fix closes a resource at the end of a block.
 
-Nothing, if every run that leaves the block normally has closed it already. Otherwise the resource must be a
-*plain handle*: closing it gives a file descriptor or a cursor back, and does no more. Closing a socket, a
-connection or a zip file system is seen by others, and a class of the workspace may do anything.
+Nothing, if only the failure of a library leaves the block with the resource open. Otherwise the resource
+must be a *plain handle*: closing it gives a file descriptor or a cursor back, and does no more. Closing a
+socket, a connection or a zip file system is seen by others, and a class of the workspace may do anything.
 """
 
 from __future__ import annotations
@@ -15,10 +15,10 @@ from aliascope.analyses.heap.graph import members, union
 from aliascope.frontend.symbols.model import CONSTRUCTOR
 from aliascope.frontend.symbols.types import simple_name
 from aliascope.ir.body import Body
-from aliascope.ir.instructions import Call, Load, New, Store, method_of
-from aliascope.rules.fixes.callees import CallIn, calls_below, is_jdk
+from aliascope.ir.instructions import Call, Load, Method, New, Store, method_of
+from aliascope.rules.fixes.callees import CallIn, code_below, is_jdk
 from aliascope.rules.fixes.code import Span
-from aliascope.rules.fixes.dependents import CLOSEABLE, Dependents, wrapped_by
+from aliascope.rules.fixes.dependents import CLOSEABLE, Dependents, surely_wrapped_by
 from aliascope.rules.fixes.makers import maker_of
 from aliascope.rules.fixes.spot import Spot
 
@@ -88,7 +88,10 @@ def caveat_of(spot: Spot, closing: Closing) -> str:
     if _is_closed_already(spot, closing):
         if len(known) == len(openings) and not _may_call(spot, closing, known, _ON_CLOSE):
             return ""  # The JDK's classes ignore a second `close`.
-        return "" if _is_closed_once(spot, closing) else "`close` may run twice, and may not expect that"
+        if not _is_closed_once(spot, closing):
+            return "`close` may run twice, and may not expect that"
+        is_harmless = all(each and _only_releases(spot, each.call) for each in openings)
+        return "" if is_harmless else "`close` also runs when the block fails, and may do more than release"
     if len(known) < len(openings) or not all(_is_plain(spot, opening) for opening in known):
         name = simple_name(spot.type_of(closing.resources[-1][0]))
         return (
@@ -168,7 +171,7 @@ def _is_closed_already(spot: Spot, closing: Closing) -> bool:
     code, outermost = spot.code, closing.resources[-1]
     closes = {index for index, value in _calls_on(spot, closing, ("close",)) if value in outermost}
     starts = [code.body.definitions()[value] for value in closing.resources[0]]
-    return bool(closes) and not code.leaves_normally(starts, closes, set(code.within(closing.block)))
+    return bool(closes) and not code.leaves_on_purpose(starts, closes, closing.block)
 
 
 def _is_closed_once(spot: Spot, closing: Closing) -> bool:
@@ -192,8 +195,29 @@ def _calls_from(spot: Spot, uses: list[int]) -> list[Call] | None:
     for node in given:
         if node.is_exact and not node.closure and program.is_source(node.type):
             functions.update(each for each in program.callbacks(node.type) if method_of(each).name != "close")
-    found = calls_below(code.body, uses, program, functions)
-    return None if found is None else [call for _, call in found]
+    below = code_below(code.body, uses, program, functions)
+    return [call for _, call in below.calls()] if below.is_complete else None
+
+
+def _only_releases(spot: Spot, opening: Call) -> bool:
+    """Whether the `close` of a new object only closes others, and sets its own fields."""
+    program, owner = spot.program, opening.method.owner
+    if is_jdk(owner):
+        return not program.is_subtype(owner, _STREAM)
+    is_new = opening.method.name == CONSTRUCTOR and program.is_source(owner)
+    close = program.exact_callee(owner, Method(CLOSEABLE, "close", "()V")) if is_new else ""
+    below = code_below(spot.code.body, (), program, [close])
+    return (
+        below.is_complete
+        and all(
+            call.method.name == "close" or program.is_source(call.method.owner) for _, call in below.calls()
+        )
+        and all(
+            body.has_receiver and each.base == 0
+            for body, each in below.instructions
+            if isinstance(each, Store)
+        )
+    )
 
 
 def _is_in_jar(spot: Spot, call: Call) -> bool:
@@ -216,16 +240,14 @@ def _may_call(spot: Spot, closing: Closing, openings: list[CallIn], action: _Act
 
 def _has_unflushed_output(spot: Spot, closing: Closing) -> bool:
     code, program = spot.code, spot.program
-    types, region = code.heap.graph.types, set(code.within(closing.block))
+    types = code.heap.graph.types
     flushes = _calls_on(spot, closing, ("flush", "close"))
     writes = set(closing.dependents.uses()) - {index for index, _ in flushes}
     for node in closing.dependents.nodes:
         if types[node] not in _UNBUFFERED and any(
             program.is_subtype(types[node], each) for each in _BUFFERED
         ):
-            stops = {
-                index for index, value in flushes if wrapped_by(code, code.heap.values[value]) >> node & 1
-            }
-            if code.leaves_normally(writes, stops, region):
+            stops = {index for index, value in flushes if node in surely_wrapped_by(code, value)}
+            if code.leaves_on_purpose(writes, stops, closing.block):
                 return True
     return False

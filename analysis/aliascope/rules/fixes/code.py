@@ -17,9 +17,10 @@ from aliascope.frontend.symbols.model import FINAL, VOLATILE
 from aliascope.ir.body import Body
 from aliascope.ir.effects import EffectKind
 from aliascope.ir.fields import ANY_FIELD, Field, ghost
-from aliascope.ir.instructions import NO_VALUE, Call, Copy, Load, Phi, Return
+from aliascope.ir.instructions import NO_VALUE, Call, Copy, Load, New, Phi, Return
 from aliascope.ir.program import Program
 from aliascope.ir.source_map import Origin
+from aliascope.rules.fixes.callees import throws_on_purpose
 
 Span = tuple[int, int]
 
@@ -64,23 +65,37 @@ class MethodCode:
             if isinstance(call := self.body.instructions[index], Call):
                 yield index, call
 
-    def leaves_normally(self, starts: Iterable[int], stops: Container[int], region: Container[int]) -> bool:
-        """Whether some path from one of `starts` leaves the region, with no exception, before any stop."""
+    def leaves_on_purpose(self, starts: Iterable[int], stops: Container[int], span: Span) -> bool:
+        """Whether some path from one of `starts` leaves this text before any stop, with no library failing.
+
+        It may leave at the end, by a jump, or by a `throw` of the workspace.
+        """
         instructions, pending = self.body.instructions, list(starts)
         seen = set(pending)
         for index in pending:  # grows while it is walked
             if index in stops:
                 continue
-            is_outside = index not in region and not isinstance(instructions[index], Phi)
-            if is_outside or isinstance(instructions[index], Return):
+            is_outside = not self._is_in(index, span) and not isinstance(instructions[index], Phi)
+            if is_outside or isinstance(instructions[index], Return) or self.throws_on_purpose(index):
                 return True
-            later = [each for each in self._next(index, region) if each not in seen]
+            later = [each for each in self._next(index, span) if each not in seen]
             seen.update(later)
             pending += later
         return False
 
-    def _next(self, index: int, region: Container[int]) -> set[int]:
-        """The instructions that may run next. A handler counts only if it is in the region."""
+    def throws_on_purpose(self, index: int) -> bool:
+        """A call counts if it is given a lambda that throws."""
+        body, instruction = self.body, self.body.instructions[index]
+        given = [body.definitions()[value] for value in instruction.uses()]
+        made = [at for at in given if at >= 0 and isinstance(body.instructions[at], New)]
+        runs = [index, *made] if isinstance(instruction, Call) else [index]
+        return any(throws_on_purpose(body, each, self.program) for each in runs)
+
+    def _is_in(self, index: int, span: Span) -> bool:
+        return span[0] <= self.origins[index].start < span[1] and self.origins[index].end <= span[1]
+
+    def _next(self, index: int, span: Span) -> set[int]:
+        """The instructions that may run next. A handler counts only if it is in this text."""
         blocks = self.body.blocks
         block = blocks[self.body.block_of(index)]
         if index + 1 < block.end:
@@ -89,7 +104,7 @@ class MethodCode:
         for handler in block.handlers:
             catches = range(blocks[handler.block].start, blocks[handler.block].end)
             first = next(each for each in catches if not isinstance(self.body.instructions[each], Phi))
-            found.update([first] if first in region else [])
+            found.update([first] if self._is_in(first, span) else [])
         pending = list(block.successors)
         for number in pending:  # grows while it is walked
             if blocks[number].start < blocks[number].end:

@@ -33,7 +33,7 @@ class Dependents:
         self._pending = list(resources)
         heap = code.heap
         pointed = [heap.values[value] for value in self._pending]
-        closed = wrapped_by(code, union(pointed))
+        closed = _wrapped_by(code, union(pointed))
         self.are_all_seen = all(pointed) and not heap.is_over_budget and not closed & ~heap.graph.inside
         """False if code that is not seen made the resource or got hold of it, and so may keep it."""
         self._add_nodes(closed)
@@ -108,7 +108,17 @@ class Dependents:
         return erased == UNKNOWN.name or any(code.program.is_subtype(erased, kind) for kind in _LAZY)
 
 
-def wrapped_by(code: MethodCode, nodes: int) -> int:
+def surely_wrapped_by(code: MethodCode, value: int) -> list[int]:
+    """The nodes that a `flush` of this value reaches in every run: there is no choice on the way to them."""
+    found: list[int] = []
+    nodes, edges = members(code.heap.values[value]), code.heap.graph.inside_edges
+    while len(nodes) == 1 and nodes[0] not in found:
+        found += nodes
+        nodes = members(edges[nodes[0]].get(BACKING, 0))
+    return found
+
+
+def _wrapped_by(code: MethodCode, nodes: int) -> int:
     """These nodes, and all to which they pass on a `flush` or a `close`."""
     found, edges = nodes, code.heap.graph.inside_edges
     while nodes:

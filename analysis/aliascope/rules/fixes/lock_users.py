@@ -25,6 +25,8 @@ _CLASSES: Final = (
     "java.util.concurrent.locks.ReentrantReadWriteLock",
 )
 _ACQUIRES: Final = ("lock", "lockInterruptibly")
+_BLIND: Final = (*_ACQUIRES, "unlock", "newCondition", CONSTRUCTOR)
+"""These tell their caller nothing about who holds the lock."""
 
 
 class Others(Enum):
@@ -32,7 +34,7 @@ class Others(Enum):
 
     NOTHING = 0
     ASK = 1
-    """It asks whether the lock is held."""
+    """It asks whether the lock is held, as `isLocked` and `tryLock` do."""
     UNKNOWN = 2
     RELEASE = 3
 
@@ -61,9 +63,7 @@ class LockUsers:
                 others = {at: name for at, name in calls.items() if method_id != body.id or at not in own}
                 if user is None or _releases_unheld(user, others):
                     return Others.RELEASE
-                if found is Others.NOTHING and any(
-                    name.startswith(("is", "get")) for name in others.values()
-                ):
+                if found is Others.NOTHING and any(name not in _BLIND for name in others.values()):
                     found = Others.ASK
         return found
 

@@ -20,6 +20,7 @@ from aliascope.rules.fixes.proposals import Proposal
 from aliascope.rules.fixes.spot import Spot
 from aliascope.rules.fixes.tree import call_parts, code, part
 
+_JUMPS: Final = ("return_statement", "break_statement", "continue_statement", "yield_statement")
 _CAVEATS: Final = {
     Others.ASK: "other code asks whether the lock is held, and may get another answer",
     Others.UNKNOWN: "other code can reach the lock, and may release it a second time",
@@ -131,7 +132,10 @@ def _caveat(spot: Spot, section: _Section) -> str | None:
     if others is not Others.NOTHING:
         return _CAVEATS[others]
     released = [jump for _, jump in section.early]
-    kept = [each for each in tree.descendants(*section.guarded) if each.type == "return_statement"]
+    kept = [each for each in tree.descendants(*section.guarded) if each.type in _JUMPS]
+    is_attempt = call_parts(spot.expression)[1] == "tryLock"
+    if is_attempt and any(each not in released for each in kept):
+        return "the lock may be kept on purpose, to make the `tryLock` of other threads fail"
     if any(code(each) == "returntrue;" and each not in released for each in kept):
         return "`true` may tell the caller that it holds the lock, which would be released"
     return ""

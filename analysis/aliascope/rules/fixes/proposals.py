@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -48,6 +49,14 @@ class Proposal:
             return False
         return not any(start < removed.end and removed.start < end for removed in self._removals)
 
+    def reaches_back_into(self, regions: Sequence[Span]) -> bool:
+        """Whether it removes text above its own region from one of these, which are in order and apart."""
+        for piece in self._removals:
+            last = bisect_left(regions, (piece.end, 0)) - 1
+            if piece.end <= self.region[0] and last >= 0 and piece.start < regions[last][1]:
+                return True
+        return False
+
     @cached_property
     def _removals(self) -> list[Replacement]:
         return [piece for piece in self.pieces if piece.start < piece.end]
@@ -64,7 +73,9 @@ def compatible(proposals: Sequence[Proposal]) -> list[int]:
         if not around or around[-1].may_hold(proposal):
             chosen.append(index)
             around.append(proposal)
-    return chosen
+    # A fix may also take away a declaration above its region, which one that rewrites code may have moved.
+    rewritten = [proposals[index].region for index in chosen if proposals[index].indent is None]
+    return [index for index in chosen if not proposals[index].reaches_back_into(rewritten)]
 
 
 def combined(proposals: Sequence[Proposal]) -> list[Replacement]:

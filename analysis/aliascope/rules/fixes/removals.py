@@ -15,12 +15,14 @@ from aliascope.analyses.fields.contents import Contents, field_contents
 from aliascope.analyses.fields.sources import SourceKind
 from aliascope.analyses.heap.graph import members, union
 from aliascope.frontend.symbols.model import ENUM
+from aliascope.frontend.symbols.types import OBJECT
 from aliascope.ir.body import Body
 from aliascope.ir.effects import EffectKind
 from aliascope.ir.fields import ANY_FIELD, ELEMENTS, KEYS, STRUCTURE, Field
-from aliascope.ir.instructions import Call, Compute, Copy, Load, New
+from aliascope.ir.instructions import Call, Compute, Constant, Copy, Load, New
+from aliascope.ir.program import TargetKind
 from aliascope.rules.fixes import tree
-from aliascope.rules.fixes.callees import calls_below, is_jdk
+from aliascope.rules.fixes.callees import code_below, is_jdk
 from aliascope.rules.fixes.code import Change, access_path
 from aliascope.rules.fixes.makers import has_own_order
 from aliascope.rules.fixes.spot import Spot
@@ -31,9 +33,10 @@ _FAIL_FAST: Final = (
     *("java.util.HashSet", "java.util.LinkedHashSet", "java.util.TreeSet"),
     *("java.util.HashMap", "java.util.LinkedHashMap", "java.util.TreeMap"),
 )
+_FAILURE: Final = "java.util.ConcurrentModificationException"
 _CONTENTS: Final = (ELEMENTS, KEYS, STRUCTURE, ANY_FIELD)
 _SIMPLE_STATEMENTS: Final = ("expression_statement", tree.LOCAL)
-_JUMPS: Final = ("return_statement", "throw_statement", "try_statement", "try_with_resources_statement")
+_JUMPS: Final = ("return_statement", "yield_statement", "try_statement", "try_with_resources_statement")
 
 
 def removal_in(spot: Spot, start: Call) -> Removal | None:
@@ -127,12 +130,14 @@ class Removal:
         """Whether the condition, or code that it calls, may look at the collection."""
         spot, program = self._spot, self._spot.program
         indexes = self._code.within(condition.byte_range)
-        calls = calls_below(self._code.body, indexes, program)
-        if calls is None or any(
+        below = code_below(self._code.body, indexes, program)
+        if not below.is_complete or any(
             Change(-1, EffectKind.UNKNOWN) in self._code.changes[each] for each in indexes
         ):
             return True
-        for body, call in calls:
+        for body, call in below.calls():
+            if program.target(call).kind is TargetKind.FUNCTION or program.has_lambdas(call.method.owner):
+                return True
             is_entry = call.method.owner == "java.util.Map$Entry"
             for value in () if is_entry or program.is_source(call.method.owner) else call.operands:
                 if not self._is_value(body.types[value]) and not self._is_distinct(
@@ -149,7 +154,7 @@ class Removal:
     def caveat_of_iterator(self) -> str:
         if caveat := self._caveat():
             return caveat
-        if not self._is_value(self._spot.type_of(self._call.operands[-1])):
+        if not self._is_value(self._spot.type_of(self._call.operands[-1])) or self._compares_identity():
             return "the current element is removed, whereas `remove` looks for the first that is equal to it"
         uses = self._code.body.users()[self._element]
         if self._is_entry and any(index > self._index for index in uses):
@@ -165,6 +170,9 @@ class Removal:
         path = access_path(self._code.body, self._call.operands[0], self._spot.program)
         if not self._code.is_stable(path) or any(map(self._may_change_collection, self._other_changes)):
             return "other code in the loop may change the collection too"
+        body = self._code.body
+        if any(_FAILURE in handler.types for block in body.blocks for handler in block.handlers):
+            return "the handler of `ConcurrentModificationException` would no longer run"
         if not classes.isdisjoint(_LISTS) and not self._only_filters():
             return "today the loop skips the last element if it removes the one before, and then it would not"
         return ""
@@ -185,9 +193,15 @@ class Removal:
 
     @cached_property
     def _other_changes(self) -> set[Change]:
-        return {
-            change for index in self._inside if index != self._index for change in self._code.changes[index]
-        }
+        """From where the iteration starts, to the end of the outermost loop that goes on with it."""
+        code = self._code
+        first = code.body.definitions()[self._start.dest]
+        start = code.origins[first].start
+        loops = [
+            each for each in tree.ancestors(self.loop) if each.type in tree.LOOPS and each.start_byte > start
+        ]
+        indexes = code.within((min(start, self.loop.start_byte), (loops or [self.loop])[-1].end_byte))
+        return {change for index in indexes if index != self._index for change in code.changes[index]}
 
     def _is_changed_otherwise(self) -> bool:
         nodes = self._code.heap.values[self._call.operands[0]]
@@ -235,6 +249,20 @@ class Removal:
         symbol = program.class_symbol(erased)
         return program.is_immutable(erased) or (symbol is not None and bool(symbol.flags & ENUM))
 
+    def _compares_identity(self) -> bool:
+        """Whether the loop may tell equal elements of a list apart, by `==`."""
+        element = self._spot.type_of(self._call.operands[-1])
+        if self._classes.isdisjoint(_LISTS) or not self._spot.program.is_immutable(element):
+            return False
+        return any(
+            all(
+                body.types[value] in (element, OBJECT.name) and not isinstance(body.source(value), Constant)
+                for value in each.operands
+            )
+            for body, each in code_below(self._code.body, self._inside, self._spot.program).instructions
+            if isinstance(each, Compute) and each.operator in ("==", "!=")
+        )
+
     def _only_filters(self) -> bool:
         """Whether a round of the loop that removes nothing does nothing.
 
@@ -248,7 +276,7 @@ class Removal:
             *filter(None, [tree.part(self.loop, each) for each in ("condition", "update", "body")])
         ):
             is_change = node.type in ("assignment_expression", "update_expression", *_JUMPS)
-            if is_change and not taken[0] <= node.start_byte < taken[1]:
+            if (is_change or self._is_far_jump(node)) and not taken[0] <= node.start_byte < taken[1]:
                 return False
         made = [code.body.instructions[index] for index in self._inside]
         temporary = union([code.heap.values[each.dest] for each in made if isinstance(each, New)])
@@ -262,8 +290,20 @@ class Removal:
         rest = set(self._inside) - set(code.within(taken))
         first = code.body.definitions()[self._start.dest]
         return all(
-            change.node in allowed for index in rest if index > first for change in code.changes[index]
+            not code.throws_on_purpose(index)
+            and all(change.node in allowed for change in code.changes[index])
+            for index in rest
+            if index > first
         )
+
+    def _is_far_jump(self, node: Node) -> bool:
+        """Whether it names a label other than the loop's own."""
+        if node.type not in ("break_statement", "continue_statement") or not tree.children(node):
+            return False
+        own = [each for each in tree.ancestors(self.loop) if tree.holds(tree.with_labels(self.loop), each)]
+        return tree.code(tree.children(node)[0]) not in [
+            tree.code(tree.children(each)[0]) for each in own[1:]
+        ]
 
     def _statements_with_removal(self) -> tuple[int, int] | None:
         """The span of the statements that run only in a round that removes."""

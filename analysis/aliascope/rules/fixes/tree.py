@@ -175,11 +175,11 @@ def unwrapped(node: Node) -> Node:
 
 
 def runs_first(node: Node, statement: Node) -> bool:
-    """Whether the statement always evaluates this expression, once, and before anything with an effect."""
+    """Whether the statement always evaluates this expression, once, and before any effect or declaration."""
     below = node
     for above in list(ancestors(node))[1:]:
         earlier = [each for each in children(above) if each.end_byte <= below.start_byte]
-        if any(map(has_effect, earlier)):
+        if any(has_effect(each) or each.type == "variable_declarator" for each in earlier):
             return False
         if above == statement:
             return above.type not in ("for_statement", "while_statement", "do_statement", "assert_statement")

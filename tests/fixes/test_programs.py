@@ -1,0 +1,30 @@
+"""Each program in programs/ works, and a careless fix would break it."""
+
+from pathlib import Path
+
+import pytest
+
+from tests.fixes.comparison import compare
+
+PROGRAMS = {
+    path.stem: path.read_text() for path in sorted((Path(__file__).parent / "programs").glob("*.java"))
+}
+
+
+@pytest.fixture(scope="module")
+def safely():
+    return compare(PROGRAMS)
+
+
+def test_safe_fixes_change_no_run_that_worked(safely):
+    assert safely.differences == []
+    assert {"Comments", "Dedupe", "TextBlock", "ThisLock"} <= set(safely.texts)
+
+
+def test_comments_are_kept(safely):
+    assert all(f"keep{number}" in safely.texts["Comments"] for number in range(1, 10))
+
+
+def test_unsafe_fixes_compile_and_the_comparison_sees_what_they_change():
+    changed = {each.partition(".")[0] for each in compare(PROGRAMS, unsafe=True).differences}
+    assert {"HardLeaks", "HardLocks", "HardLoops", "LoopLock", "SingleMain"} <= changed
