@@ -38,6 +38,13 @@ class Finding:
     """Mark only the telling part of the site, such as a name, rather than the whole expression."""
 
 
+class GaveUp(NamedTuple):
+    """What a rule gives, beside its findings, where it could not finish a body. The user is told."""
+
+    reason: str
+    """It ends the sentence "`A.f` was not fully analysed: ...", and names the budget to raise."""
+
+
 class Context(Protocol):
     """The finished analyses and the source text, as a rule sees them."""
 
@@ -73,7 +80,7 @@ class Context(Protocol):
 class Rule:
     name: str
     severity: Severity
-    check: Callable[[Body, Context], Iterable[Finding]]
+    check: Callable[[Body, Context], Iterable[Finding | GaveUp]]
     """Run on each body that is written in a reported file."""
     page: str
     """Markdown: one sentence that says what it finds, then `## Why`, `## Example` and `## Instead`.

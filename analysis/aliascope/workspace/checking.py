@@ -3,23 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from aliascope.analyses.heap.analysis import HEAP
-from aliascope.analyses.heap.effect_service import BY_DEPTH
-from aliascope.frontend.syntax.pieces import SYNTAX_ERROR
 from aliascope.ir.instructions import Dispatch
 from aliascope.rules.catalog import RULES
-from aliascope.rules.messages.heap import method_name
 from aliascope.rules.rule import Severity
 from aliascope.workspace.context import RuleContext
 from aliascope.workspace.engines import Engines
+from aliascope.workspace.gaps import Gap, gap_problems, heap_gaps, internal_error, rule_gaps, skipped_parts
 from aliascope.workspace.queries.methods import written_calls
-from aliascope.workspace.results import CheckReport, Diagnostic, MethodReport, Problem, Stats
+from aliascope.workspace.results import (
+    CheckReport,
+    CheckRequest,
+    Diagnostic,
+    MethodReport,
+    Problem,
+    ProblemKind,
+    Stats,
+)
 from aliascope.workspace.settings import Settings, unknown_rules
-from aliascope.workspace.sources import REPEAT
 from aliascope.workspace.storage.library_signatures import signature_problems
+from aliascope.workspace.suppressions import misspelt_suppressions, unused_suppressions
 
 
 @dataclass(slots=True)
@@ -30,9 +35,9 @@ class Share:
     methods: dict[Path, list[MethodReport]] = field(default_factory=dict)
     stats: Stats = field(default_factory=Stats)
     problems: set[Problem] = field(default_factory=set)
-    over_budget: set[tuple[str, str]] = field(default_factory=set)
+    gaps: set[Gap] = field(default_factory=set)
     failed: dict[tuple[str, str], str] = field(default_factory=dict)
-    """Both by file and method."""
+    """By file and method."""
 
 
 def severities(settings: Settings, least: Severity) -> dict[str, Severity]:
@@ -41,13 +46,19 @@ def severities(settings: Settings, least: Severity) -> dict[str, Severity]:
     return {name: severity for name, severity in chosen.items() if severity >= max(least, Severity.HINT)}
 
 
-def check_file(engines: Engines, path: Path, least: Severity, share: Share) -> None:
+def check_file(engines: Engines, path: Path, request: CheckRequest, share: Share) -> None:
     context, stats = engines.context_of(path), share.stats
     errors: dict[str, str] = {}
-    rules = severities(engines.projects.project_of(path).settings, least)
-    share.diagnostics += context.diagnostics(path, rules, errors)
+    settings = engines.projects.project_of(path).settings
+    rules = severities(settings, request.min_severity)
+    found = context.diagnostics(path, rules, errors)
+    share.diagnostics += _with_fixes(engines, path, found, errors) if request.with_fixes and found else found
     share.failed.update({(str(path), method): error for method, error in errors.items()})
-    share.problems.update(file_problems(engines, path, with_syntax_errors=True))
+    share.gaps.update(rule_gaps(context, path, rules))
+    share.problems.update(skipped_parts(engines, path, with_syntax_errors=True))
+    share.problems.update(misspelt_suppressions(engines, path))
+    if request.with_unused_suppressions:
+        share.problems.update(unused_suppressions(engines, path, severities(settings, Severity.HINT)))
     document = engines.document(path)
     stats.files += 1
     stats.files_with_syntax_errors += bool(document.fault) or document.file.has_errors
@@ -59,33 +70,59 @@ def check_file(engines: Engines, path: Path, least: Severity, share: Share) -> N
         stats.unresolved_calls += sum([call.dispatch is Dispatch.UNRESOLVED for call in calls])
 
 
+def _with_fixes(
+    engines: Engines, path: Path, found: list[Diagnostic], errors: dict[str, str]
+) -> list[Diagnostic]:
+    from aliascope.workspace.fixing import fixes_of
+
+    try:
+        offered = fixes_of(engines, path, found)
+    except Exception as error:
+        errors.setdefault(found[0].method, f"{type(error).__name__} in the fixes of its file: {error}")
+        return found
+    return [replace(each, fixes=tuple(fixes)) for each, fixes in zip(found, offered, strict=True)]
+
+
+def file_problems(engines: Engines, path: Path, least: Severity) -> list[Problem]:
+    """For an open file, so without syntax errors, which come and go with typing."""
+    context = engines.context_of(path)
+    rules = severities(engines.projects.project_of(path).settings, least)
+    failed = {body.id: each.errors[0] for body, each in context.checked_bodies(path, rules) if each.errors}
+    gaps = [*rule_gaps(context, path, rules), *heap_gaps(context)]
+    return [
+        *skipped_parts(engines, path, with_syntax_errors=False),
+        *gap_problems(gap for gap in gaps if gap.location.path == path),
+        *[internal_error(str(path), method, error) for method, error in failed.items()],
+        *misspelt_suppressions(engines, path),
+    ]
+
+
 def close_share(engines: Engines, share: Share) -> None:
     """Add what the engines met below the files that were checked."""
     engines.save_signatures()
     share.problems.update(library_problems(engines))
     share.failed.update(_internal_errors(engines))
-    for loaded in engines.loaded.values():
-        for analysis in (HEAP, *BY_DEPTH):
-            for method, facts in loaded.context.engine.solver(analysis).solved():
-                if facts.is_over_budget:
-                    share.over_budget.add((_file_of(loaded.context, method), method))
+    share.gaps.update(gap for loaded in engines.loaded.values() for gap in heap_gaps(loaded.context))
 
 
-def problems_of(shares: list[Share]) -> list[Problem]:
-    problems = {problem for share in shares for problem in share.problems}
-    problems.update([_failure(*place, error) for share in shares for place, error in share.failed.items()])
-    return sorted(problems, key=lambda problem: (str(problem.path or ""), problem.message))
+def problems_of(shares: list[Share], files: list[Path]) -> list[Problem]:
+    problems, reported = {problem for share in shares for problem in share.problems}, set(files)
+    problems.update([internal_error(*at, error) for share in shares for at, error in share.failed.items()])
+    problems.update(
+        gap_problems(gap for share in shares for gap in share.gaps if gap.location.path in reported)
+    )
+    return sorted(problems, key=lambda each: (str(each.path or ""), each.location or (), each.message))
 
 
 def report_of(shares: list[Share], files: list[Path]) -> CheckReport:
-    report, reported = CheckReport(problems=problems_of(shares)), {str(path) for path in files}
+    report = CheckReport(problems=problems_of(shares, files))
     diagnostics = [each for share in shares for each in share.diagnostics]
     report.diagnostics = sorted(diagnostics, key=lambda each: (each.location, each.rule))
     report.stats = Stats(
         files=sum([share.stats.files for share in shares]),
         files_with_syntax_errors=sum([share.stats.files_with_syntax_errors for share in shares]),
         methods=sum([share.stats.methods for share in shares]),
-        methods_over_budget=len({key for share in shares for key in share.over_budget if key[0] in reported}),
+        methods_over_budget=sum([each.kind is ProblemKind.UNFINISHED_METHOD for each in report.problems]),
         internal_errors=len({place for share in shares for place in share.failed}),
         calls=sum([share.stats.calls for share in shares]),
         unresolved_calls=sum([share.stats.unresolved_calls for share in shares]),
@@ -109,7 +146,7 @@ def library_problems(engines: Engines) -> list[Problem]:
 
 def failures(engines: Engines) -> list[Problem]:
     """The internal errors that stand."""
-    return [_failure(*place, error) for place, error in _internal_errors(engines)]
+    return [internal_error(*place, error) for place, error in _internal_errors(engines)]
 
 
 def _internal_errors(engines: Engines) -> Iterator[tuple[tuple[str, str], str]]:
@@ -118,45 +155,12 @@ def _internal_errors(engines: Engines) -> Iterator[tuple[tuple[str, str], str]]:
         engine = loaded.context.engine
         yield from engine.sources.errors.items()
         for file, failures in loaded.context.failures.items():
-            yield from [((file, method), error) for method, error in failures.items()]
+            yield from [((file, method), each.error) for method, each in failures.items()]
         for solver in engine.solvers.values():
             for method, error in solver.errors.items():
                 yield (_file_of(loaded.context, method), method), error
 
 
-def _failure(file: str, method: str, error: str) -> Problem:
-    message = f"internal error in `{method_name(method)}`, which counts as unknown: {error}"
-    return Problem(Path(file) if file else None, message)
-
-
 def _file_of(context: RuleContext, method_id: str) -> str:
     home = context.engine.sources.home.get(method_id)
     return home.file if home else ""
-
-
-def file_problems(engines: Engines, path: Path, with_syntax_errors: bool) -> Iterator[Problem]:
-    """What was skipped of one source file."""
-    context, document = engines.context_of(path), engines.document(path)
-    file, sources = document.file, context.engine.sources
-    if document.fault or file.problem:
-        yield Problem(
-            path,
-            f"was skipped because {file.problem}" if file.problem else f"cannot be read: {document.fault}",
-        )
-        return
-    skipped = [
-        (member, lowered.problem)
-        for member, lowered in sources.members_of(str(path))
-        if lowered.problem and (with_syntax_errors or lowered.problem not in (SYNTAX_ERROR, REPEAT))
-    ]
-    if skipped:
-        member, problem = skipped[0]
-        others = f" (and {len(skipped) - 1} more)" if len(skipped) > 1 else ""
-        line = file.position(member.start)[0]
-        yield Problem(path, f"the member on line {line}{others} was skipped because {problem}")
-    elif file.has_errors and with_syntax_errors:
-        yield Problem(path, "has a syntax error, so a part of it was not read")
-    for declared in file.declarations.classes:
-        other = context.engine.table.file_of(declared.name)
-        if not declared.outer and other not in (None, str(path)):
-            yield Problem(path, f"`{declared.name}` was skipped because {other} declares it too")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from itertools import product
 from pathlib import Path
@@ -18,7 +18,7 @@ from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.program import Program
 from aliascope.ir.source_map import NOWHERE, Origin, SourceMap
 from aliascope.rules.catalog import RULES
-from aliascope.rules.rule import DECLARATION, Finding, Severity, Site, Step
+from aliascope.rules.rule import DECLARATION, Finding, GaveUp, Severity, Site, Step
 from aliascope.rules.suppression import is_suppressed
 from aliascope.workspace.engine import Engine
 from aliascope.workspace.results import Diagnostic, Location, Note, Position
@@ -32,6 +32,14 @@ _LONGEST_TEXT: Final = 60
 class Checked(NamedTuple):
     findings: tuple[tuple[str, Finding], ...]
     errors: tuple[str, ...]
+    gaps: tuple[str, ...]
+    """Why rules gave up."""
+
+
+class Failure(NamedTuple):
+    error: str
+    time: int
+    """The tracker's. Until the next edit it stands, whatever else is asked."""
 
 
 @lru_cache(maxsize=4096)
@@ -49,7 +57,7 @@ class RuleContext:
     def __init__(self, engine: Engine, is_test: bool) -> None:
         self.engine = engine
         self.is_test = is_test
-        self.failures: dict[str, dict[str, str]] = {}
+        self.failures: dict[str, dict[str, Failure]] = {}
         """By file and method."""
         self._sources = engine.sources
         self._checker: Checker | None = None
@@ -111,13 +119,14 @@ class RuleContext:
     def describe_bodies(self, path: Path, describe: Callable[[Body], list[R]]) -> list[R]:
         """All that is said of a file's bodies. One on which that fails goes into `failures`."""
         described: list[R] = []
-        failures = self.failures[str(path)] = {}
+        now, earlier = self.engine.tracker.now, self.failures.get(str(path), {})
+        failures = self.failures[str(path)] = {id_: each for id_, each in earlier.items() if each.time == now}
         for body in self.written_bodies(path):
             try:
                 described += describe(body)
             except Exception as error:
                 _LOG.debug("%s could not be described", body.id, exc_info=error)
-                failures[body.id] = f"{type(error).__name__}: {error}"
+                failures.setdefault(body.id, Failure(f"{type(error).__name__}: {error}", now))
         return described
 
     def locate(self, site: Site, focus_only: bool = False) -> Location | None:
@@ -133,17 +142,20 @@ class RuleContext:
                 self._notes[step] = None if place is None else Note(place, step.message)
         return tuple([note for step in steps if (note := self._notes[step])])
 
+    def checked_bodies(self, path: Path, severities: dict[str, Severity]) -> Iterator[tuple[Body, Checked]]:
+        """Hints cost far more than the rest, so each kind has its own cells, and a body may come twice."""
+        hints = frozenset([rule for rule, severity in severities.items() if severity is Severity.HINT])
+        groups = [group for group in (frozenset(severities) - hints, hints) if group]
+        for rules, body in product(groups, self.written_bodies(path)):
+            self.engine.poll()
+            yield body, self._checked.get((body.id, rules))
+
     def diagnostics(
         self, path: Path, severities: dict[str, Severity], errors: dict[str, str]
     ) -> list[Diagnostic]:
         """The findings of the rules in `severities`. A rule that fails on a method is noted in `errors`."""
-        # Hints cost far more than the rest, so each kind has its own cells and can be asked for alone.
-        hints = frozenset([rule for rule, severity in severities.items() if severity is Severity.HINT])
-        groups = [group for group in (frozenset(severities) - hints, hints) if group]
         found: dict[tuple[Location, str], Diagnostic] = {}
-        for rules, body in product(groups, self.written_bodies(path)):
-            self.engine.poll()
-            checked = self._checked.get((body.id, rules))
+        for body, checked in self.checked_bodies(path, severities):
             if checked.errors:
                 errors[body.id] = checked.errors[0]
             for rule, finding in checked.findings:
@@ -158,14 +170,17 @@ class RuleContext:
         body = self.engine.body(key[0])
         findings: list[tuple[str, Finding]] = []
         errors: list[str] = []
+        gaps: list[str] = []
         for rule in RULES:
             if body is not None and rule.name in key[1]:
                 try:
-                    findings += [(rule.name, finding) for finding in rule.check(body, self)]
+                    found = list(rule.check(body, self))
+                    findings += [(rule.name, each) for each in found if isinstance(each, Finding)]
+                    gaps += [each.reason for each in found if isinstance(each, GaveUp)]
                 except Exception as error:
                     _LOG.debug("%s failed on %s", rule.name, body.id, exc_info=error)
                     errors.append(f"{type(error).__name__} in {rule.name}: {error}")
-        return Checked(tuple(findings), tuple(errors))
+        return Checked(tuple(findings), tuple(errors), tuple(gaps))
 
     def _span(self, site: Site, focus_only: bool) -> tuple[str, SourceFile, int, int] | None:
         origin, found = self.origin(site), self._sources.member_of(site.method)

@@ -37,6 +37,8 @@ class Engines:
         self.use_cache = use_cache
         self.projects = Projects(overrides)
         self.documents = Documents()
+        self.settings_buffers: dict[Path, str] = {}
+        """An editor's text of settings files. Edits are made against it; only the saved text applies."""
         self.loaded: dict[World, Loaded] = {}
         self._spare: list[Loaded] = []
         """Engines of worlds that were read again. A new world takes over one with the same libraries."""
@@ -45,7 +47,9 @@ class Engines:
     def context_of(self, path: Path) -> RuleContext:
         """The world in which a file is analysed, with every edit so far."""
         project = self.projects.project_of(path)
-        world = project.world_of(path)
+        return self.context_in(project, project.world_of(path))
+
+    def context_in(self, project: Project, world: World) -> RuleContext:
         loaded = self.loaded.get(world) or self._load(project, world, is_for_batch=False)
         if loaded.pending:
             with young_collections_only():
@@ -101,7 +105,19 @@ class Engines:
                 self._announce(file)
         if has_other_files or has_other_libraries:
             self.reload(None)
-        if has_other_libraries and self._spare:
+        if has_other_libraries:
+            self._drop_spare_engines()
+
+    def find_new_libraries(self) -> bool:
+        """Whether a missing dependency has arrived. No editor watches the folders that they come to."""
+        has_arrived = any(project.has_new_libraries() for project in self.projects.loaded())
+        if has_arrived:
+            self.reload(None)
+            self._drop_spare_engines()
+        return has_arrived
+
+    def _drop_spare_engines(self) -> None:
+        if self._spare:
             self._spare.clear()
             gc.collect()  # an engine is one large cycle, which young collections never reach
 

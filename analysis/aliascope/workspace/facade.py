@@ -3,23 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from aliascope.decoding import DecodingError
 from aliascope.rules.severity import Severity
 from aliascope.workspace.engines import Engines
 from aliascope.workspace.errors import Cancelled
 from aliascope.workspace.results import (
     AliasReport,
     AllocationReport,
+    Answer,
     CheckReport,
+    CheckRequest,
     Diagnostic,
+    DiffReport,
     Fix,
     Graph,
     MethodReport,
+    OldVersion,
     Position,
     Problem,
+    ProblemKind,
     Progress,
+    Rewrite,
     RulePage,
     Verdict,
 )
@@ -60,6 +67,24 @@ class Workspace:
         """Sources, folders, builds, settings or libraries that were created, changed or deleted."""
         self._engines.changed_on_disk(paths)
 
+    def find_new_libraries(self) -> bool:
+        """Looks again for the missing dependencies, which is cheap. Says whether any has arrived."""
+        return self._engines.find_new_libraries()
+
+    def set_settings_text(self, path: Path, text: str | None) -> None:
+        """An editor's buffer of a settings file, or None once it is closed. Only edits look at it."""
+        if text is None:
+            self._engines.settings_buffers.pop(path, None)
+        else:
+            self._engines.settings_buffers[path] = text
+
+    def read_configuration(self, folder: Path) -> None:
+        """Reads a project's settings and the files that they name, so that `problems` has their faults."""
+        project = self._engines.projects.project_of(folder / "Any.java")
+        if project.settings.models or project.settings.protocols or project.settings.signatures:
+            files = (file for world in project.worlds for file in world.files)
+            self._engines.context_of(next(files, folder / "Any.java"))
+
     def java_files(self, paths: Iterable[Path]) -> list[Path]:
         """The reported files at or under these paths."""
         return self._engines.projects.java_files(paths)
@@ -72,12 +97,18 @@ class Workspace:
         paths: Sequence[Path],
         min_severity: Severity = Severity.INFORMATION,
         progress: Progress | None = None,
+        *,
+        with_fixes: bool = False,
+        with_unused_suppressions: bool = False,
     ) -> CheckReport:
         from aliascope.workspace.batch.runs import check_files
 
         options = self._options
         files = self.java_files(paths)
-        return check_files(self._engines, files, min_severity, options.jobs, options.use_cache, progress)
+        request = CheckRequest(min_severity, with_fixes, with_unused_suppressions)
+        report = check_files(self._engines, files, request, options.jobs, options.use_cache, progress)
+        report.problems += self._search_problems(files)
+        return report
 
     def diagnostics(self, path: Path, min_severity: Severity = Severity.HINT) -> list[Diagnostic]:
         """The findings in one file that are neither off nor suppressed. Hints take longest."""
@@ -102,12 +133,60 @@ class Workspace:
 
         return fixes_at(self._engines, path, position)
 
-    def apply_fixes(self, paths: Sequence[Path], min_severity: Severity) -> tuple[list[Path], list[Problem]]:
-        """Writes the safe fixes to disk. Returns the files that changed, and why others could not."""
+    def turning_off(self, path: Path, rule: str) -> Fix | None:
+        """The edit of the settings that turns a rule off for this file's project."""
+        from aliascope.workspace.settings_edits import turning_off
+
+        return turning_off(self._engines, path, rule)
+
+    def turn_off(self, path: Path, rule: str) -> Path:
+        """Makes that edit on disk. Returns the settings file."""
+        from aliascope.workspace.settings_edits import turn_off_on_disk
+
+        return turn_off_on_disk(self._engines, path, rule)
+
+    def apply_fixes(
+        self,
+        paths: Sequence[Path],
+        min_severity: Severity,
+        unsafe: bool = False,
+        applied: list[tuple[Diagnostic, Fix]] | None = None,
+    ) -> tuple[list[Path], list[Problem]]:
+        """Writes the fixes to disk and adds them to `applied`.
+
+        Returns the files that changed, and why others could not.
+        """
         from aliascope.workspace.fixing import fix_files
 
         files = dict.fromkeys(each.location.path for each in self.check(paths, min_severity).diagnostics)
-        return fix_files(self._engines, files, min_severity)
+        return fix_files(self._engines, files, min_severity, unsafe, applied)
+
+    def rewrites(
+        self,
+        files: Iterable[Path],
+        min_severity: Severity,
+        unsafe: bool = False,
+        applied: list[tuple[Diagnostic, Fix]] | None = None,
+    ) -> tuple[list[Rewrite], list[Problem]]:
+        """What `apply_fixes` would write to these files."""
+        from aliascope.workspace.fixing import fixed_texts
+
+        texts, problems = fixed_texts(self._engines, files, min_severity, unsafe, applied)
+        rewrites = []
+        for path, text in texts.items():
+            file, decoded, _ = self._engines.document(path)
+            try:
+                if decoded is not None:
+                    rewrites.append(Rewrite(path, decoded.encode(file.text), decoded.encode(text)))
+            except DecodingError as error:
+                problems.append(Problem(path, f"was not fixed: {error}"))
+        return rewrites, problems
+
+    def severities(self, path: Path, min_severity: Severity) -> dict[str, Severity]:
+        """The rules that a check of this file runs."""
+        from aliascope.workspace import checking
+
+        return checking.severities(self._engines.projects.project_of(path).settings, min_severity)
 
     def methods(self, path: Path, find_captures: bool = False) -> list[MethodReport]:
         """With `find_captures`, callers are searched for those in which an escaping object stays."""
@@ -123,7 +202,8 @@ class Workspace:
         """The methods of many files. With a name, only those that have it, and with their captures."""
         from aliascope.workspace.batch.runs import summarize_files
 
-        return summarize_files(self._engines, files, name, self._options.jobs, progress)
+        methods, problems = summarize_files(self._engines, files, name, self._options.jobs, progress)
+        return methods, problems + self._search_problems(files)
 
     def verdicts(self, path: Path) -> list[Verdict]:
         """Of the methods and constructors."""
@@ -168,10 +248,53 @@ class Workspace:
 
         return aliases_at(self._engines.context_of(path), path, position)
 
+    def field_at(self, path: Path, position: Position) -> str | None:
+        """The name of the field that `writers` would answer for. It searches nothing."""
+        from aliascope.workspace.queries.subjects import field_at
+
+        found = field_at(self._engines.context_of(path), path, position)
+        return None if found is None else found.name
+
+    def object_at(self, path: Path, position: Position) -> str | None:
+        """The same for `flow`."""
+        from aliascope.workspace.queries.subjects import object_at
+
+        found = object_at(self._engines.context_of(path), path, position)
+        return None if found is None else found.name
+
+    def writers(self, path: Path, position: Position, progress: Progress | None = None) -> Answer | None:
+        """What assigns the field there, or changes the object in it."""
+        from aliascope.workspace.queries.writers import writers_at
+
+        return writers_at(self._engines, path, position, progress)
+
+    def flow(self, path: Path, position: Position, progress: Progress | None = None) -> Answer | None:
+        """Where the object that is made or named there ends up."""
+        from aliascope.workspace.queries.flow import flow_at
+
+        return flow_at(self._engines.context_of(path), path, position, progress)
+
+    def diff(
+        self,
+        paths: Sequence[Path],
+        old: OldVersion,
+        min_severity: Severity = Severity.INFORMATION,
+        progress: Progress | None = None,
+    ) -> DiffReport:
+        """Not for a workspace that has buffers, since it uses them for the old texts."""
+        from aliascope.workspace.queries.changes import compare
+
+        report = compare(self._engines, list(paths), old, min_severity, progress)
+        report.new.problems += self._search_problems(self.java_files(paths))
+        return report
+
     def graph(
-        self, path: Path, line: int, shape: bool = False, progress: Progress | None = None
+        self, path: Path, line: int, shape: bool = False, progress: Progress | None = None, method: str = ""
     ) -> Graph | None:
-        """The points-to graph or the shape graph of the method on this line."""
+        """The points-to graph or the shape graph of the method with this id, or else of that on this line.
+
+        While the file has a syntax error, a method that is asked for by its id is not replaced by another.
+        """
         from aliascope.rules.messages.heap import method_name
         from aliascope.workspace.queries.cursor import body_on_line
         from aliascope.workspace.queries.graphs import points_to_graph
@@ -183,24 +306,39 @@ class Workspace:
                 progress(done, total)
 
         context = self._engines.context_of(path)
-        body = body_on_line(context, path, line)
-        if body is None or not shape:
-            return None if body is None else points_to_graph(body, context)
-        return shape_graph(context, body.id, method_name(body.id), context.locate, advance)
+        body = context.program.body(method) if method and context.source_map(method) else None
+        if body is None and not (method and self._engines.document(path).file.has_errors):
+            body = body_on_line(context, path, line)
+        if body is None:
+            return None
+        if not shape:
+            return replace(points_to_graph(body, context), method=body.id)
+        found = shape_graph(context, body.id, method_name(body.id), context.locate, advance)
+        return replace(found, method=body.id)
 
     def problems(self) -> list[Problem]:
-        """What could not be read or found so far, other than in source files."""
+        """What could not be read or found so far."""
         from aliascope.workspace import checking
 
-        return [*checking.library_problems(self._engines), *checking.failures(self._engines)]
+        engines = self._engines
+        return [
+            *checking.library_problems(engines),
+            *engines.projects.unreadable_folders(),
+            *checking.failures(engines),
+        ]
 
-    def skipped(self, path: Path) -> list[Problem]:
-        """What is not analysed of one file, but for syntax errors, which come and go with typing."""
+    def skipped(self, path: Path, min_severity: Severity = Severity.INFORMATION) -> list[Problem]:
+        """What `diagnostics` leaves out of one file, but for syntax errors, and its faulty suppressions."""
         from aliascope.workspace import checking
 
-        if self._is_excluded(path):
-            return []
-        return list(checking.file_problems(self._engines, path, with_syntax_errors=False))
+        return [] if self._is_excluded(path) else checking.file_problems(self._engines, path, min_severity)
+
+    def _search_problems(self, files: list[Path]) -> list[Problem]:
+        message = (
+            "no Java file was checked: there is none here, or all are excluded, git-ignored or build output"
+        )
+        nothing = [] if files else [Problem(None, message, kind=ProblemKind.NO_FILES)]
+        return self._engines.projects.unreadable_folders() + nothing
 
     def _is_excluded(self, path: Path) -> bool:
         project = self._engines.projects.project_of(path)

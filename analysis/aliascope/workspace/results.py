@@ -5,12 +5,16 @@ All text is plain. Messages put the user's code between backticks; whoever shows
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
+from enum import StrEnum
 from pathlib import Path
-from typing import NamedTuple, TypeAlias
+from typing import Final, NamedTuple, TypeAlias
 
 from aliascope.rules.severity import Severity
+
+INCOMPLETE_ANALYSIS: Final = "incomplete-analysis"
+"""What a suppression and an editor call a method on which an analysis gave up."""
 
 
 class Position(NamedTuple):
@@ -38,6 +42,8 @@ class Diagnostic:
     related: tuple[Note, ...]
     method: str
     """The id of the method that it is in."""
+    fixes: tuple[Fix, ...] = ()
+    """The changes to the code that mend it, the best first, where a check was asked for them."""
 
 
 class Edit(NamedTuple):
@@ -55,13 +61,34 @@ class Fix:
     caveat: str = ""
     """What may change, for a fix that is not safe."""
 
+    @property
+    def label(self) -> str:
+        return f"{self.title} (unsafe: {self.caveat})" if self.caveat else self.title
+
+
+class ProblemKind(StrEnum):
+    CONFIGURATION = "configuration"
+    """A fault in a build, a library, the settings or a file that they name."""
+    SKIPPED_CODE = "skipped-code"
+    NOT_FIXED = "not-fixed"
+    UNREADABLE_FOLDER = "unreadable-folder"
+    NO_FILES = "no-files"
+    UNFINISHED_METHOD = INCOMPLETE_ANALYSIS
+    INTERNAL_ERROR = "internal-error"
+    MISSPELT_SUPPRESSION = "misspelt-suppression"
+    UNUSED_SUPPRESSION = "unused-suppression"
+    UNUSED_BASELINE_ENTRY = "unused-baseline-entry"
+
 
 class Problem(NamedTuple):
-    """Something that could not be read or found. The rest is analysed without it."""
+    """Something that could not be read, found or finished. The rest is analysed without it."""
 
     path: Path | None
     message: str
     is_missing_dependency: bool = False
+    kind: ProblemKind = ProblemKind.CONFIGURATION
+    location: Location | None = None
+    """The place in `path` that the message is about."""
 
 
 @dataclass(slots=True)
@@ -75,11 +102,25 @@ class Stats:
     unresolved_calls: int = 0
 
 
+class CheckRequest(NamedTuple):
+    min_severity: Severity = Severity.INFORMATION
+    with_fixes: bool = False
+    with_unused_suppressions: bool = False
+
+
 @dataclass(slots=True)
 class CheckReport:
     diagnostics: list[Diagnostic] = field(default_factory=list)
     stats: Stats = field(default_factory=Stats)
     problems: list[Problem] = field(default_factory=list)
+
+
+class Rewrite(NamedTuple):
+    """A file's bytes before and after its fixes."""
+
+    path: Path
+    old: bytes
+    new: bytes
 
 
 Progress: TypeAlias = Callable[[int, int], None]
@@ -158,6 +199,85 @@ class AliasReport:
     """Where the method names the variable or an alias. The message is `must` or `may`."""
 
 
+class AnswerSite(NamedTuple):
+    kind: str
+    """For writers, `assigns` or `mutates`. For a flow, `stored`, `returned`, `thrown`, `global`, `thread` or
+    `unknown`."""
+    location: Location
+    method: str
+    method_name: str
+    message: str
+    related: tuple[Note, ...]
+    """How the object gets there, and the calls below."""
+    into: str = ""
+    """The field that keeps the object."""
+
+
+class Answer(NamedTuple):
+    """To "who changes this field?" or "where does this object end up?"."""
+
+    subject: str
+    sites: tuple[AnswerSite, ...]
+    unseen: tuple[Note, ...]
+    """Where the search could not go on. It is complete if there is none."""
+    is_exposed: bool
+    """Whether a public or protected member offers the object to code outside the project."""
+    verb: str
+
+    @property
+    def summary(self) -> str:
+        """It follows the subject and "is"."""
+        count = f"{len(self.sites)} place{'s' * (len(self.sites) != 1)}"
+        more = ", and maybe by unseen code" if self.unseen else " of this project" * self.is_exposed
+        return f"{self.verb} in {count}{more}"
+
+
+class OldVersion(NamedTuple):
+    """The Java files as they were, by the paths that they would have now."""
+
+    files: Collection[Path]
+    read: Callable[[Path], bytes]
+    covers: Callable[[Path], bool]
+    """Whether a file that it lacks is new. Otherwise it is taken to be unchanged, as in a submodule."""
+
+
+class Conduct(NamedTuple):
+    """What a method does that its callers can notice."""
+
+    writes: tuple[str, ...] = ()
+    effects: tuple[str, ...] = ()
+    escapes: tuple[str, ...] = ()
+
+    def without(self, other: Conduct) -> Conduct:
+        pairs = zip(self, other, strict=True)
+        return Conduct(*[tuple([each for each in mine if each not in theirs]) for mine, theirs in pairs])
+
+
+class Change(NamedTuple):
+    id: str
+    name: str
+    location: Location
+    is_edited: bool
+    """Whether its own text changed, other than in layout and comments."""
+    gained: Conduct
+    lost: Conduct
+    old_purity: str | None
+    """None for a new method."""
+    purity: str
+    cause: str | None = None
+    """The id of the nearest edited method that it calls, if it was not edited itself."""
+
+
+class DiffReport(NamedTuple):
+    changes: list[Change]
+    old: CheckReport
+    new: CheckReport
+    """Both are empty if no file differs."""
+    old_texts: dict[Path, str]
+    """Of the files that differ."""
+    files: int
+
+
 class GraphNode(NamedTuple):
     id: str
     label: str
@@ -183,6 +303,8 @@ class Graph:
     edges: tuple[GraphEdge, ...]
     caveat: str = ""
     """Why the graph says less than it might, such as a spent budget."""
+    method: str = ""
+    """Its id."""
 
 
 class RulePage(NamedTuple):

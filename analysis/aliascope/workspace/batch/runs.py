@@ -7,10 +7,9 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Final
 
-from aliascope.rules.severity import Severity
 from aliascope.workspace.engines import Engines
 from aliascope.workspace.memory import young_collections_only
-from aliascope.workspace.results import CheckReport, MethodReport, Problem, Progress
+from aliascope.workspace.results import CheckReport, CheckRequest, MethodReport, Problem, Progress
 from aliascope.workspace.storage.report_cache import ReportCache
 
 if TYPE_CHECKING:
@@ -25,18 +24,18 @@ _FILES_FOR_A_SCOUT: Final = 40
 def check_files(
     engines: Engines,
     files: list[Path],
-    least: Severity,
+    request: CheckRequest,
     jobs: int,
     use_cache: bool,
     progress: Progress | None,
 ) -> CheckReport:
-    cache = ReportCache(engines, files, least) if use_cache else None
+    cache = ReportCache(engines, files, request) if use_cache else None
     report = cache.load() if cache else None
     if report is None:
         from aliascope.workspace.checking import check_file, report_of
 
         shares = _analyse(
-            engines, files, jobs, progress, lambda path, share: check_file(engines, path, least, share)
+            engines, files, jobs, progress, lambda path, share: check_file(engines, path, request, share)
         )
         report = report_of(shares, files)
         if cache and not report.stats.internal_errors:
@@ -48,14 +47,16 @@ def summarize_files(
     engines: Engines, files: list[Path], name: str | None, jobs: int, progress: Progress | None
 ) -> tuple[list[MethodReport], list[Problem]]:
     from aliascope.workspace.checking import problems_of
+    from aliascope.workspace.gaps import skipped_parts
     from aliascope.workspace.queries.methods import method_reports
 
     def summarize(path: Path, share: Share) -> None:
         share.methods[path] = method_reports(engines.context_of(path), path, name is not None, name)
+        share.problems.update(skipped_parts(engines, path, with_syntax_errors=True))
 
     shares = _analyse(engines, files, jobs, progress, summarize)
     found = {path: reports for share in shares for path, reports in share.methods.items()}
-    return [report for path in files for report in found[path]], problems_of(shares)
+    return [report for path in files for report in found[path]], problems_of(shares, files)
 
 
 @young_collections_only()

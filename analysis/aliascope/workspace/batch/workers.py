@@ -8,7 +8,9 @@ from __future__ import annotations
 
 import multiprocessing
 import os
+import signal
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection
 from typing import TypeVar
 
@@ -39,7 +41,9 @@ def deal(total: int, workers: int, work: Callable[[Iterator[int]], R], progress:
 
     def serve(worker: int, sender: Connection) -> None:
         mine: list[int] = []
-        sender.send((work(jobs(worker, mine)), mine))
+        result = work(jobs(worker, mine))
+        with suppress(BrokenPipeError):  # the parent has gone
+            sender.send((result, mine))
 
     processes: list[tuple[multiprocessing.process.BaseProcess, Connection]] = []
     results: list[R] = []
@@ -50,9 +54,10 @@ def deal(total: int, workers: int, work: Callable[[Iterator[int]], R], progress:
             for worker in range(1, workers):
                 receiver, sender = forking.Pipe(duplex=False)
                 process = forking.Process(target=serve, args=(worker, sender), daemon=True)
-                process.start()
+                with _interrupts_held():
+                    process.start()
+                    processes.append((process, receiver))
                 sender.close()
-                processes.append((process, receiver))
         except OSError:  # no more processes, or no shared memory
             if not processes:
                 return [work(iter(range(total)))]
@@ -70,3 +75,13 @@ def deal(total: int, workers: int, work: Callable[[Iterator[int]], R], progress:
             started.join()
     lost = sorted(set(range(total)).difference(done))
     return [*results, work(iter(lost))] if lost else results
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """A process that is forked meanwhile never sees Ctrl-C. Its parent does, and ends it."""
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)

@@ -2,14 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from functools import cached_property
 from pathlib import Path
 
 from aliascope.workspace.projects.bare import nearest, read_folder, read_source_root
 from aliascope.workspace.projects.ignoring import Ignoring
 from aliascope.workspace.projects.layout import Layout, Unit
 from aliascope.workspace.projects.roots import MARKERS, build_root, is_gradle
-from aliascope.workspace.projects.sources import files_under, implied_root, jars_in, package_tree
+from aliascope.workspace.projects.sources import (
+    files_under,
+    folder_faults,
+    implied_root,
+    jars_in,
+    package_tree,
+    walk,
+)
 from aliascope.workspace.projects.worlds import Clashes, World, closure, pack
 from aliascope.workspace.results import Problem
 from aliascope.workspace.settings import SETTINGS_FILE, Settings, load_settings
@@ -24,6 +32,7 @@ class Project:
         self.settings = settings
         self.problems = problems
         self._layout = layout
+        self._is_declared = any(is_file(root / name) for name in MARKERS)
         self._ignoring = Ignoring(root, settings)
         self._outputs = frozenset(layout.outputs)
         self._is_output: dict[Path, bool] = {}
@@ -39,6 +48,19 @@ class Project:
         """The reported files of the source roots that are under this folder."""
         depth = len(start.parts)
         return [file for file in self._units if file.parts[:depth] == start.parts and self.is_reported(file)]
+
+    def source_roots(self) -> list[Path]:
+        return [root for unit in self._layout.units for root in unit.roots]
+
+    @cached_property
+    def unreadable_folders(self) -> dict[Path, str]:
+        """Those in the source roots, each with the cause. A root that is only implied may hold anything
+        besides, so there only the packages that have sources are searched.
+        """
+        roots = self.source_roots()
+        if not self._is_declared:
+            roots = [root / name for root in roots for name in _packages(root, self._units)]
+        return {path: cause for folder, found in walk(roots) for path, cause in folder_faults(folder, found)}
 
     def world_of(self, path: Path) -> World:
         """Where a file is analysed. One that is not on disk yet is not among that world's `files`."""
@@ -59,6 +81,9 @@ class Project:
 
     def skips_folder(self, folder: Path) -> bool:
         return folder in self._outputs or self._ignoring.is_ignored_folder(folder)
+
+    def has_new_libraries(self) -> bool:
+        return self._layout.has_new_libraries()
 
     def depends_on(self, path: Path) -> bool:
         """Whether a change to this build, settings or library file calls for loading the project again."""
@@ -120,6 +145,12 @@ def load_project(root: Path, overrides: Mapping[str, object], is_named: bool = F
     return Project(root, settings, layout, problems)
 
 
+def _packages(root: Path, files: Iterable[Path]) -> list[str]:
+    """The folders in a source root that hold some of these files."""
+    depth = len(root.parts)
+    return sorted({file.parts[depth] for file in files if file.parts[:-2][:depth] == root.parts})
+
+
 def _read_build(root: Path) -> Layout | None:
     if is_file(root / "pom.xml"):
         from aliascope.workspace.projects.maven import read_maven
@@ -146,5 +177,6 @@ def _with_units(build: Layout | None, found: Layout, root: Path) -> Layout:
     if build is not None:
         found.outputs += build.outputs
         found.inputs |= build.inputs
+        found.awaited += build.awaited
         found.problems += build.problems
     return found

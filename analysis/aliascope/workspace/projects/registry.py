@@ -7,7 +7,8 @@ from pathlib import Path
 
 from aliascope.workspace.projects.project import Project, load_project
 from aliascope.workspace.projects.roots import folder_root, has_marker, marked_root
-from aliascope.workspace.projects.sources import implied_root, java_names, walk
+from aliascope.workspace.projects.sources import folder_faults, implied_root, java_names, walk
+from aliascope.workspace.results import Problem, ProblemKind
 from aliascope.workspace.storage.disk import is_folder
 
 
@@ -15,11 +16,13 @@ class Projects:
     """A folder with no build that `java_files` was asked about is one project, whatever roots it holds."""
 
     def __init__(self, overrides: Mapping[str, object]) -> None:
-        self._overrides = overrides
+        self.overrides = overrides
         self._named: set[Path] = set()
         self._loaded: dict[Path, Project] = {}
         self._marked_roots: dict[Path, Path | None] = {}
         self._implied_roots: dict[Path, Path] = {}
+        self._unreadable: dict[Path, str] = {}
+        """The folders under the named ones that could not be read, each with the cause."""
 
     def loaded(self) -> list[Project]:
         return [self._loaded[root] for root in sorted(self._loaded)]
@@ -46,10 +49,21 @@ class Projects:
 
     def reload(self, overrides: Mapping[str, object] | None = None) -> None:
         """Forgets what was read from disk. Projects are loaded again on demand."""
-        self._overrides = self._overrides if overrides is None else overrides
+        self.overrides = self.overrides if overrides is None else overrides
         self._loaded.clear()
         self._marked_roots.clear()
         self._implied_roots.clear()
+        self._unreadable.clear()
+
+    def unreadable_folders(self) -> list[Problem]:
+        """Of those that were searched for Java files, unless their files would not be reported."""
+        found = dict(self._unreadable)
+        for project in self.loaded():
+            found |= {path: why for path, why in project.unreadable_folders.items() if _counts(path, project)}
+        return [
+            Problem(path, f"the folder cannot be read: {found[path]}", kind=ProblemKind.UNREADABLE_FOLDER)
+            for path in sorted(found)
+        ]
 
     def _name(self, folder: Path) -> None:
         if folder_root(folder) == folder:
@@ -78,7 +92,7 @@ class Projects:
 
     def _load(self, root: Path) -> Project:
         if root not in self._loaded:
-            self._loaded[root] = load_project(root, self._overrides, root in self._named)
+            self._loaded[root] = load_project(root, self.overrides, root in self._named)
         return self._loaded[root]
 
     def _files_under(self, start: Path) -> list[Path]:
@@ -94,10 +108,16 @@ class Projects:
             if has_marker(found):
                 project = self._load(self._marked_root(folder) or folder)
             projects[folder] = project
+            self._unreadable |= {at: why for at, why in folder_faults(folder, found) if _counts(at, project)}
             others += [folder / name for name in java_names(found)]
         distinct = {id(project): project for project in projects.values()}.values()
         files = [file for project in distinct for file in project.files(start)]
         return files or [file for file in others if self.project_of(file).is_reported(file)]
+
+
+def _counts(folder: Path, project: Project) -> bool:
+    """Whether a Java file in the folder would be reported."""
+    return project.is_reported(folder / "Any.java")
 
 
 def _holds_resources(folder: Path) -> bool:

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Final
 
-from aliascope.workspace.storage.disk import Listing, listing, read_text
+from aliascope.workspace.storage.disk import Listing, listing, read_text, reason
 
 _PACKAGE: Final = re.compile(
     r"""//[^\n]* | /\*.*?(?:\*/|\Z) | "(?:\\.|[^"\\\n])*" | \.\s*class\b
@@ -31,12 +31,23 @@ def package_of(file: Path) -> tuple[str, ...]:
             text = read_text(file, limit)
         except OSError:
             break
-        for match in _PACKAGE.finditer(_ESCAPE.sub(lambda escape: chr(int(escape[1], 16)), text)):
-            if match["name"] is not None:
-                return tuple(_LAYOUT.sub("", match["name"]).split("."))
-            if match["other"]:
-                return ()
+        if (package := _package_line(text)) is not None:
+            return package
     return ()
+
+
+def package_in(text: str) -> tuple[str, ...]:
+    return _package_line(text) or ()
+
+
+def _package_line(text: str) -> tuple[str, ...] | None:
+    """None if the text ends before that is known."""
+    for match in _PACKAGE.finditer(_ESCAPE.sub(lambda escape: chr(int(escape[1], 16)), text)):
+        if match["name"] is not None:
+            return tuple(_LAYOUT.sub("", match["name"]).split("."))
+        if match["other"]:
+            return ()
+    return None
 
 
 def implied_root(file: Path) -> Path:
@@ -77,6 +88,19 @@ def walk(roots: Iterable[Path]) -> Iterator[tuple[Path, Listing]]:
 def _leads_on(folder: Path, link: str) -> bool:
     """False for a link back to a folder above."""
     return not Path(os.path.realpath(folder)).is_relative_to(os.path.realpath(folder / link))
+
+
+def folder_faults(folder: Path, found: Listing) -> Iterator[tuple[Path, str]]:
+    """The folder with the cause, if it cannot be listed or entered."""
+    try:
+        if found.folders:
+            (folder / found.folders[0]).lstat()
+        elif not found.files:
+            os.scandir(folder).close()
+    except FileNotFoundError:
+        return
+    except OSError as error:
+        yield folder, reason(error)
 
 
 def files_under(roots: Iterable[Path]) -> list[Path]:

@@ -11,16 +11,28 @@ from typing import Any
 
 from aliascope.rules.severity import Severity
 from aliascope.workspace.engines import Engines
-from aliascope.workspace.results import CheckReport, Diagnostic, Location, Note, Position, Problem, Stats
+from aliascope.workspace.results import (
+    CheckReport,
+    CheckRequest,
+    Diagnostic,
+    Edit,
+    Fix,
+    Location,
+    Note,
+    Position,
+    Problem,
+    ProblemKind,
+    Stats,
+)
 from aliascope.workspace.storage.cache import Entry, digest, stamps
 from aliascope.workspace.storage.disk import read_bytes
 
 
 class ReportCache:
-    def __init__(self, engines: Engines, files: list[Path], least: Severity) -> None:
+    def __init__(self, engines: Engines, files: list[Path], request: CheckRequest) -> None:
         self._engines = engines
         self._files = files
-        self._name = b"\0".join([least.name.encode(), *map(os.fsencode, files)])
+        self._name = b"\0".join([ascii(request).encode(), *map(os.fsencode, files)])
         self._key = digest(self._inputs())
 
     def load(self) -> CheckReport | None:
@@ -37,18 +49,27 @@ class ReportCache:
                     _location(place),
                     tuple([Note(_location(there), note) for there, note in related]),
                     method,
+                    tuple([_fix(*fix) for fix in fixes]),
                 )
-                for rule, severity, message, place, related, method in diagnostics
+                for rule, severity, message, place, related, method, fixes in diagnostics
             ],
             Stats(*stats),
-            [Problem(Path(path) if path else None, *rest) for path, *rest in problems],
+            [_problem(*problem) for problem in problems],
         )
 
     def save(self, report: CheckReport) -> None:
         if digest(self._inputs()) != self._key:
             return  # a file changed during the check
         diagnostics = [
-            (each.rule, each.severity, each.message, each.location, each.related, each.method)
+            (
+                each.rule,
+                each.severity,
+                each.message,
+                each.location,
+                each.related,
+                each.method,
+                [*map(astuple, each.fixes)],
+            )
             for each in report.diagnostics
         ]
         data = json.dumps([diagnostics, astuple(report.stats), report.problems], default=str)
@@ -76,3 +97,12 @@ class ReportCache:
 
 def _location(stored: list[Any]) -> Location:
     return Location(Path(stored[0]), Position(*stored[1]), Position(*stored[2]))
+
+
+def _fix(title: str, edits: list[Any], *rest: Any) -> Fix:
+    return Fix(title, tuple([Edit(_location(place), text) for place, text in edits]), *rest)
+
+
+def _problem(path: str | None, message: str, is_missing: bool, kind: str, place: list[Any] | None) -> Problem:
+    location = _location(place) if place else None
+    return Problem(Path(path) if path else None, message, is_missing, ProblemKind(kind), location)
