@@ -65,3 +65,25 @@ def test_a_bad_baseline_stops_the_run_and_is_kept(run, write, content, cause):
     path = write("known.json", content)
     status, _, err = run(*CHECK)
     assert (status, cause in err, path.read_text()) == (2, True, content)
+
+
+def unused(run, *words):
+    problems = run("check", *words, *CHECK[2:], "--unused-suppressions").json["problems"]
+    return [each["message"] for each in problems if each["kind"] == "unused-baseline-entry"]
+
+
+def test_entries_that_match_nothing_are_listed_on_request(run, write):
+    assert unused(run, "src") == []
+    write("src/A.java", SOURCE.replace("s.concat(s);", ""))
+    assert run(*CHECK).json["problems"] == []
+    [message] = unused(run, "src")
+    assert message.endswith("(unused-pure-result in src/A.java) matches no finding")
+    Path("src/A.java").unlink()
+    assert unused(run, "src") == [message]
+
+
+def test_an_entry_whose_finding_could_not_have_been_seen_is_not_listed(run, write):
+    assert unused(run, write("other/B.java", "class B {}")) == []
+    assert unused(run, "src", "--min-severity", "error") == []
+    write("src/A.java", SOURCE.replace("s.concat(s);", "s.concat(s); int = ;"))
+    assert unused(run, "src") == []

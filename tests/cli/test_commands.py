@@ -119,6 +119,29 @@ def test_aliases(run, write):
     assert "must alias: names" in run("aliases", "a:b/A.java:6:40").out
 
 
+def test_writers_and_flow(run, write):
+    write(
+        "B.java",
+        "class B {\n  int[] xs;\n  void f() { int[] made = new int[1]; xs = made;\n made[0] = 1; } }",
+    )
+    answer = run("writers", "B.java:2:9", "--format", "json").json
+    assert (answer["subject"], answer["complete"]) == ("B.xs", True)
+    assert [(each["kind"], each["line"], each["method"]) for each in answer["sites"]] == [
+        ("assigns", 3, "B.f()V"),
+        ("mutates", 4, "B.f()V"),
+    ]
+    [site] = run("flow", "B.java:3:27", "--format", "json").json["sites"]
+    assert (site["kind"], site["into"], site["path"], site["column"]) == ("stored", "B.xs", "B.java", 39)
+    status, out, err = run("writers", "B.java:2:9")
+    assert (status, err) == (0, "`B.xs` is changed in 2 places.\n")
+    assert out.startswith("B.java:3:39: assigns: `B.f` assigns `xs`\n")
+
+
+def test_a_source_line_is_printed_once_for_a_finding(run, write):
+    out = run("check", write("A.java", SOURCE)).out
+    assert out.count("A.java:6:") > 1 and out.count("for (String name : names)") == 1
+
+
 @pytest.mark.parametrize("flags", [(), ("--shape",)])
 def test_graph(run, write, flags):
     write(
@@ -157,6 +180,8 @@ def test_explain(run):
         ("aliases A.java:0:1", "start at 1"),
         ("aliases A.java:99:1", "has only 8 lines"),
         ("aliases A.java:1:1", "not on a variable"),
+        ("writers A.java:6:40", "not on a field"),
+        ("flow A.java:1:1", "not on a `new`"),
         ("graph A.java:1", "not in a method"),
         ("signatures notes.txt", "notes.txt"),
         ("explain resource-leek", "did you mean `resource-leak`?"),

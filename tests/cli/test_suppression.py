@@ -55,3 +55,82 @@ def test_not_silenced(body):
 )
 def test_annotations(annotation, rule, expected):
     assert silenced("run(() -> open());", annotation, rule) is expected
+
+
+@pytest.mark.parametrize(
+    ("name", "rule"),
+    [
+        ("all", "stream-reused"),
+        ("this-escape", "this-escape"),
+        ("ResultOfMethodCallIgnored", "unused-pure-result"),
+        ("ReturnValueIgnored", "unused-pure-result"),
+        ("MustBeClosedChecker", "resource-leak"),
+        ("StreamResourceLeak", "resource-leak"),
+        ("java:S2095", "resource-leak"),
+    ],
+)
+def test_other_tools_names(name, rule):
+    assert silenced("open();", f'@SuppressWarnings({{"unchecked", "{name}"}})', rule)
+    assert silenced(f"//noinspection unused, {name} (it is fine)\nif (a) {{\n open();\n}}", rule=rule)
+    assert silenced("open();", f"// noinspection {name}\n/** Doc. */", rule)
+    assert not silenced(f"//noinspection {name}\nother();\nopen();", rule=rule)
+    assert silenced("open();", f'@SuppressWarnings("{name}")', "use-after-close") is (name == "all")
+
+
+SOURCE = """\
+class A {{
+  {annotation}
+  void f(String s, int[] counts) {{
+    s.trim(); {comment}
+    counts[0]++; {other}
+  }}
+}}
+"""
+
+
+def source(annotation="", comment="", other=""):
+    return SOURCE.format(annotation=annotation, comment=comment, other=other)
+
+
+@pytest.mark.parametrize(
+    ("marks", "said"),
+    [
+        (
+            {"comment": "// aliascope: ignore[unused-pure-resul]"},
+            "4:36: there is no rule `unused-pure-resul`",
+        ),
+        (
+            {"annotation": '@SuppressWarnings("aliascope:unused-result")'},
+            "did you mean `unused-pure-result`?",
+        ),
+        ({"comment": "// aliascope: ignore[zzz]"}, "`aliascope explain` lists the rules"),
+        ({"comment": "// aliascope: ignore"}, "names no rule"),
+        ({"comment": "// aliascope: ignore[]"}, "names no rule"),
+        ({"annotation": '@SuppressWarnings("aliascope")'}, "names no rule"),
+    ],
+)
+def test_a_suppression_that_names_no_rule_is_told(run, write, marks, said):
+    done = run("check", write("A.java", source(**marks)), "--format", "json", "--strict")
+    assert (done.status, done.findings) == (1, [("unused-pure-result", 4)])
+    assert [said in line for line in done.err.splitlines()] == [True]
+
+
+def test_text_that_only_looks_like_a_suppression_is_not(run, write):
+    write("A.java", 'class A { String s = "// aliascope: ignore[x] @SuppressWarnings(\\"aliascope:y\\")"; }')
+    assert run("check", ".", "--unused-suppressions") == (0, "", "No findings in 1 file.\n")
+
+
+def test_unused_suppressions_are_listed_on_request(run, write):
+    marks = {
+        "annotation": '@SuppressWarnings({"aliascope:impure-method", "aliascope:redundant-load", "resource"})',
+        "comment": "// aliascope: ignore[unused-pure-result, resource-leak]",
+        "other": "// aliascope: ignore[unused-pure-result]",
+    }
+    write("A.java", source(**marks))
+    assert run("check", ".") == (0, "", "No findings in 1 file.\n")
+    status, out, err = run("check", ".", "--unused-suppressions")
+    assert out.splitlines() == [
+        "A.java:4:56: the suppression of `resource-leak` matches no finding",
+        "A.java:5:39: the suppression of `unused-pure-result` matches no finding",
+    ]
+    assert (status, err) == (1, "No findings in 1 file; 2 unused suppressions.\n")

@@ -32,7 +32,10 @@ def build_parser() -> ArgumentParser:
 
     _check(command("check", "report findings"))
     _summarize(command("summarize", "say what each method does"))
-    _aliases(command("aliases", "list the aliases of a variable"))
+    _question(command("aliases", "list the aliases of a variable"), "a variable")
+    _question(command("writers", "list what assigns a field or changes its object"), "a field")
+    _question(command("flow", "list where an object ends up"), "a `new`, a call or a variable")
+    _diff(command("diff", "say how effects and findings differ from an older version"))
     _graph(command("graph", "print a method's heap graph as DOT"))
     _signatures(command("signatures", "write a library's effect signatures"))
     command("explain", "print a rule's page").add_argument(
@@ -46,14 +49,19 @@ def build_parser() -> ArgumentParser:
 
 def _check(parser: ArgumentParser) -> None:
     _paths(parser)
-    _format(parser, "sarif")
-    parser.add_argument(
-        "--min-severity",
-        choices=("hint", "information", "warning", "error"),
-        default="information",
-        help="the least severity to report (default: information)",
-    )
+    _format(parser, "sarif", "github")
+    _min_severity(parser)
     parser.add_argument("--fix", action="store_true", help="apply the safe fixes, then report what is left")
+    parser.add_argument("--diff", action="store_true", help="print the fixes as a patch, and write nothing")
+    parser.add_argument(
+        "--unsafe", action="store_true", help="with --fix or --diff, also the fixes that may change behaviour"
+    )
+    parser.add_argument("--strict", action="store_true", help="exit with 2 if anything could not be checked")
+    parser.add_argument(
+        "--unused-suppressions",
+        action="store_true",
+        help="report the suppressions and baseline entries that match no finding",
+    )
     parser.add_argument(
         "--baseline",
         type=Path,
@@ -63,6 +71,25 @@ def _check(parser: ArgumentParser) -> None:
     _analysis(parser)
 
 
+def _diff(parser: ArgumentParser) -> None:
+    parser.add_argument("old", metavar="OLD", help="a git revision, or a folder that matches the one PATH")
+    parser.add_argument(
+        "paths", nargs="*", type=Path, metavar="PATH", help="Java files or folders (default: .)"
+    )
+    _format(parser, "markdown")
+    _min_severity(parser)
+    _analysis(parser)
+
+
+def _min_severity(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--min-severity",
+        choices=("hint", "information", "warning", "error"),
+        default="information",
+        help="the least severity to report (default: information)",
+    )
+
+
 def _summarize(parser: ArgumentParser) -> None:
     _paths(parser)
     _format(parser)
@@ -70,9 +97,9 @@ def _summarize(parser: ArgumentParser) -> None:
     _analysis(parser)
 
 
-def _aliases(parser: ArgumentParser) -> None:
+def _question(parser: ArgumentParser, subject: str) -> None:
     form = "FILE:LINE:COLUMN"
-    parser.add_argument("place", type=_place(form), metavar=form, help="a variable; numbers start at 1")
+    parser.add_argument("place", type=_place(form), metavar=form, help=f"{subject}; numbers start at 1")
     _format(parser)
     _analysis(parser)
 

@@ -2,10 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import asdict
 
-from aliascope.workspace import AliasReport, Diagnostic, Location, MethodReport, Problem, Stats
+from aliascope.workspace import (
+    AliasReport,
+    Answer,
+    Change,
+    CheckReport,
+    Diagnostic,
+    Fix,
+    Location,
+    MethodReport,
+    Note,
+    Problem,
+)
 from aliascope_server.cli.baseline import VERSION, fingerprint
 from aliascope_server.cli.sources import Sources
 from aliascope_server.cli.terminal import shown_path
@@ -13,35 +24,49 @@ from aliascope_server.cli.terminal import shown_path
 Json = dict[str, object]
 
 
-def check_json(
-    diagnostics: Sequence[Diagnostic], stats: Stats, problems: Sequence[Problem], sources: Sources
-) -> Json:
+def check_json(report: CheckReport, sources: Sources) -> Json:
     return {
         "version": VERSION,
-        "findings": [_finding(diagnostic, sources) for diagnostic in diagnostics],
-        "stats": asdict(stats),
-        "problems": [
-            {"path": problem.path and shown_path(problem.path), "message": problem.message}
-            for problem in problems
-        ],
+        "findings": [finding_json(diagnostic, sources) for diagnostic in report.diagnostics],
+        "stats": asdict(report.stats),
+        "problems": list(map(problem_json, report.problems)),
     }
+
+
+def problem_json(problem: Problem) -> Json:
+    place = (
+        _start(problem.location) if problem.location else {"path": problem.path and shown_path(problem.path)}
+    )
+    return {**place, "message": problem.message, "kind": problem.kind}
 
 
 def _start(location: Location) -> Json:
     return {"path": shown_path(location.path), "line": location.start.line, "column": location.start.column}
 
 
-def _finding(diagnostic: Diagnostic, sources: Sources) -> Json:
+def _span(location: Location) -> Json:
+    return {**_start(location), "end_line": location.end.line, "end_column": location.end.column}
+
+
+def _notes(notes: Iterable[Note]) -> list[Json]:
+    return [{**_start(note.location), "message": note.message} for note in notes]
+
+
+def finding_json(diagnostic: Diagnostic, sources: Sources) -> Json:
     return {
         "rule": diagnostic.rule,
         "severity": diagnostic.severity.name.lower(),
         "message": diagnostic.message,
-        **_start(diagnostic.location),
-        "end_line": diagnostic.location.end.line,
-        "end_column": diagnostic.location.end.column,
-        "related": [{**_start(note.location), "message": note.message} for note in diagnostic.related],
+        **_span(diagnostic.location),
+        "related": _notes(diagnostic.related),
         "fingerprint": fingerprint(diagnostic, sources),
+        "fixes": list(map(_fix, diagnostic.fixes)),
     }
+
+
+def _fix(fix: Fix) -> Json:
+    edits = [{**_span(location), "text": text} for location, text in fix.edits]
+    return {"title": fix.title, "safe": fix.is_safe, "caveat": fix.caveat, "edits": edits}
 
 
 def method_json(method: MethodReport) -> Json:
@@ -53,8 +78,8 @@ def method_json(method: MethodReport) -> Json:
         "purity": method.purity,
         "writes": method.writes,
         "effects": method.effects,
-        "unseen": [{**_start(note.location), "message": note.message} for note in method.unseen],
-        "because": [{**_start(note.location), "message": note.message} for note in method.witness],
+        "unseen": _notes(method.unseen),
+        "because": _notes(method.witness),
         "signature": method.signature,
         "parameters": [
             {"name": parameter.name, "read_only": parameter.read_only, "escape": parameter.escape}
@@ -75,3 +100,39 @@ def method_json(method: MethodReport) -> Json:
 
 def aliases_json(report: AliasReport) -> Json:
     return {"variable": report.variable, "must": report.must, "may": report.may}
+
+
+def answer_json(answer: Answer) -> Json:
+    sites = [
+        {
+            "kind": site.kind,
+            **_start(site.location),
+            "method": site.method,
+            "message": site.message,
+            "into": site.into or None,
+            "related": _notes(site.related),
+        }
+        for site in answer.sites
+    ]
+    unseen = _notes(answer.unseen)
+    return {
+        "subject": answer.subject,
+        "complete": not unseen,
+        "sites": sites,
+        "unseen": unseen,
+        "public": answer.is_exposed,
+    }
+
+
+def change_json(change: Change) -> Json:
+    return {
+        "id": change.id,
+        "path": shown_path(change.location.path),
+        "line": change.location.start.line,
+        "edited": change.is_edited,
+        "gained": change.gained._asdict(),
+        "lost": change.lost._asdict(),
+        "purity": change.purity,
+        "old_purity": change.old_purity,
+        "cause": change.cause,
+    }

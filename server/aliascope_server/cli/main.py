@@ -7,7 +7,7 @@ import os
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
-from typing import Final
+from typing import Final, TextIO
 
 from aliascope_server.cli.arguments import build_parser
 
@@ -17,7 +17,20 @@ INTERRUPTED: Final = 130
 
 def main(words: Sequence[str] | None = None) -> int:
     """The exit status: 0, 1 where `check` reports a warning or error, 2 where the job could not be done."""
+    try:
+        return _start(words)
+    except KeyboardInterrupt:
+        return INTERRUPTED
+
+
+def _start(words: Sequence[str] | None) -> int:
+    closed = [name for name in ("stdout", "stderr") if getattr(sys, name) is None]
+    if "stderr" in closed:
+        sys.stderr = _nowhere()
     arguments = build_parser().parse_args(words)
+    if "stdout" in closed:
+        sys.stderr.write("aliascope: error: standard output is closed; send it to /dev/null instead\n")
+        return FAILED
     if arguments.command == "serve":
         from aliascope.workspace import young_collections_only
         from aliascope_server.lsp.server import serve
@@ -28,10 +41,7 @@ def main(words: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    try:
-        return _run(arguments)
-    except KeyboardInterrupt:
-        return INTERRUPTED
+    return _run(arguments)
 
 
 def _run(arguments: Namespace) -> int:
@@ -62,4 +72,8 @@ def _run(arguments: Namespace) -> int:
 
 def _discard_output() -> None:
     """Keeps Python from failing once more, when it flushes stdout on the way out."""
-    sys.stdout = open(os.devnull, "w")  # noqa: PTH123, SIM115
+    sys.stdout = _nowhere()
+
+
+def _nowhere() -> TextIO:
+    return open(os.devnull, "w")  # noqa: PTH123

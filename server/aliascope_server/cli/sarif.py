@@ -10,8 +10,9 @@ from typing import Final
 from urllib.parse import quote
 
 from aliascope import __version__
-from aliascope.workspace import Diagnostic, Location, Note, Problem, RulePage, Severity
+from aliascope.workspace import Diagnostic, Fix, Location, Note, Problem, RulePage, Severity
 from aliascope_server.cli.baseline import fingerprint
+from aliascope_server.cli.github import line_hashes
 from aliascope_server.cli.json_reports import Json
 from aliascope_server.cli.sources import Sources
 
@@ -28,11 +29,16 @@ def sarif_log(
 ) -> Json:
     indexes = {page.name: index for index, page in enumerate(pages)}
     seen: Counter[tuple[Path, str]] = Counter()
+    hashes = {path: line_hashes(sources.lines(path)) for path in {each.location.path for each in diagnostics}}
     results = []
     for diagnostic in diagnostics:
         key = diagnostic.location.path, fingerprint(diagnostic, sources)
         seen[key] += 1
-        results.append(_result(diagnostic, indexes[diagnostic.rule], f"{key[1]}:{seen[key]}"))
+        identity = {
+            "aliascope/v1": f"{key[1]}:{seen[key]}",
+            "primaryLocationLineHash": hashes[key[0]][diagnostic.location.start.line - 1],
+        }
+        results.append(_result(diagnostic, indexes[diagnostic.rule], identity))
     notifications = [_notification(problem) for problem in problems]
     run = {
         "tool": {"driver": {"name": "Aliascope", "version": __version__, "rules": list(map(_rule, pages))}},
@@ -58,14 +64,14 @@ def _level(severity: Severity) -> str:
     return _LEVELS.get(severity, "note")
 
 
-def _result(diagnostic: Diagnostic, rule_index: int, identity: str) -> Json:
+def _result(diagnostic: Diagnostic, rule_index: int, identity: dict[str, str]) -> Json:
     result: Json = {
         "ruleId": diagnostic.rule,
         "ruleIndex": rule_index,
         "level": _level(diagnostic.severity),
         "message": _message(diagnostic.message),
         "locations": [_location(diagnostic.location)],
-        "partialFingerprints": {"aliascope/v1": identity},
+        "partialFingerprints": identity,
     }
     if diagnostic.related:
         steps = list(diagnostic.related)
@@ -73,7 +79,24 @@ def _result(diagnostic: Diagnostic, rule_index: int, identity: str) -> Json:
         if all(note.location != diagnostic.location for note in steps):
             steps.insert(0, Note(diagnostic.location, diagnostic.message))
         result["codeFlows"] = [{"threadFlows": [{"locations": [{"location": _step(n)} for n in steps]}]}]
+    if diagnostic.fixes:
+        result["fixes"] = list(map(_fix, diagnostic.fixes))
     return result
+
+
+def _fix(fix: Fix) -> Json:
+    """3.55. Each region refers to the file before any of the replacements (3.57.1)."""
+    replacements: dict[Path, list[Json]] = {}
+    for location, text in fix.edits:
+        replacement: Json = {"deletedRegion": _region(location), "insertedContent": {"text": text}}
+        replacements.setdefault(location.path, []).append(replacement)
+    return {
+        "description": _message(fix.label),
+        "artifactChanges": [
+            {"artifactLocation": _file(path), "replacements": each} for path, each in replacements.items()
+        ],
+        "properties": {"safe": fix.is_safe},
+    }
 
 
 def _step(note: Note) -> Json:
@@ -82,7 +105,8 @@ def _step(note: Note) -> Json:
 
 def _notification(problem: Problem) -> Json:
     places = [] if problem.path is None else [{"physicalLocation": {"artifactLocation": _file(problem.path)}}]
-    return {"level": "warning", "message": _message(problem.message), "locations": places}
+    locations = [_location(problem.location)] if problem.location else places
+    return {"level": "warning", "message": _message(problem.message), "locations": locations}
 
 
 def _message(text: str) -> Json:
@@ -93,13 +117,16 @@ def _message(text: str) -> Json:
 
 
 def _location(location: Location) -> Json:
-    region = {
+    return {"physicalLocation": {"artifactLocation": _file(location.path), "region": _region(location)}}
+
+
+def _region(location: Location) -> Json:
+    return {
         "startLine": location.start.line,
         "startColumn": location.start.column,
         "endLine": location.end.line,
         "endColumn": location.end.column,
     }
-    return {"physicalLocation": {"artifactLocation": _file(location.path), "region": region}}
 
 
 def _file(path: Path) -> Json:

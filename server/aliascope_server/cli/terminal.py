@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import sys
 import time
 import unicodedata
@@ -23,15 +24,20 @@ _CODES: Final = {
     "strong": "1",
     "faint": "2",
 }
+_LOG_COMMAND: Final = re.compile(r"#(?=#(?:vso)?\[)")
+"""GitHub Actions and Azure Pipelines obey `##[...]` and `##vso[...]` anywhere in a line of their logs."""
 _BAR_WIDTH: Final = 24
 _REDRAW_SECONDS: Final = 0.1
 
 
 def plain(text: str) -> str:
     """With control, format and separator characters spelled as Java escapes, and tabs as spaces."""
-    if text.isprintable():
-        return text
-    return "".join(map(_visible, text))
+    return without_log_commands(text if text.isprintable() else "".join(map(_visible, text)))
+
+
+def without_log_commands(text: str) -> str:
+    """The escape means the same in Java and in a JSON string."""
+    return _LOG_COMMAND.sub(r"\\u0023", text) if "##" in text else text
 
 
 def _visible(character: str) -> str:

@@ -4,9 +4,20 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Final
 
-from aliascope.workspace import AliasReport, AllocationReport, Diagnostic, Location, MethodReport, Severity
+from aliascope.workspace import (
+    AliasReport,
+    AllocationReport,
+    Answer,
+    CheckReport,
+    Diagnostic,
+    Location,
+    MethodReport,
+    Problem,
+    Severity,
+)
 from aliascope_server.cli.sources import Sources
 from aliascope_server.cli.terminal import Painter, counted, plain, shown_path, width
 
@@ -22,7 +33,18 @@ _PURITY_STYLES: Final = {"pure": "good", "conditional": "information", "impure":
 
 
 def place(location: Location) -> str:
-    return f"{shown_path(location.path)}:{location.start.line}:{location.start.column}"
+    return f"{_file(location.path)}:{location.start.line}:{location.start.column}"
+
+
+def _file(path: Path) -> str:
+    """GitHub Actions obeys a line that starts with `::`."""
+    name = shown_path(path)
+    return f"./{name}" if name.lstrip().startswith("::") else name
+
+
+def problem_line(problem: Problem) -> str:
+    where = place(problem.location) if problem.location else _file(problem.path) if problem.path else ""
+    return plain(f"{where}: {problem.message}" if where else problem.message)
 
 
 def finding_lines(diagnostic: Diagnostic, sources: Sources, paint: Painter) -> Iterator[str]:
@@ -33,9 +55,11 @@ def finding_lines(diagnostic: Diagnostic, sources: Sources, paint: Painter) -> I
         + paint("faint", f"[{diagnostic.rule}]")
     )
     yield from _excerpt(location, "^", style, sources, paint)
+    shown = {(location.path, location.start.line)}
     for note in diagnostic.related:
         yield f"  {paint('faint', place(note.location))}: {plain(note.message)}"
-        if note.location != location:
+        if (line := (note.location.path, note.location.start.line)) not in shown:
+            shown.add(line)
             yield from _excerpt(note.location, "-", "faint", sources, paint)
     yield ""
 
@@ -56,10 +80,12 @@ def _excerpt(location: Location, mark: str, style: str, sources: Sources, paint:
     yield f"{paint('faint', ' ' * len(number) + ' |')} {' ' * width(plain(before))}{underline}"
 
 
-def tally(diagnostics: Sequence[Diagnostic], files: int) -> str:
-    counts = Counter(diagnostic.severity for diagnostic in diagnostics)
+def closing_line(report: CheckReport, excused: int, remarks: Sequence[str], gaps: Sequence[str]) -> str:
+    counts = Counter(diagnostic.severity for diagnostic in report.diagnostics)
     parts = [counted(counts[severity], noun) for severity, noun in _NOUNS.items() if counts[severity]]
-    return f"{', '.join(parts) or 'No findings'} in {counted(files, 'file')}"
+    tally = f"{', '.join(parts) or 'No findings'} in {counted(report.stats.files, 'file')}"
+    tally += f", besides {excused} in the baseline" if excused else ""
+    return "; ".join([tally, *remarks]) + (f". Incomplete: {', '.join(gaps)}." if gaps else ".")
 
 
 def method_lines(method: MethodReport, paint: Painter) -> Iterator[str]:
@@ -103,3 +129,17 @@ def alias_lines(report: AliasReport, paint: Painter) -> Iterator[str]:
     yield f"  may alias:  {plain(', '.join(report.may)) or 'nothing'}"
     for remark in report.remarks:
         yield f"  {plain(remark)}"
+
+
+def answer_lines(answer: Answer, sources: Sources, paint: Painter) -> Iterator[str]:
+    for site in answer.sites:
+        kind = paint("information", site.kind)
+        yield f"{paint('strong', place(site.location))}: {kind}: {plain(site.message)}"
+        yield from _excerpt(site.location, "^", "information", sources, paint)
+        here = site.location.path, site.location.start.line
+        if any((note.location.path, note.location.start.line) != here for note in site.related):
+            yield from (f"  {paint('faint', place(at))}: {plain(message)}" for at, message in site.related)
+        yield ""
+    if answer.unseen:
+        yield "Unseen code may do more:"
+        yield from (f"  {paint('faint', place(at))}: {plain(message)}" for at, message in answer.unseen)
