@@ -46,6 +46,8 @@ class Client:
         """Every message from the server, each with the time of its arrival under `at`."""
         self.answers = {}
         """The result for each kind of request from the server. Others get null."""
+        self.refused = set()
+        """The kinds of request that get an error."""
         self.versions = {}
         self._last_id = 0
         self._has_ended = False
@@ -74,8 +76,11 @@ class Client:
                 message = json.loads(self.process.stdout.read(length) or "{}")
                 message["at"] = time.perf_counter()
                 if "method" in message and "id" in message:
+                    reply = {"result": self.answers.get(message["method"])}
+                    if message["method"] in self.refused:
+                        reply = {"error": {"code": -32603, "message": "No."}}
                     with suppress(OSError, ValueError):
-                        self.send({"id": message["id"], "result": self.answers.get(message["method"])})
+                        self.send({"id": message["id"], **reply})
                 with self._arrival:
                     self.received.append(message)
                     self._arrival.notify_all()

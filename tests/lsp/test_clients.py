@@ -69,3 +69,14 @@ def test_settings_come_with_initialize_or_on_request(start, roster):
     editor.answers["workspace/configuration"] = [{"severities": {}}]
     editor.notify("workspace/didChangeConfiguration", {"settings": None})
     editor.diagnostics(roster, of_rule)
+
+
+def test_a_client_that_refuses_a_token_gets_no_progress(start, roster, project):
+    editor = start(None)
+    editor.refused = {"window/workDoneProgress/create", "workspace/configuration"}
+    editor.initialize(project, {"window": {"workDoneProgress": True}, "workspace": {"configuration": True}})
+    editor.wait_for("workspace/configuration")
+    editor.open(roster, ROSTER)
+    assert of_rule(editor.diagnostics(roster))
+    assert editor.at("aliascope/shapes", roster, find(ROSTER, "result.addAll")["start"])
+    assert "$/progress" not in [message.get("method") for message in editor.received]

@@ -72,7 +72,7 @@ def test_hover_on_a_method_or_a_call_gives_its_effects(editor, roster):
 
 
 def test_a_fix_removes_the_finding(editor, roster):
-    [fix] = [action for action in editor.actions(roster, CALL) if action["title"] == "Iterate over a copy"]
+    [fix] = [action for action in editor.actions(roster, CALL) if "over a copy" in action["title"]]
     [change] = fix["edit"]["documentChanges"]
     assert change["textDocument"] == {"uri": roster, "version": 1}
     editor.edit(roster, apply(ROSTER, change["edits"]))

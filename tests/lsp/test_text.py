@@ -8,8 +8,8 @@ from lsprotocol import types
 
 from aliascope.workspace import Location, Position
 from aliascope_server.lsp.documents import file_path
-from aliascope_server.lsp.hover import to_markdown
 from aliascope_server.lsp.text import ENCODINGS, Text
+from aliascope_server.markdown import to_markdown
 from tests.lsp.samples import width
 
 pieces = st.text("ab\r\n\f\u2028é😀", max_size=12)

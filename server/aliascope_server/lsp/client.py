@@ -49,6 +49,7 @@ class Client:
         self.creates_files = "create" in listed("workspace.workspaceEdit.resourceOperations")
         self.gives_settings = has("workspace.configuration")
         self.registers_settings = has("workspace.didChangeConfiguration.dynamicRegistration")
+        self.registers_documents = has("textDocument.synchronization.dynamicRegistration")
         self.watches_files = has("workspace.didChangeWatchedFiles.dynamicRegistration")
         self.refreshes_diagnostics = has("workspace.diagnostics.refreshSupport")
         self.refreshes_lenses = has("workspace.codeLens.refreshSupport")

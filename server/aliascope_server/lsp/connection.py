@@ -12,7 +12,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
-from typing import Any, BinaryIO, Final
+from typing import Any, BinaryIO, Final, TypeVar
 
 from lsprotocol import types
 from pygls import io_
@@ -30,6 +30,7 @@ from pygls.server import JsonRPCServer
 
 _log: Final = logging.getLogger(__name__)
 
+T = TypeVar("T")
 Handler = Callable[[Any], object]
 
 
@@ -71,6 +72,12 @@ class Connection(JsonRPCProtocol):
         """Without a type for its parameters, the handler gets them as plain JSON."""
         self._handlers[method] = (parameters, handler)
 
+    def structure(self, parameters: object, shape: type[T]) -> T:
+        try:
+            return self._converter.structure(parameters, shape)
+        except Exception as error:
+            raise JsonRpcInvalidParams(f"The parameters are not a {shape.__name__}.") from error
+
     def listen(self, source: BinaryIO) -> None:
         """Returns at `exit` or the end of the input."""
         io_.run(self._stop, source, self, _log, self._unreadable)
@@ -92,7 +99,10 @@ class Connection(JsonRPCProtocol):
             identifier = None
         if method is None and ("result" in fields or "error" in fields):
             if identifier is not None:
-                self._handle_response(identifier, fields.get("result"))
+                refusal = types.ResponseError(types.LSPErrorCodes.RequestFailed, str(fields.get("error")))
+                self._handle_response(
+                    identifier, fields.get("result"), refusal if fields.get("error") is not None else None
+                )
         elif not isinstance(method, str):
             self._reply(identifier, error=JsonRpcInvalidRequest("A request is an object with a method."))
         elif identifier is not None:
@@ -123,10 +133,7 @@ class Connection(JsonRPCProtocol):
             raise JsonRpcMethodNotFound.of(method)
         shape, handler = self._handlers[method]
         if shape is not None:
-            try:
-                parameters = self._converter.structure(parameters, shape)
-            except Exception as error:
-                raise JsonRpcInvalidParams(f"The parameters are not a {shape.__name__}.") from error
+            parameters = self.structure(parameters, shape)
         try:
             return handler(parameters)
         except JsonRpcException:

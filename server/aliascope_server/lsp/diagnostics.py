@@ -13,6 +13,7 @@ A client that pulls diagnostics gets those of its open files that way. Closed fi
 from __future__ import annotations
 
 import hashlib
+import re
 from collections import deque
 from functools import partial
 from pathlib import Path
@@ -20,17 +21,20 @@ from typing import Final
 
 from lsprotocol import types
 
-from aliascope.workspace import Cancelled, Diagnostic, Problem, Severity
+from aliascope.workspace import SETTINGS_FILE, Cancelled, Diagnostic, Problem, Severity
+from aliascope_server.lsp import problems
 from aliascope_server.lsp.connection import Connection
 from aliascope_server.lsp.documents import Document
 from aliascope_server.lsp.rule_links import rule_link
 from aliascope_server.lsp.scheduler import Priority, Scheduler
-from aliascope_server.lsp.session import Session
+from aliascope_server.lsp.session import Session, saved_text
 
 SOURCE: Final = "aliascope"
 
 _PAUSE_SECONDS: Final = 0.15
 _SWEEP_PAUSE_SECONDS: Final = 0.5
+_LIBRARY_SECONDS: Final = 5.0
+"""Between two looks for a missing dependency."""
 _HINT_SECONDS: Final = 0.2
 _HINT_SECONDS_WITH_NEWS: Final = 0.03
 """Changed warnings should not wait. Where none changed, waiting keeps the hints from flickering."""
@@ -42,13 +46,21 @@ _SEVERITIES: Final = {
 }
 
 
+def as_plain_text(message: str) -> str:
+    """Editors show a diagnostic as it is, so code is quoted as compilers quote it."""
+    return re.sub(r"`([^`]*)`", r"'\1'", message)
+
+
 def to_protocol(session: Session, diagnostic: Diagnostic) -> types.Diagnostic:
     link = rule_link(diagnostic.rule) if session.client.rule_links else None
     steps = diagnostic.related if session.client.related_information else ()
-    related = [types.DiagnosticRelatedInformation(session.location(s.location), s.message) for s in steps]
+    related = [
+        types.DiagnosticRelatedInformation(session.location(s.location), as_plain_text(s.message))
+        for s in steps
+    ]
     return types.Diagnostic(
         range=session.range(diagnostic.location),
-        message=diagnostic.message,
+        message=as_plain_text(diagnostic.message),
         severity=_SEVERITIES[diagnostic.severity],
         code=diagnostic.rule,
         code_description=types.CodeDescription(link) if link else None,
@@ -70,6 +82,10 @@ class Publisher:
         self._analysed: dict[Path, Document] = {}
         self._warnings: dict[Path, list[str]] = {}
         """The last messages above hint level, for each open file."""
+        self._skipped: dict[Path, list[Problem]] = {}
+        """What the last analysis of each file left out."""
+        self._faulty: set[Path] = set()
+        """The files of the configuration that have diagnostics."""
         self._lacks_hints: set[Path] = set()
         """The files that the client last pulled without their hints."""
         self._sweep: deque[Path] | None = None
@@ -89,6 +105,7 @@ class Publisher:
         self._scheduler.withdraw(path)
         self._analysed.pop(path, None)
         self._warnings.pop(path, None)
+        self._skipped.pop(path, None)
         self._lacks_hints.discard(path)
         self._clear(path)
         self.invalidated()
@@ -97,6 +114,9 @@ class Publisher:
         """Something changed that the editor cannot tell from its own edits."""
         self._is_all_stale = True
         self._follow_up()
+
+    def report_soon(self) -> None:
+        self._scheduler.submit("problems", Priority.OPEN_FILE, self._report_problems, _PAUSE_SECONDS)
 
     def pull(self, path: Path | None, previous: str | None) -> types.DocumentDiagnosticReport:
         session = self._session
@@ -126,19 +146,47 @@ class Publisher:
         """A file that fails has none, so that its old ones do not stay on the screen."""
         try:
             findings = self._session.workspace.diagnostics(path, least)
+            skipped = self._session.workspace.skipped(path, least)
         except Cancelled:
             raise
         except Exception as error:
             self._status.failed(error)
             return []
         self._status.succeeded()
-        return findings
+        if skipped != self._skipped.get(path, []):
+            self.report_soon()
+        self._skipped[path] = skipped
+        return findings + problems.in_source(skipped)
 
     def _report_problems(self) -> None:
         session = self._session
-        faults = [Problem(None, fault) for fault in session.settings.faults]
-        skipped = [problem for path in session.documents for problem in session.workspace.skipped(path)]
-        self._status.report(faults + skipped + session.workspace.problems())
+        candidates = [*session.settings_files, *[folder / SETTINGS_FILE for folder in session.folders]]
+        for path in candidates:
+            if path.is_file():
+                session.workspace.read_configuration(path.parent)
+        files = {*session.documents, *self._swept}
+        found = [Problem(None, fault) for fault in session.settings.faults]
+        found += [problem for path in sorted(files) for problem in self._skipped.get(path, ())]
+        found = list(dict.fromkeys([*found, *session.workspace.problems()]))
+        self._status.report(found)
+        faulty = problems.in_configuration(found, saved_text)
+        for path in sorted(self._faulty - faulty.keys()):
+            self._clear(path)
+        self._faulty = set(faulty)
+        for path, diagnostics in faulty.items():
+            self._push(path, diagnostics)
+        if any(problem.is_missing_dependency for problem in found):
+            self._scheduler.submit(
+                "libraries", Priority.OPEN_FILE, self._look_for_libraries, _LIBRARY_SECONDS
+            )
+
+    def _look_for_libraries(self) -> None:
+        if self._session.workspace.find_new_libraries():
+            self.invalidated()
+        elif any(problem.is_missing_dependency for problem in self._status.problems):
+            self._scheduler.submit(
+                "libraries", Priority.OPEN_FILE, self._look_for_libraries, _LIBRARY_SECONDS
+            )
 
     def _prompt_findings(self, path: Path) -> list[Diagnostic]:
         """With the hints if they come within their allowance, which `has_hints` then says."""
@@ -175,6 +223,7 @@ class Publisher:
             self._status.busy(f"Analysing what {path.name} calls")
         findings = self._findings(path, Severity.HINT)
         self._session.has_hints.add(path)
+        self.report_soon()
         if not self._session.client.pulls_diagnostics:
             self._push(path, findings)
         elif path in self._lacks_hints:
@@ -239,7 +288,7 @@ class Publisher:
         if session.settings.switches["wholeWorkspace"]:
             files = session.workspace.java_files([folder for folder in session.folders if folder.is_dir()])
         self._swept.intersection_update(files)
-        for path in sorted(self._shown.keys() - session.documents.keys() - set(files)):
+        for path in sorted(self._shown.keys() - session.documents.keys() - set(files) - self._faulty):
             self._clear(path)
         closed = deque(path for path in files if path not in session.documents)
         self._sweep_size = len(closed)

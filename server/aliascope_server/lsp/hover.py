@@ -1,4 +1,4 @@
-"""The hover: a variable's aliases, or a method's purity and writes.
+"""The hover: a variable's aliases, a field's writers, or a method's purity and writes.
 
 Its lines are first written as the engine writes messages: plain text, with the user's code between
 backticks. `to_markdown` then makes sure that none of it is read as markup.
@@ -6,26 +6,27 @@ backticks. `to_markdown` then makes sure that none of it is read as markup.
 
 from __future__ import annotations
 
-import re
+import json
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Final
+from urllib.parse import quote
 
 from lsprotocol import types
 
-from aliascope.workspace import AliasReport, MethodReport, Position
+from aliascope.workspace import AliasReport, Answer, Location, MethodReport, Position
 from aliascope_server.lsp.scheduler import Scheduler
 from aliascope_server.lsp.session import Session
+from aliascope_server.markdown import on_one_line, to_markdown
 
 _PATIENT_SECONDS: Final = 1.0
 _HASTY_SECONDS: Final = 0.008
 _GLANCE_SECONDS: Final = 0.02
+_WRITERS_SECONDS: Final = 0.02
+"""Each hover gets further, since finished work is kept."""
 _NOT_YET: Final = "still analysing the code that this depends on. Hover again."
 _SO_FAR: Final = "That is known so far. The rest of what it calls is being analysed."
 _MOST_ITEMS: Final = 8
-_CODE: Final = re.compile(r"`([^`]+)`")
-_MARKUP: Final = re.compile(r"[\\`*_\[\]<>&#|~!$@]|:(?=//)|(?<=www)\.")
-_CONTROL: Final = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 
 
 class Hovers:
@@ -43,8 +44,15 @@ class Hovers:
         aliases = attempt(lambda: [workspace.aliases(path, position)], _PATIENT_SECONDS)
         if aliases is None:
             return _shown(session, [_NOT_YET])
-        if aliases[0] is not None:
-            return _shown(session, _alias_lines(aliases[0]), session.range(aliases[0].location))
+        lines = _alias_lines(aliases[0]) if aliases[0] else []
+        span = session.range(aliases[0].location) if aliases[0] else None
+        if (field := attempt(lambda: workspace.field_at(path, position), _PATIENT_SECONDS)) is not None:
+            writers = attempt(lambda: workspace.writers(path, position), _WRITERS_SECONDS)
+            return _shown(
+                session, [*lines, _writers_line(field, writers)], span, _link(session, path, position)
+            )
+        if lines:
+            return _shown(session, lines, span)
         self._is_behind &= not session.has_hints.issuperset(session.documents)
         is_hasty = self._is_behind and path not in session.has_hints
         seconds = _HASTY_SECONDS if is_hasty else _PATIENT_SECONDS
@@ -56,23 +64,43 @@ class Hovers:
         return _shown(session, [glance, _SO_FAR] if glance else [_NOT_YET])
 
 
-def _shown(session: Session, plain: list[str], span: types.Range | None = None) -> types.Hover:
+def _writers_line(field: str, writers: Answer | None) -> str:
+    if writers is None:
+        return f"`{field}` is a field whose writers are not known yet"
+    methods = list(dict.fromkeys(site.method_name for site in writers.sites))
+    return f"`{field}` is {writers.summary}" + (f": {_listed(methods)}" if methods else "")
+
+
+def _link(session: Session, path: Path, position: Position) -> str:
+    """To the tree of a field's writers, which only VS Code has."""
+    start = session.range(Location(path, position, position)).start
+    arguments = quote(
+        json.dumps([{"uri": session.uri(path), "line": start.line, "character": start.character}]), safe=""
+    )
+    return (
+        f"[Who changes this?](command:aliascope.showWriters?{arguments})"
+        if session.client.shows_status
+        else ""
+    )
+
+
+def _shown(
+    session: Session, plain: list[str], span: types.Range | None = None, link: str = ""
+) -> types.Hover:
     heading, *details = plain
     if session.client.markdown:
         kind = types.MarkupKind.Markdown
-        lines = [f"**Aliascope:** {to_markdown(heading)}", "", *(f"- {to_markdown(d)}" for d in details)]
+        lines = [
+            f"**Aliascope:** {to_markdown(heading)}",
+            "",
+            *(f"- {to_markdown(d)}" for d in details),
+            "",
+            link,
+        ]
     else:
         kind = types.MarkupKind.PlainText
-        lines = [_CONTROL.sub(" ", line) for line in (f"Aliascope: {heading}", *details)]
+        lines = [on_one_line(line) for line in (f"Aliascope: {heading}", *details)]
     return types.Hover(types.MarkupContent(kind, "\n".join(lines).rstrip()), span)
-
-
-def to_markdown(message: str) -> str:
-    parts = _CODE.split(_CONTROL.sub(" ", message))
-    prose = [_MARKUP.sub(r"\\\g<0>", part) for part in parts[::2]]
-    # Two code spans that touch would read as one that holds a double backtick.
-    spans = [f"`{code}`{after or ' '}" for code, after in zip(parts[1::2], prose[1:], strict=True)]
-    return (prose[0] + "".join(spans)).rstrip()
 
 
 def _alias_lines(report: AliasReport) -> list[str]:

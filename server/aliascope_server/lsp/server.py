@@ -12,12 +12,13 @@ from pygls.exceptions import JsonRpcException, JsonRpcInvalidRequest
 
 from aliascope import __version__
 from aliascope.workspace import Workspace
-from aliascope_server.lsp.actions import APPLY_FIX
+from aliascope_server.lsp.actions import APPLY_FIX, TURN_OFF
 from aliascope_server.lsp.client import Client, lookup
 from aliascope_server.lsp.connection import Connection
 from aliascope_server.lsp.diagnostics import SOURCE, Publisher
 from aliascope_server.lsp.documents import Documents
 from aliascope_server.lsp.editor_process import exit_with
+from aliascope_server.lsp.questions import ACTION_KIND, LIST_PLACES
 from aliascope_server.lsp.requests import Requests
 from aliascope_server.lsp.scheduler import Scheduler
 from aliascope_server.lsp.session import Session
@@ -91,7 +92,7 @@ def _capabilities(client: Client) -> types.ServerCapabilities:
     pull = types.DiagnosticOptions(
         inter_file_dependencies=True, workspace_diagnostics=False, identifier=SOURCE
     )
-    quick_fixes = types.CodeActionOptions(code_action_kinds=[types.CodeActionKind.QuickFix])
+    quick_fixes = types.CodeActionOptions(code_action_kinds=[types.CodeActionKind.QuickFix, ACTION_KIND])
     folders = types.WorkspaceFoldersServerCapabilities(supported=True, change_notifications=True)
     return types.ServerCapabilities(
         position_encoding=client.encoding,
@@ -103,7 +104,9 @@ def _capabilities(client: Client) -> types.ServerCapabilities:
         code_action_provider=quick_fixes if client.action_literals else True,
         code_lens_provider=types.CodeLensOptions(),
         inlay_hint_provider=True,
-        execute_command_provider=types.ExecuteCommandOptions(commands=[GO_TO, APPLY_FIX]),
+        execute_command_provider=types.ExecuteCommandOptions(
+            commands=[GO_TO, APPLY_FIX, TURN_OFF, LIST_PLACES]
+        ),
         workspace=types.WorkspaceOptions(workspace_folders=folders),
         experimental={"aliascopeProtocol": PROTOCOL_VERSION},
     )

@@ -9,6 +9,7 @@ from cachetools import LRUCache
 from lsprotocol import types
 
 from aliascope.workspace import AliascopeError, Location, Options, Workspace
+from aliascope.workspace.storage.disk import read_text
 from aliascope_server.lsp.client import Client
 from aliascope_server.lsp.documents import Document
 from aliascope_server.lsp.settings import Settings
@@ -23,6 +24,8 @@ class Session:
         self.workspace = workspace
         self.settings = Settings()
         self.documents: dict[Path, Document] = {}
+        self.settings_files: dict[Path, Document] = {}
+        """Those that the editor has open."""
         self.folders: dict[Path, str] = {}
         self.has_hints: set[Path] = set()
         """The open files whose last findings were whole, so that asking for their hints is cheap."""
@@ -37,6 +40,16 @@ class Session:
         self.has_hints.discard(path)
         if self.documents.pop(path, None) is not None:
             self.workspace.close(path)
+
+    def set_settings_file(self, path: Path, document: Document | None) -> None:
+        if document is None:
+            self.settings_files.pop(path, None)
+        else:
+            self.settings_files[path] = document
+        self.workspace.set_settings_text(path, None if document is None else str(document.text))
+
+    def opened(self, path: Path) -> Document | None:
+        return self.documents.get(path) or self.settings_files.get(path)
 
     def changed_on_disk(self, paths: Iterable[Path]) -> None:
         self._closed_texts.clear()
@@ -53,8 +66,8 @@ class Session:
 
     def uri(self, path: Path) -> str:
         """In the client's spelling, as far as it has shown one."""
-        if path in self.documents:
-            return self.documents[path].uri
+        if document := self.opened(path):
+            return document.uri
         for folder, uri in self.folders.items():
             if path.is_relative_to(folder):
                 return uri.rstrip("/") + path.as_uri().removeprefix(folder.as_uri().rstrip("/"))
@@ -67,12 +80,20 @@ class Session:
         return types.Location(self.uri(location.path), self.range(location))
 
     def _text(self, path: Path) -> Text:
-        if path in self.documents:
-            return self.documents[path].text
+        if document := self.opened(path):
+            return document.text
         if path not in self._closed_texts:
             try:
-                content = self.workspace.text(path)
+                content = self.workspace.text(path) if path.suffix == ".java" else saved_text(path)
             except (AliascopeError, OSError):
                 content = ""
             self._closed_texts[path] = Text.of(content, self.client.encoding)
         return self._closed_texts[path]
+
+
+def saved_text(path: Path) -> str:
+    """Of a file that is not Java. Empty if it cannot be read."""
+    try:
+        return read_text(path)
+    except OSError:
+        return ""

@@ -27,17 +27,17 @@ class Status:
         self._client = client
         self._activity: tuple[str, int | None] | None = None
         self._failure: str | None = None
-        self._problems: list[Problem] = []
+        self.problems: list[Problem] = []
         self._sent: object = None
         self._token = 0
-        self._token_granted: Future[object] | None = None
+        self._token_reply: Future[object] | None = None
         self._has_begun = False
 
     def prepare(self) -> None:
         """Asks for a progress token ahead of need, as one may be used only after the editor's answer."""
         if self._client.shows_progress and not self._client.shows_status:
             self._token += 1
-            self._token_granted = self._connection.send_request(
+            self._token_reply = self._connection.send_request(
                 types.WINDOW_WORK_DONE_PROGRESS_CREATE, {"token": f"aliascope-{self._token}"}
             )
 
@@ -54,14 +54,16 @@ class Status:
         self._send()
 
     def report(self, problems: list[Problem]) -> None:
-        known = set(self._problems)
-        new = [problem for problem in problems if problem not in known]
+        """One that has a place is a diagnostic too, so it opens no message."""
+        known = set(map(_describe, self.problems))
+        new = [problem for problem in problems if _describe(problem) not in known]
         for problem in new:
             _log.warning("%s", _describe(problem))
-        if new:
+        unmarked = [problem for problem in new if problem.location is None]
+        if unmarked:
             more = f" (and {len(new) - 1} more in the log)" if len(new) > 1 else ""
-            self._show(types.MessageType.Warning, _describe(new[0]) + more)
-        self._problems = problems
+            self._show(types.MessageType.Warning, _describe(unmarked[0]) + more)
+        self.problems = problems
         self._send()
 
     def failed(self, error: Exception) -> None:
@@ -81,7 +83,7 @@ class Status:
     def _send(self) -> None:
         if self._client.shows_status:
             self._send_status()
-        elif self._token_granted is not None and self._token_granted.done():
+        elif (reply := self._token_reply) is not None and reply.done() and reply.exception() is None:
             self._send_progress()
 
     def _send_status(self) -> None:
@@ -90,8 +92,8 @@ class Status:
             "state": "busy" if self._activity else "failed" if self._failure else "ready",
             "message": message,
             "percentage": percentage,
-            "problems": [_describe(problem) for problem in self._problems[:_MOST_PROBLEMS]],
-            "missingDependencies": any(problem.is_missing_dependency for problem in self._problems),
+            "problems": [_describe(problem) for problem in self.problems[:_MOST_PROBLEMS]],
+            "missingDependencies": any(problem.is_missing_dependency for problem in self.problems),
         }
         if status != self._sent:
             self._sent = status

@@ -9,6 +9,7 @@ from typing import Final
 
 from lsprotocol import types
 
+from aliascope.workspace import SETTINGS_FILE
 from aliascope_server.lsp.client import folders_of, lookup
 from aliascope_server.lsp.connection import Connection
 from aliascope_server.lsp.diagnostics import Publisher
@@ -39,6 +40,7 @@ class Synchronization:
         self._publisher = publisher
         self._client = session.client
         self._folders: dict[Path, str] = {}
+        self._settings_files: dict[Path, Document] = {}
 
     def register(self, initialize: object) -> None:
         on = self._connection.on
@@ -54,7 +56,7 @@ class Synchronization:
         self._folders_changed({"event": {"added": lookup(initialize, "workspaceFolders") or root}})
 
     def subscribe(self) -> None:
-        registrations = []
+        registrations: list[dict[str, object]] = []
         if self._client.watches_files:
             # Everything: a folder that is moved is reported by its own name, not by its files'.
             options = {"watchers": [{"globPattern": "**/*"}]}
@@ -63,17 +65,29 @@ class Synchronization:
         if self._client.registers_settings:
             method = types.WORKSPACE_DID_CHANGE_CONFIGURATION
             registrations.append({"id": "aliascope-settings", "method": method})
+        if self._client.registers_documents:
+            selector = {"documentSelector": [{"scheme": "file", "pattern": f"**/{SETTINGS_FILE}"}]}
+            for method, more in (
+                (types.TEXT_DOCUMENT_DID_OPEN, {}),
+                (types.TEXT_DOCUMENT_DID_CHANGE, {"syncKind": types.TextDocumentSyncKind.Incremental}),
+                (types.TEXT_DOCUMENT_DID_CLOSE, {}),
+            ):
+                registration = {"method": method, "registerOptions": {**selector, **more}}
+                registrations.append({"id": f"aliascope-settings-{method}", **registration})
         if registrations:
             self._connection.send_request(types.CLIENT_REGISTER_CAPABILITY, {"registrations": registrations})
         self._ask_for_settings()
 
     def _opened(self, event: types.DidOpenTextDocumentParams) -> None:
         item = event.text_document
-        if item.language_id == "java" or item.uri.endswith(".java"):
+        if item.language_id == "java" or item.uri.endswith(".java") or _settings_path(item.uri):
             self._set_text(item.uri, item.version, Text.of(item.text, self._client.encoding))
 
     def _edited(self, event: types.DidChangeTextDocumentParams) -> None:
-        document = self._documents.get(event.text_document.uri)
+        uri = event.text_document.uri
+        document = (
+            self._settings_files.get(path) if (path := _settings_path(uri)) else self._documents.get(uri)
+        )
         if document is None:
             return
         text = document.text
@@ -85,16 +99,26 @@ class Synchronization:
         self._set_text(document.uri, event.text_document.version, text)
 
     def _set_text(self, uri: str, version: int, text: Text) -> None:
-        document = self._documents.open(uri, version, text)
-        self._scheduler.change(document.path, partial(self._apply_text, document))
+        if path := _settings_path(uri):
+            document = self._settings_files[path] = Document(uri, path, version, text)
+            self._scheduler.change(path, partial(self._apply_settings_file, path, document))
+        else:
+            document = self._documents.open(uri, version, text)
+            self._scheduler.change(document.path, partial(self._apply_text, document))
+
+    def _apply_settings_file(self, path: Path, document: Document | None) -> None:
+        self._session.set_settings_file(path, document)
+        self._publisher.report_soon()
 
     def _apply_text(self, document: Document) -> None:
         self._session.set_document(document)
         self._publisher.edited(document)
 
     def _closed(self, event: types.DidCloseTextDocumentParams) -> None:
-        document = self._documents.close(event.text_document.uri)
-        if document is not None:
+        if path := _settings_path(event.text_document.uri):
+            self._settings_files.pop(path, None)
+            self._scheduler.change(path, partial(self._apply_settings_file, path, None))
+        elif document := self._documents.close(event.text_document.uri):
             self._scheduler.change(document.path, partial(self._apply_close, document.path))
 
     def _apply_close(self, path: Path) -> None:
@@ -139,7 +163,7 @@ class Synchronization:
 
     def _ask_for_settings(self) -> None:
         def answered(reply: Future[object]) -> None:
-            sections = reply.result()
+            sections = None if reply.exception() else reply.result()
             if isinstance(sections, list) and sections:
                 self._configure(sections[0])
 
@@ -156,3 +180,8 @@ class Synchronization:
         if settings != self._session.settings:
             self._session.configure(settings)
             self._publisher.invalidated()
+
+
+def _settings_path(uri: str) -> Path | None:
+    path = file_path(uri)
+    return path if path is not None and path.name == SETTINGS_FILE else None

@@ -62,12 +62,12 @@ def aliases(session: Session, path: Path, position: Position) -> object:
     return {"variable": report.variable, "must": report.must, "may": report.may, "occurrences": occurrences}
 
 
-def graph(session: Session, path: Path, position: Position, shape: bool = False) -> object:
+def graph(session: Session, path: Path, position: Position, shape: bool, method: str) -> object:
     def progress(done: int, total: int) -> None:
         session.status.busy("Finding shapes", 100 * done // max(total, done, 1))
 
     try:
-        found = session.workspace.graph(path, position.line, shape, progress)
+        found = session.workspace.graph(path, position.line, shape, progress, method)
     finally:
         session.status.idle()
     if found is None:
@@ -77,4 +77,10 @@ def graph(session: Session, path: Path, position: Position, shape: bool = False)
         for node in found.nodes
     ]
     edges = [edge._asdict() for edge in found.edges]
-    return {"title": found.title, "nodes": nodes, "edges": edges, "caveat": found.caveat}
+    return {
+        "title": found.title,
+        "nodes": nodes,
+        "edges": edges,
+        "caveat": found.caveat,
+        "method": found.method,
+    }
