@@ -1,7 +1,9 @@
 import * as vscode from "vscode";
+import { AnswerTree } from "./answers";
 import { GraphPanel } from "./graphPanel";
 import { AliasHighlights } from "./highlights";
-import { SAVE_SETTINGS, saveSettings } from "./middleware";
+import { TURN_OFF_IN_EDITOR, turnOffInEditor } from "./middleware";
+import type { Question } from "./protocol";
 import { Server } from "./server";
 import { StatusItem } from "./status";
 
@@ -13,18 +15,32 @@ export function activate(context: vscode.ExtensionContext): void {
   const started = (server = new Server(context.extensionPath, log, status));
   const highlights = new AliasHighlights(started);
   const panel = new GraphPanel(context.extensionUri, started);
+  const answers = new AnswerTree(started);
+  /** A hover's link gives its place. A menu gives the file, and means the cursor. */
+  const ask = (question: Question) => async (place?: { uri?: string; line: number; character: number }) => {
+    if (typeof place?.uri === "string") {
+      const document = await vscode.workspace.openTextDocument(vscode.Uri.parse(place.uri));
+      await answers.show(question, document, new vscode.Position(place.line, place.character));
+    } else {
+      await inEditor(({ document, selection }) => answers.show(question, document, selection.active));
+    }
+  };
   const { registerCommand } = vscode.commands;
   context.subscriptions.push(
     log,
     status,
     highlights,
     panel,
+    answers,
     registerCommand("aliascope.restart", () => started.restart()),
     registerCommand("aliascope.showLog", () => log.show()),
     registerCommand("aliascope.highlightAliases", () => inEditor((editor) => highlights.show(editor))),
     registerCommand("aliascope.showGraph", () => inEditor((editor) => panel.show(editor, "graph"))),
     registerCommand("aliascope.showShapes", () => inEditor((editor) => panel.show(editor, "shapes"))),
-    registerCommand(SAVE_SETTINGS, saveSettings),
+    registerCommand("aliascope.clearHighlights", () => highlights.clear()),
+    registerCommand("aliascope.showWriters", ask("writers")),
+    registerCommand("aliascope.showFlow", ask("flow")),
+    registerCommand(TURN_OFF_IN_EDITOR, turnOffInEditor),
     vscode.workspace.onDidChangeConfiguration((event) => {
       if (event.affectsConfiguration("aliascope.server")) void started.restart();
     }),

@@ -1,17 +1,21 @@
-/** The panel that shows one method's heap graph, and redraws it as the method is edited. */
+/** The panel that shows one method's heap graph, and redraws it when anything changes that it may rest on. */
 
 import * as vscode from "vscode";
 import { toRange } from "./highlights";
 import type { FromPanel, Graph, GraphKind, ToPanel } from "./protocol";
-import type { Server } from "./server";
+import { messageOf, type Server } from "./server";
 
 const REDRAW_DELAY_MS = 400;
+/** The client tells the server of changes on disk after 250 ms. */
+const DISK_DELAY_MS = 800;
 
 interface Subject {
   document: vscode.TextDocument;
   offset: number;
   column: vscode.ViewColumn | undefined;
   kind: GraphKind;
+  /** The id of the method that is shown. The offset counts only until there is one, or once it is gone. */
+  method?: string;
 }
 
 export class GraphPanel implements vscode.Disposable {
@@ -20,7 +24,6 @@ export class GraphPanel implements vscode.Disposable {
   private shown: ToPanel | undefined;
   private request: vscode.CancellationTokenSource | undefined;
   private timer: NodeJS.Timeout | undefined;
-  private readonly listener = vscode.workspace.onDidChangeTextDocument((event) => this.follow(event));
 
   constructor(
     private readonly extension: vscode.Uri,
@@ -35,7 +38,6 @@ export class GraphPanel implements vscode.Disposable {
   }
 
   dispose(): void {
-    this.listener.dispose();
     this.panel?.dispose();
   }
 
@@ -49,7 +51,17 @@ export class GraphPanel implements vscode.Disposable {
     );
     panel.webview.html = page(panel.webview, files);
     panel.webview.onDidReceiveMessage((message: FromPanel) => this.receive(message));
+    const watcher = vscode.workspace.createFileSystemWatcher("**/*.{java,jar,toml,xml,gradle,kts,models}");
+    const events = [watcher.onDidChange, watcher.onDidCreate, watcher.onDidDelete];
+    const listeners = vscode.Disposable.from(
+      watcher,
+      ...events.map((event) => event(() => this.redrawSoon(DISK_DELAY_MS))),
+      this.server.onDidStart(() => this.redrawSoon(REDRAW_DELAY_MS)),
+      vscode.workspace.onDidCloseTextDocument(() => this.redrawSoon(REDRAW_DELAY_MS)),
+      vscode.workspace.onDidChangeTextDocument((event) => this.follow(event)),
+    );
     panel.onDidDispose(() => {
+      listeners.dispose();
       this.request?.cancel();
       this.panel = this.subject = this.shown = undefined;
     });
@@ -75,20 +87,33 @@ export class GraphPanel implements vscode.Disposable {
     await this.redraw();
   }
 
+  /** Where there is no graph now, as in a half-typed statement, the last one stays. */
   private async redraw(): Promise<void> {
-    if (!this.subject) return;
-    const { document, offset, kind } = this.subject;
+    const subject = this.subject;
+    if (!subject) return;
+    const { offset, kind, method } = subject;
     this.request?.cancel();
     const { token } = (this.request = new vscode.CancellationTokenSource());
     let content: Graph | string;
     try {
-      const graph = await this.server.ask<Graph>(kind, document, document.positionAt(offset), token);
-      content =
-        graph ?? "There is no graph here. Put the cursor in a method that has a body and no syntax error.";
+      if (subject.document.isClosed)
+        subject.document = await vscode.workspace.openTextDocument(subject.document.uri);
+      const position = subject.document.positionAt(offset);
+      const graph = await this.server.ask<Graph>(kind, subject.document, position, token, { method });
+      const advice =
+        "There is no graph here. Put the cursor in a method that has a body and no syntax error.";
+      content = graph ?? (method ? "The method has a syntax error now, or is gone." : advice);
     } catch (error) {
-      content = error instanceof Error ? error.message : String(error);
+      content = messageOf(error);
     }
-    if (!token.isCancellationRequested) this.post({ kind, content });
+    if (token.isCancellationRequested) return;
+    const last = this.shown?.content;
+    if (typeof content === "object") subject.method = content.method;
+    if (typeof content === "string" && typeof last === "object") {
+      this.post({ kind, content: last, staleness: `${content} This is its last graph.` });
+    } else {
+      this.post({ kind, content });
+    }
   }
 
   private follow({ document, contentChanges }: vscode.TextDocumentChangeEvent): void {
@@ -100,9 +125,13 @@ export class GraphPanel implements vscode.Disposable {
         else this.subject.offset = Math.min(this.subject.offset, rangeOffset + text.length);
       }
     }
+    this.redrawSoon(REDRAW_DELAY_MS);
+  }
+
+  private redrawSoon(delay: number): void {
     this.request?.cancel();
     clearTimeout(this.timer);
-    this.timer = setTimeout(() => void this.redraw(), REDRAW_DELAY_MS);
+    this.timer = setTimeout(() => void this.redraw(), delay);
   }
 
   private post(message: ToPanel): void {
@@ -126,8 +155,15 @@ function page(webview: vscode.Webview, files: vscode.Uri): string {
 <body>
   <header>
     <h1 id="title"></h1>
-    <button id="graph">Points-to</button>
-    <button id="shapes">Shapes</button>
+    <nav>
+      <button id="graph">Points-to</button>
+      <button id="shapes">Shapes</button>
+    </nav>
+    <nav>
+      <button id="out" aria-label="Zoom out" title="Zoom out">−</button>
+      <button id="in" aria-label="Zoom in" title="Zoom in">+</button>
+      <button id="fit" title="Fit the whole graph in the panel">Fit</button>
+    </nav>
   </header>
   <p id="note" role="status"></p>
   <main id="canvas"></main>

@@ -1,4 +1,4 @@
-/** Marks the aliases of the variable under the cursor, until the text changes or the cursor leaves them. */
+/** Marks the aliases of the variable under the cursor, until Escape, an edit, or the cursor leaves them. */
 
 import * as vscode from "vscode";
 import type { Aliases, Range } from "./protocol";
@@ -41,9 +41,10 @@ export class AliasHighlights implements vscode.Disposable {
   constructor(private readonly server: Server) {}
 
   async show(editor: vscode.TextEditor): Promise<void> {
-    const aliases = await this.server.ask<Aliases>("aliases", editor.document, editor.selection.active);
+    const aliases = await this.server.askOrTell<Aliases>("aliases", editor.document, editor.selection.active);
     this.clear();
-    if (!aliases) {
+    if (aliases === undefined) return;
+    if (aliases === null) {
       void vscode.window.showInformationMessage("Put the cursor on a variable that holds an object.");
       return;
     }
@@ -55,6 +56,7 @@ export class AliasHighlights implements vscode.Disposable {
     }
     const ranges = aliases.occurrences.map((each) => toRange(each.range));
     this.shown = { editor, ranges, legend: vscode.window.setStatusBarMessage(legend(aliases)) };
+    void vscode.commands.executeCommand("setContext", "aliascope.hasHighlights", true);
   }
 
   dispose(): void {
@@ -62,7 +64,8 @@ export class AliasHighlights implements vscode.Disposable {
     this.subscriptions.dispose();
   }
 
-  private clear(): void {
+  clear(): void {
+    if (this.shown) void vscode.commands.executeCommand("setContext", "aliascope.hasHighlights", false);
     for (const type of Object.values(this.markers)) this.shown?.editor.setDecorations(type, []);
     this.shown?.legend.dispose();
     this.shown = undefined;

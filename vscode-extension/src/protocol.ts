@@ -7,6 +7,24 @@ export interface Range {
   end: { line: number; character: number };
 }
 
+export interface Location {
+  uri: string;
+  range: Range;
+}
+
+export interface Note {
+  location: Location;
+  message: string;
+}
+
+export type Question = "writers" | "flow";
+
+export interface Answer {
+  subject: string;
+  sites: (Note & { kind: string; method: string; related: Note[] })[];
+  unseen: Note[];
+}
+
 export interface Status {
   state: "busy" | "ready" | "failed";
   message: string | null;
@@ -27,7 +45,7 @@ export interface GraphNode {
   label: string;
   kind: string;
   notes: string[];
-  location: { uri: string; range: Range } | null;
+  location: Location | null;
 }
 
 export interface GraphEdge {
@@ -42,6 +60,8 @@ export interface Graph {
   nodes: GraphNode[];
   edges: GraphEdge[];
   caveat: string;
+  /** Its id. A request that gives it gets the same method, wherever that has moved. */
+  method?: string;
 }
 
 export type GraphKind = "graph" | "shapes";
@@ -50,6 +70,8 @@ export type GraphKind = "graph" | "shapes";
 export interface ToPanel {
   kind: GraphKind;
   content: Graph | string;
+  /** Why the graph is an earlier one. */
+  staleness?: string;
 }
 
 export type FromPanel =

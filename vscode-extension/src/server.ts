@@ -12,6 +12,8 @@ import { PROTOCOL_VERSION, type Status } from "./protocol";
 import type { StatusItem } from "./status";
 
 const MOST_CRASHES = 4;
+const NOTICE_MS = 8000;
+const FAREWELL_MS = 2000;
 const CRASH_WINDOW_MS = 3 * 60 * 1000;
 
 /** Pushed diagnostics come sooner than pulled ones, and reach files that are not on the screen. */
@@ -37,6 +39,8 @@ export class Server {
   private process: ChildProcess | undefined;
   private lastStep = Promise.resolve();
   private crashes: number[] = [];
+  private readonly started = new vscode.EventEmitter<void>();
+  readonly onDidStart = this.started.event;
 
   constructor(
     private readonly extensionPath: string,
@@ -52,8 +56,9 @@ export class Server {
   async stop(): Promise<void> {
     const { client, process } = this;
     this.client = this.process = undefined;
-    await client?.dispose().catch(() => undefined);
-    process?.kill();
+    await client?.dispose(FAREWELL_MS).catch(() => undefined);
+    // A frozen process acts on no other signal. The server has nothing to save.
+    process?.kill("SIGKILL");
   }
 
   /** Sends `aliascope/NAME` about one place in a document. */
@@ -62,23 +67,39 @@ export class Server {
     document: vscode.TextDocument,
     position: vscode.Position,
     token = new vscode.CancellationTokenSource().token,
+    more: object = {},
   ): Promise<Answer | null> {
     await this.lastStep;
     if (!this.client?.isRunning()) throw new Error("The Aliascope server is not running.");
     const place = this.client.code2ProtocolConverter.asTextDocumentPositionParams(document, position);
-    return this.client.sendRequest<Answer | null>(`aliascope/${name}`, place, token);
+    return this.client.sendRequest<Answer | null>(`aliascope/${name}`, { ...place, ...more }, token);
+  }
+
+  /** Undefined where there is no answer. The status bar then says why, where VS Code would open a dialog. */
+  async askOrTell<Answer>(
+    name: string,
+    document: vscode.TextDocument,
+    position: vscode.Position,
+    token?: vscode.CancellationToken,
+  ): Promise<Answer | null | undefined> {
+    try {
+      return await this.ask<Answer>(name, document, position, token);
+    } catch (error) {
+      if (!token?.isCancellationRequested) vscode.window.setStatusBarMessage(messageOf(error), NOTICE_MS);
+      return undefined;
+    }
   }
 
   private replace(): Promise<void> {
     // A server that hangs while starting must not hold up its successor.
-    if (!this.client?.isRunning()) this.process?.kill();
+    if (!this.client?.isRunning()) this.process?.kill("SIGKILL");
     this.lastStep = this.lastStep.then(async () => {
       await this.stop();
       try {
         await this.start();
       } catch (error) {
         await this.stop();
-        this.fail(error instanceof Error ? error.message : String(error));
+        this.fail(messageOf(error));
       }
     });
     return this.lastStep;
@@ -117,6 +138,7 @@ export class Server {
     this.log.info(
       `Aliascope ${client.initializeResult?.serverInfo?.version ?? ""} runs as process ${process.pid ?? "?"}`,
     );
+    this.started.fire();
     void ended.then((end) => {
       if (this.process === process) this.recover(end);
     });
@@ -175,6 +197,10 @@ export class Server {
     this.log.error(reason);
     this.status.show({ state: "failed", message: reason });
   }
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
 }
 
 function describeEnd(process: ChildProcess): string {

@@ -1,6 +1,7 @@
 /** The item in the status bar. A click opens the log. */
 
 import * as vscode from "vscode";
+import { isSettings } from "./middleware";
 import type { Status } from "./protocol";
 
 const MOST_PROBLEMS = 5;
@@ -46,7 +47,11 @@ export class StatusItem implements vscode.Disposable {
   }
 
   private showBesideJava(): void {
-    if (vscode.window.visibleTextEditors.some((editor) => editor.document.languageId === "java"))
+    if (
+      vscode.window.visibleTextEditors.some(
+        ({ document }) => document.languageId === "java" || isSettings(document.uri),
+      )
+    )
       this.item.show();
     else this.item.hide();
   }

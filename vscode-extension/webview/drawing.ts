@@ -1,26 +1,29 @@
-/** Lays a graph out with dagre and draws it as SVG. Colours and dashes are left to graph.css. */
+/** Lays a graph out with ELK and draws it as SVG. Colours and dashes are left to graph.css. */
 
-import { Graph as Layout, layout } from "@dagrejs/dagre";
+import ELK, { type ElkExtendedEdge, type ElkNode } from "elkjs/lib/elk.bundled.js";
 import type { Graph, GraphEdge, GraphNode } from "../src/protocol";
 
 interface Point {
   x: number;
   y: number;
 }
-interface Box extends Point {
-  width: number;
-  height: number;
-}
-interface Route extends Box {
-  points: Point[];
-}
 
 const FONT_SIZE = 12;
 const LINE_HEIGHT = 16;
 const PADDING = 9;
 const LONGEST_LABEL = 44;
-/** A wide graph shrinks to this share of its size, and then scrolls. */
-const LEAST_SCALE = 0.75;
+const CORNER = 7;
+const LAYOUT = {
+  "elk.algorithm": "layered",
+  "elk.direction": "DOWN",
+  "elk.padding": "[top=8,left=8,bottom=8,right=8]",
+  "elk.spacing.nodeNode": "22",
+  "elk.spacing.nodeSelfLoop": "18",
+  "elk.spacing.edgeLabel": "4",
+  "elk.layered.spacing.nodeNodeBetweenLayers": "18",
+  "elk.layered.cycleBreaking.strategy": "DEPTH_FIRST",
+};
+const elk = new ELK();
 
 function svg(
   name: string,
@@ -41,41 +44,46 @@ function linesOf(node: GraphNode): string[] {
   return (node.notes.length ? [node.label, node.notes.join(", ")] : [node.label]).map(shortened);
 }
 
-export function draw(graph: Graph, canvas: HTMLElement, reveal: (node: string) => void): SVGElement {
+export async function draw(
+  graph: Graph,
+  canvas: HTMLElement,
+  reveal: (node: string) => void,
+): Promise<SVGElement> {
   const ruler = document.createElement("canvas").getContext("2d");
   if (ruler) ruler.font = `${FONT_SIZE}px ${getComputedStyle(canvas).fontFamily}`;
   const widthOf = (text: string) => ruler?.measureText(text).width ?? text.length * FONT_SIZE;
 
-  const places = new Layout({ multigraph: true });
-  const size = { nodesep: 22, edgesep: 14, ranksep: 40, marginx: 8, marginy: 8, width: 0, height: 0 };
-  places.setGraph(size);
-  const boxes = graph.nodes.map((node) => {
+  const ids = new Map(graph.nodes.map(({ id }, index) => [id, `n${index}`]));
+  const boxes = graph.nodes.map((node, index): ElkNode => {
     const lines = linesOf(node);
     const width = Math.max(...lines.map(widthOf)) + 2 * PADDING;
-    const box: Box = { x: 0, y: 0, width, height: lines.length * LINE_HEIGHT + PADDING };
-    places.setNode(node.id, box);
-    return { node, box };
+    return { id: `n${index}`, width, height: lines.length * LINE_HEIGHT + PADDING };
   });
-  const routes = graph.edges.map((edge, index) => {
-    const width = widthOf(shortened(edge.label));
-    const route = { x: 0, y: 0, width, height: edge.label ? LINE_HEIGHT : 0, points: [], labeloffset: 4 };
-    places.setEdge(edge.source, edge.target, route, String(index));
-    return { edge, route };
+  const routes = graph.edges.map(({ source, target, label }, index): ElkExtendedEdge => {
+    const text = shortened(label);
+    const labels = text ? [{ text, width: widthOf(text), height: LINE_HEIGHT }] : [];
+    return { id: `e${index}`, sources: [ids.get(source) ?? ""], targets: [ids.get(target) ?? ""], labels };
   });
-  layout(places);
-
-  const picture = svg(
+  const placed: ElkNode = await elk.layout({
+    id: "all",
+    layoutOptions: LAYOUT,
+    children: boxes,
+    edges: routes,
+  });
+  return svg(
     "svg",
-    { viewBox: `0 0 ${size.width} ${size.height}`, "font-size": FONT_SIZE },
-    ...routes.map(({ edge, route }) => drawEdge(edge, route)),
-    ...boxes.map(({ node, box }) => drawNode(node, box, reveal)),
+    { viewBox: `0 0 ${placed.width ?? 0} ${placed.height ?? 0}`, "font-size": FONT_SIZE },
+    ...graph.edges.map((edge, index) => drawEdge(edge, placed.edges?.[index])),
+    ...graph.nodes.map((node, index) => drawNode(node, placed.children?.[index], reveal)),
   );
-  picture.style.maxWidth = `${size.width}px`;
-  picture.style.minWidth = `${size.width * LEAST_SCALE}px`;
-  return picture;
 }
 
-function drawNode(node: GraphNode, { x, y, width, height }: Box, reveal: (node: string) => void): SVGElement {
+function centred({ x = 0, y = 0, width = 0, height = 0 }: Partial<ElkNode> = {}) {
+  return { x: x + width / 2, y: y + height / 2, width, height };
+}
+
+function drawNode(node: GraphNode, box: ElkNode | undefined, reveal: (node: string) => void): SVGElement {
+  const { x, y, width, height } = centred(box);
   const lines = linesOf(node);
   const top = y - ((lines.length - 1) * LINE_HEIGHT) / 2;
   const group = svg(
@@ -98,20 +106,35 @@ function drawNode(node: GraphNode, { x, y, width, height }: Box, reveal: (node: 
   return group;
 }
 
-function drawEdge(edge: GraphEdge, { x, y, points }: Route): SVGElement {
-  const label = edge.label ? [svg("text", { x, y }, shortened(edge.label))] : [];
-  return svg("g", { class: `edge ${edge.kind}` }, ...arrow(points), ...label);
+function drawEdge(edge: GraphEdge, route: ElkExtendedEdge | undefined): SVGElement {
+  const points = (route?.sections ?? []).flatMap((each) => [
+    each.startPoint,
+    ...(each.bendPoints ?? []),
+    each.endPoint,
+  ]);
+  const labels = (route?.labels ?? []).map((label) => {
+    const { x, y } = centred(label);
+    return svg("text", { x, y }, label.text ?? "");
+  });
+  const kind = `edge ${edge.kind}${edge.source === edge.target ? " loop" : ""}`;
+  return svg("g", { class: kind }, ...arrow(points), ...labels);
 }
 
-/** A curve that rounds each corner of the route, and a head at its end. */
+/** The place on the way from a corner to its neighbour where the rounding ends. */
+function beside(corner: Point, neighbour: Point): string {
+  const share = Math.min(CORNER / Math.hypot(neighbour.x - corner.x, neighbour.y - corner.y), 0.5);
+  return `${corner.x + share * (neighbour.x - corner.x)},${corner.y + share * (neighbour.y - corner.y)}`;
+}
+
+/** A line that rounds each corner of the route, and a head at its end. */
 function arrow(points: Point[]): SVGElement[] {
   const [first, beforeLast, last] = [points[0], points.at(-2), points.at(-1)];
   if (!first || !beforeLast || !last) return [];
   let course = `M${first.x},${first.y}`;
-  let corner = first;
-  for (const next of points.slice(1)) {
-    course += `Q${corner.x},${corner.y} ${(corner.x + next.x) / 2},${(corner.y + next.y) / 2}`;
-    corner = next;
+  for (const [index, corner] of points.entries()) {
+    const [before, after] = [points[index - 1], points[index + 1]];
+    if (before && after)
+      course += `L${beside(corner, before)}Q${corner.x},${corner.y} ${beside(corner, after)}`;
   }
   const degrees = (Math.atan2(last.y - beforeLast.y, last.x - beforeLast.x) * 180) / Math.PI;
   const transform = `translate(${last.x},${last.y}) rotate(${degrees})`;

@@ -1,7 +1,8 @@
-/** The graph panel's page: its heading, its two buttons and its legend. */
+/** The graph panel's page: its heading, its buttons and its legend. */
 
 import type { FromPanel, Graph, GraphNode, ToPanel } from "../src/protocol";
 import { draw, edgeSample, nodeSample } from "./drawing";
+import { Zoom } from "./zoom";
 
 const NODE_MEANINGS = {
   parameter: "passed in",
@@ -61,23 +62,34 @@ function withoutEchoes(graph: Graph): Graph {
   };
 }
 
-function show({ kind, content }: ToPanel): void {
-  for (const id of ["graph", "shapes"]) part(id).setAttribute("aria-pressed", String(id === kind));
+const zoom = new Zoom(part("canvas"));
+let newest: ToPanel | undefined;
+
+async function show(message: ToPanel): Promise<void> {
+  const { kind, content, staleness } = (newest = message);
   const graph =
     typeof content === "string"
       ? { title: "", nodes: [], edges: [], caveat: content }
       : withoutEchoes(content);
-  part("title").textContent = graph.title;
-  part("note").textContent = graph.caveat || (graph.nodes.length ? "" : "This method touches no objects.");
+  const reveal = (node: string) => send({ type: "reveal", node });
+  const pictures = graph.nodes.length ? [await draw(graph, part("canvas"), reveal)] : [];
+  if (newest !== message) return;
+  for (const id of ["graph", "shapes"]) part(id).setAttribute("aria-pressed", String(id === kind));
+  if (part("title").textContent !== graph.title) zoom.set("auto");
+  part("title").textContent = part("title").title = graph.title;
+  part("note").textContent =
+    staleness ?? (graph.caveat || (graph.nodes.length ? "" : "This method touches no objects."));
   part("legend").replaceChildren(...legend(graph));
-  part("canvas").replaceChildren();
-  if (graph.nodes.length) {
-    part("canvas").append(draw(graph, part("canvas"), (node) => send({ type: "reveal", node })));
-  }
+  part("canvas").classList.toggle("stale", staleness !== undefined);
+  part("canvas").replaceChildren(...pictures);
+  zoom.apply();
 }
 
+part("in").addEventListener("click", () => zoom.step(1));
+part("out").addEventListener("click", () => zoom.step(-1));
+part("fit").addEventListener("click", () => zoom.set("fit"));
 for (const kind of ["graph", "shapes"] as const) {
   part(kind).addEventListener("click", () => send({ type: "show", kind }));
 }
-window.addEventListener("message", (event: MessageEvent<ToPanel>) => show(event.data));
+window.addEventListener("message", (event: MessageEvent<ToPanel>) => void show(event.data));
 send({ type: "ready" });
