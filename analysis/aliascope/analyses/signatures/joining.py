@@ -82,6 +82,21 @@ def _doubting(signature: Signature) -> Signature:
     )
 
 
+def without_doubts(signature: Signature) -> Signature:
+    """The signature of a method that its points-to summary, which is more exact, has proven pure."""
+
+    def proven(writes: Writes) -> Writes:
+        return tuple([write for write in writes if write[1] != DOUBTFUL])
+
+    return replace(
+        signature,
+        parameters=tuple([slot._replace(writes=proven(slot.writes)) for slot in signature.parameters]),
+        regions=tuple([region._replace(writes=proven(region.writes)) for region in signature.regions]),
+        static_writes=(),
+        effects=signature.effects & INPUTS,
+    )
+
+
 def doubtful(writes: Writes) -> Writes:
     return tuple([(field, DOUBTFUL) for field, _ in writes])
 

@@ -103,7 +103,10 @@ class _Parser:
                 parameters.append(self._parameter())
         else:
             parameters += _REST
-        results = self._types() if self._accept("->") else ()
+        results: tuple[str, ...] = ()
+        if self._accept("->"):
+            self._skip_newlines()
+            results = self._types()
         return [Pattern(name, tuple(parameters), is_static, results) for name in names]
 
     def _method_name(self) -> str:

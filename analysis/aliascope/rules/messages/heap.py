@@ -5,13 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Final
 
-from aliascope.analyses.heap.analysis import HEAP, HeapAnalysis
 from aliascope.analyses.heap.facts import HeapFacts, loads_of
-from aliascope.analyses.heap.graph import Cause
 from aliascope.analyses.heap.mutations import Mutation
 from aliascope.analyses.heap.paths import PathFinder, step_of
-from aliascope.analyses.heap.purity import Purity, purity_of
-from aliascope.analyses.heap.reasons import Reason, main_reasons
+from aliascope.analyses.heap.reasons import Reason
 from aliascope.analyses.heap.solution import Solution
 from aliascope.analyses.heap.summary import (
     ANY_FIELD,
@@ -24,24 +21,40 @@ from aliascope.analyses.heap.summary import (
     Node,
     Write,
 )
-from aliascope.analyses.heap.witnesses import Witness, witness_of
+from aliascope.analyses.heap.witnesses import Witness
 from aliascope.analyses.signatures.words import effect_in_words
 from aliascope.frontend.symbols import model
 from aliascope.frontend.symbols.types import simple_name
 from aliascope.ir.body import INSTANCE_INITIALIZER, STATIC_INITIALIZER, Body, BodyKind
-from aliascope.ir.effects import EffectKind
-from aliascope.ir.fields import CAPTURE_PREFIX, ELEMENTS, KEYS, OUTER_INSTANCE, STRUCTURE, Field
-from aliascope.ir.instructions import method_of
+from aliascope.ir.effects import IO_EFFECTS, EffectKind
+from aliascope.ir.fields import (
+    CAPTURE_PREFIX,
+    ELEMENTS,
+    KEYS,
+    OUTER_INSTANCE,
+    POSITION,
+    STATE,
+    STRUCTURE,
+    Field,
+)
+from aliascope.ir.instructions import Effect, method_of
 from aliascope.ir.method_ids import MethodId
 from aliascope.rules.rule import Context, Site, Step
 
 _MOST_NAMED: Final = 3
 _VAGUE: Final = "state"
-_PAUSING: Final = (
-    "java.lang.Thread",
-    "java.util.concurrent.TimeUnit",
-    "java.util.concurrent.locks.LockSupport",
-)
+_CONSOLE: Final = {
+    "java.lang.System.out": "prints to the console",
+    "java.lang.System.err": "prints to the console",
+    "java.lang.System.in": "reads from the console",
+}
+_CONNECTING: Final = (EffectKind.DATABASE_CONNECT,)
+_IMPLIED: Final = {
+    EffectKind.DATABASE_WRITE: (EffectKind.DATABASE, EffectKind.DATABASE_READ, *_CONNECTING),
+    EffectKind.DATABASE: (EffectKind.DATABASE_READ, *_CONNECTING),
+    EffectKind.DATABASE_READ: _CONNECTING,
+}
+"""For a kind of effect, those that a message need not name beside it."""
 
 
 def method_name(method_id: str) -> str:
@@ -56,8 +69,10 @@ def method_name(method_id: str) -> str:
 
 
 def short_name(method_id: str) -> str:
-    """For a message inside the method's own class: `put()`."""
+    """For a message inside the method's own class: `put()`. Empty for the constructor of an unresolved class."""
     owner, name, _ = method_of(method_id)
+    if owner == "?" and name == model.CONSTRUCTOR:
+        return ""
     return f"{simple_name(owner).rpartition('.')[2] if name.startswith('<') else name}()"
 
 
@@ -83,8 +98,40 @@ class Namer:
             return _static_name(f"{field.owner}.{field.name}")
         return "<static>._+" + last
 
+    def path_into_library(self, node: Node, field: Field) -> str:
+        """A path on which `state` stands for all that a library keeps to itself. Empty if it meets none."""
+        last = step_of(field) if self._is_named(field) else ""
+        if owner := self._hidden_static_owner(node, field):
+            return simple_name(owner) + step_of(STATE) + (last if node.root else "")
+        if node.kind == STATIC and not node.root:
+            return "" if field.is_ghost or not self._is_hidden(field, False) else self.path([node], STATE)
+        text = _static_name(node.root) if node.kind == STATIC else self._root(int(node.root))
+        for step in (*self._paths.shortest_to(node), field):
+            if not step.is_ghost and step != ANY_FIELD and self._is_hidden(step, text == "this"):
+                return f"{text}{step_of(STATE)}{last}".removeprefix(".")
+            text += step_of(step)
+        return ""
+
+    def _is_named(self, field: Field) -> bool:
+        return not field.is_ghost and field != ANY_FIELD and not self._is_hidden(field, False)
+
+    def _hidden_static_owner(self, node: Node, field: Field | None) -> str:
+        """The library class whose private static field leads to the node, or is the written field."""
+        if node.kind != STATIC:
+            return ""
+        owner, _, name = node.root.rpartition(".")
+        if not node.root and field is not None and field.flags & model.STATIC:
+            owner, name = field.owner, field.name
+        symbol = self._program.class_symbol(owner)
+        if symbol is None or self._program.is_source(owner):
+            return ""
+        declared = symbol.fields.get(name)
+        return "" if declared and declared.flags & (model.PUBLIC | model.PROTECTED) else owner
+
     def phrase(self, node: Node, field: Field | None = None) -> str:
         """One node, or its field, in a sentence: by the shortest way there, as far as Java can say it."""
+        if owner := self._hidden_static_owner(node, field):
+            return f"static state of `{simple_name(owner)}`"
         steps = list(self._paths.shortest_to(node))
         if field is not None and not field.is_ghost and field != ANY_FIELD:
             steps.append(field)  # a write of any other field changes the object itself
@@ -99,6 +146,8 @@ class Namer:
             if step == REACHABLE or (step.name == OUTER_INSTANCE and not self._is_in_scope(step, text)):
                 return f"{_VAGUE} behind `{text}`" if text else f"{_VAGUE} that it captured"
             if self._is_hidden(step, is_own):
+                if text and not is_own and self._is_named(steps[-1]):
+                    return f"an object that `{text}` holds"
                 break
             if step.name == OUTER_INSTANCE:
                 text = f"{simple_name(step.type).rpartition('.')[2]}.this"
@@ -139,67 +188,68 @@ def _static_name(qualified: str) -> str:
 
 def write_paths(body: Body, facts: HeapFacts, context: Context) -> tuple[str, ...]:
     """A regular expression for the proven writes of each root, field and grade."""
-    groups: dict[tuple[Node, Field, int], list[Node]] = {}
-    for node, field, grade in sorted([write for write, _ in facts.writes if write.grade != DOUBTFUL]):
-        groups.setdefault((node if node.kind == STATIC else node.at(()), field, grade), []).append(node)
     namer = Namer(body, context, PathFinder(facts.loads))
-    return tuple(sorted({namer.path(nodes, field) for (_, field, _), nodes in groups.items()}))
-
-
-def verdict_phrase(
-    body: Body, facts: HeapFacts | None, context: Context, analysis: HeapAnalysis = HEAP
-) -> str:
-    """The verdict with its reason, to follow the method's name: "mutates `this.lines`"."""
-    if facts is None:
-        return "has unknown purity: its analysis failed"
-    purity = purity_of(facts)
-    if purity is Purity.PURE:
-        return "is pure"
-    if purity is Purity.IMPURE:
-        return reasons_phrase(body, facts, main_reasons(body, facts, context.program, analysis), context)
-    if facts.is_over_budget:
-        return "has unknown purity: it is over the work budget"
-    cause = _open_cause(facts)
-    call = f"`{context.text(Site(body.id, cause.instruction))}`" if cause else "a call"
-    if purity is Purity.CONDITIONAL:
-        return f"is as pure as the function that {call} runs"
-    if EffectKind.UNKNOWN in facts.effects:
-        return f"has unknown purity: {call} leads to code that cannot be seen"
-    return f"has unknown purity: {call} may change an older object"
-
-
-def verdict_steps(body: Body, facts: HeapFacts | None, context: Context) -> tuple[Step, ...]:
-    if facts is None:
-        return ()
-    if reasons := main_reasons(body, facts, context.program, HEAP):
-        return reason_steps(reasons[0], context)
-    cause = _open_cause(facts)
-    if cause is None:
-        return ()
-    goal = EffectKind.UNKNOWN if EffectKind.UNKNOWN in facts.effects else None
-    ending = "cannot be followed" if goal else "may make the change" if facts.writes else "runs the function"
-    return steps_of(witness_of(body, cause, context.program, HEAP, goal), ending, context)
-
-
-def _open_cause(facts: HeapFacts) -> Cause | None:
-    """What keeps a method that is not impure from being pure."""
-    if EffectKind.UNKNOWN in facts.effects:
-        return facts.effects[EffectKind.UNKNOWN]
-    shallowest = min(facts.writes, key=lambda pair: (len(pair[0].node.path), pair[0]), default=None)
-    return facts.deferral if shallowest is None else shallowest[1]
+    groups: dict[tuple[Node, Field, int], list[Node]] = {}
+    paths: set[str] = set()
+    for node, field, grade in sorted([write for write, _ in facts.writes if write.grade != DOUBTFUL]):
+        if inside_library := namer.path_into_library(node, field):
+            paths.add(inside_library)
+        else:
+            groups.setdefault((node if node.kind == STATIC else node.at(()), field, grade), []).append(node)
+    return tuple(sorted(paths | {namer.path(nodes, field) for (_, field, _), nodes in groups.items()}))
 
 
 def reasons_phrase(body: Body, facts: HeapFacts, reasons: list[Reason], context: Context) -> str:
-    """Reasons that hold under one condition, as `main_reasons` gives them."""
+    """Reasons that hold under one condition, as `main_reasons` gives them, and whether there may be more."""
+    phrase, unseen = sure_reasons_phrase(body, facts, reasons, context), facts.effects.get(EffectKind.UNKNOWN)
+    if unseen is None:
+        return phrase
+    call = context.text(Site(body.id, unseen.instruction))
+    return f"{phrase}; it also reaches unseen code through `{call}`"
+
+
+def sure_reasons_phrase(body: Body, facts: HeapFacts, reasons: list[Reason], context: Context) -> str:
     namer = Namer(body, context, PathFinder(facts.loads))
+    implied = {
+        kind for each in reasons if isinstance(each.what, EffectKind) for kind in _IMPLIED.get(each.what, ())
+    }
+    acting = {link for each in reasons if each.what in IO_EFFECTS for link in _library_call(each.witness)}
     objects: dict[str, list[str]] = {}
     for reason in reasons:
-        if isinstance(write := reason.what, Write):
-            objects.setdefault(_verb(write), []).append(namer.phrase(write.node, write.field))
-    parts = [f"{verb} {_enumeration(list(dict.fromkeys(names)))}" for verb, names in objects.items()]
-    parts += [_act(each.what, each.witness) for each in reasons if isinstance(each.what, EffectKind)]
-    phrase = _qualified(", and ".join(parts), reasons[0].witness)
+        what, witness = reason.what, reason.witness
+        if isinstance(what, EffectKind):
+            if what not in implied:
+                objects.setdefault(_act(what, witness), [])
+        elif act := _write_as_act(what.node, witness):
+            objects.setdefault(act, [])
+        elif what.field not in (STATE, POSITION) or acting.isdisjoint(_library_call(witness)):
+            objects.setdefault(_verb(what), []).append(namer.phrase(what.node, what.field))
+    parts = [
+        f"{verb} {_enumeration(list(dict.fromkeys(names)))}" if names else verb
+        for verb, names in objects.items()
+    ]
+    joined = parts[0] if len(parts) == 1 else f"{', '.join(parts[:-1])}, and {parts[-1]}"
+    phrase = _qualified(joined, reasons[0].witness)
     return f"{phrase} only on its way to throwing an exception" if reasons[0].is_on_failure else phrase
+
+
+def _library_call(witness: Witness) -> list[str]:
+    """The model that the chain ends in, if any. That a statement's state changes as it runs is no news."""
+    return [link.body.id for link in witness.links[-1:] if link.body.kind is BodyKind.MODEL]
+
+
+def console_use(node: Node) -> str:
+    """What a write to this object means, if it is one of the standard streams."""
+    return _CONSOLE.get(node.root, "") if node.kind == STATIC else ""
+
+
+def _write_as_act(node: Node, witness: Witness) -> str:
+    """Some writes are better known by what they are for. Empty for the others."""
+    model_ = witness.links[-1].body
+    is_drawn = model_.kind is BodyKind.MODEL and any(
+        isinstance(each, Effect) and each.kind is EffectKind.RANDOM for each in model_.instructions
+    )
+    return effect_in_words(EffectKind.RANDOM) if is_drawn and node.kind == STATIC else console_use(node)
 
 
 def reason_steps(reason: Reason, context: Context) -> tuple[Step, ...]:
@@ -218,8 +268,7 @@ def _verb(write: Write) -> str:
 def _act(effect: EffectKind, witness: Witness) -> str:
     if effect is EffectKind.THREAD:
         return f"hands work to {worker(witness)}"
-    is_pause = effect is EffectKind.IO and _last_class(witness) in _PAUSING
-    return effect_in_words(EffectKind.PAUSE if is_pause else effect)
+    return effect_in_words(effect)
 
 
 def worker(witness: Witness) -> str:
@@ -234,6 +283,8 @@ def _last_class(witness: Witness) -> str:
 def _ending(what: Write | Field | EffectKind, witness: Witness) -> str:
     if isinstance(what, EffectKind):
         return _act(what, witness)
+    if isinstance(what, Write) and (act := _write_as_act(what.node, witness)):
+        return act
     return "makes the change" if witness.is_exact and not witness.is_on_clone else "may make the change"
 
 
@@ -241,7 +292,11 @@ def _enumeration(names: list[str]) -> str:
     """The exact names. One that is vague is given only where there are none."""
     shown = [name for name in names if not name.startswith(_VAGUE)][:_MOST_NAMED] or names[:1]
     shown += ["more"] * (len(shown) < len(names))
-    return shown[0] if len(shown) == 1 else f"{', '.join(shown[:-1])} and {shown[-1]}"
+    return listed(shown)
+
+
+def listed(items: list[str]) -> str:
+    return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} and {items[-1]}"
 
 
 def _qualified(phrase: str, witness: Witness) -> str:
@@ -273,7 +328,8 @@ def mutation_phrase(solution: Solution, mutation: Mutation, context: Context) ->
     what, witness = mutation.what, mutation.witness
     if isinstance(what, EffectKind):
         return _qualified(_act(what, witness), witness)
-    return _qualified(f"mutates {_mutated(solution, mutation.number, what, context)}", witness)
+    act = _write_as_act(solution.graph.nodes[mutation.number], witness)
+    return _qualified(act or f"mutates {_mutated(solution, mutation.number, what, context)}", witness)
 
 
 def _mutated(solution: Solution, number: int, field: Field, context: Context) -> str:

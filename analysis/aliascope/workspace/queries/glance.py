@@ -6,7 +6,8 @@ from aliascope.analyses.heap.effect_service import BY_DEPTH
 from aliascope.analyses.heap.facts import facts_of
 from aliascope.analyses.heap.purity import Purity, is_constructing, purity_of
 from aliascope.ir.body import Body
-from aliascope.rules.messages.heap import method_name, verdict_phrase
+from aliascope.rules.messages.heap import method_name
+from aliascope.rules.messages.verdicts import verdict_phrase
 from aliascope.workspace.context import RuleContext
 
 

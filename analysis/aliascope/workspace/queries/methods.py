@@ -9,6 +9,7 @@ from aliascope.analyses.heap.analysis import HEAP, signature_of
 from aliascope.analyses.heap.escape import Exit
 from aliascope.analyses.heap.facts import HeapFacts
 from aliascope.analyses.heap.purity import Purity, changeable_parameters, purity_of, visible_effects
+from aliascope.analyses.signatures.joining import without_doubts
 from aliascope.analyses.signatures.notation import notation
 from aliascope.analyses.signatures.words import in_words
 from aliascope.ir.body import Body, BodyKind
@@ -16,7 +17,8 @@ from aliascope.ir.instructions import Call, Dispatch, Route
 from aliascope.ir.method_ids import MethodId
 from aliascope.ir.source_map import WRITTEN, SourceMap
 from aliascope.rules.escape import written_allocations
-from aliascope.rules.messages.heap import method_name, verdict_phrase, verdict_steps, write_paths
+from aliascope.rules.messages.heap import method_name, write_paths
+from aliascope.rules.messages.verdicts import effect_names, unseen_steps, verdict_phrase, verdict_steps
 from aliascope.rules.rule import DECLARATION, Site
 from aliascope.workspace.context import RuleContext
 from aliascope.workspace.results import (
@@ -81,6 +83,8 @@ def method_report(body: Body, context: RuleContext, find_captures: bool) -> Meth
     facts, source_map = visible_effects(body, context.program), context.source_map(body.id)
     assert source_map is not None
     signature = signature_of(body.id, context.program.summary(HEAP, body.id), context.program)
+    if purity_of(facts) in (Purity.PURE, Purity.CONDITIONAL):
+        signature = without_doubts(signature)
     names = [source_map.names.get(number, "") for number in range(body.parameter_count)]
     return MethodReport(
         id=body.id,
@@ -91,6 +95,8 @@ def method_report(body: Body, context: RuleContext, find_captures: bool) -> Meth
         writes=write_paths(body, facts, context) if facts else (),
         description=verdict_phrase(body, facts, context),
         witness=context.notes(verdict_steps(body, facts, context)),
+        effects=effect_names(facts),
+        unseen=context.notes(unseen_steps(body, facts, context)),
         signature=notation(signature),
         signature_in_words=in_words(signature, names),
         parameters=_parameters(body, source_map, context, purity_of(facts) is Purity.PURE),
