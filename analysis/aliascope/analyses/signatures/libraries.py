@@ -11,6 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from aliascope.analyses.signatures.compiled_program import CompiledProgram
+from aliascope.analyses.signatures.handling import Handling, Handlings
 from aliascope.analyses.signatures.ids import VIRTUAL, owner_of, plain
 from aliascope.analyses.signatures.jar_cache import JarCache, Slot
 from aliascope.analyses.signatures.reading import SignatureFile
@@ -35,6 +36,7 @@ class Libraries:
         self.problems: list[tuple[Path, int, str]] = []
         """A file, a line and the fault there. A fault in a class shows once that class has been read."""
         self._files = [self._read(path, text) for path, text in files]
+        self._handlings = Handlings(program)
         self._cache = None if open_slot is None else JarCache(self.program, open_slot)
         if self._cache is not None:
             self.solver.on_solved = self._cache.add
@@ -49,6 +51,14 @@ class Libraries:
         if signature.origins != STATIC or method_id.endswith(VIRTUAL):
             return signature
         return replace(signature, constant=self.solver.receivers.returned_constant(method_id))
+
+    def handling(self, callee: str, operand: int) -> Handling:
+        """What a method does with one operand. They count from 0, with the receiver or new object first."""
+        return self._handlings.handling(callee, operand)
+
+    def opens(self, callee: str) -> bool:
+        """Whether a method returns or constructs a resource that its caller must close."""
+        return self._handlings.opens(callee)
 
     def save(self) -> None:
         if self._cache is not None and not self.solver.failures:

@@ -69,7 +69,7 @@ def method_name(method_id: str) -> str:
 
 
 def short_name(method_id: str) -> str:
-    """For a message inside the method's own class: `put()`. Empty for the constructor of an unresolved class."""
+    """For a message inside the method's own class: `put()`. Empty for `new` of an unresolved class."""
     owner, name, _ = method_of(method_id)
     if owner == "?" and name == model.CONSTRUCTOR:
         return ""
