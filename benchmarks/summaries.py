@@ -95,9 +95,6 @@ class Project:
     def count_findings(self, checker_class):
         """With the CPU seconds that they take, once the checker's summaries are there."""
         checker = checker_class(self.context.checker.protocols)
-        checker.traffic = self.context.checker.traffic
-        for id_ in self.bodies:
-            self.program.facts(checker.traffic, id_)
         start = time.process_time()
         count = sum(len(checker.violations(id_, self.program)) for id_ in self.bodies)
         for body in self.bodies.values() if checker_class is ContextChecker else ():

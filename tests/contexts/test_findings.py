@@ -93,10 +93,10 @@ def test_a_doubt_is_cleared_only_if_every_caller_is_known_and_safe(access, calle
     assert len(messages) == (0 if is_cleared else 1)
 
 
-def test_a_method_that_may_be_overridden_keeps_its_doubt():
+def test_a_method_that_any_code_may_call_keeps_its_warning():
     check("""
         class Main {
-            String any(Set<String> set) { return set.iterator().next(); } // expect: unchecked-next
+            public String any(Set<String> set) { return set.iterator().next(); } // expect: unchecked-next
             String f(Set<String> s) { return s.isEmpty() ? null : any(s); }
         }
     """)
@@ -186,7 +186,10 @@ def test_a_listener_that_unregisters_is_reported_where_it_is_set_off(fire):
         bus(fire="for (int i = listeners.size() - 1; i >= 0; i--) listeners.get(i).on(this);"),
         bus(fire="for (Listener l : listeners) l.toString();"),
         bus(remove="listeners = new ArrayList<>(listeners); listeners.remove(l);"),
-        bus(remove="if (!isFiring) listeners.remove(l);"),
+        bus(
+            fire="isFiring = true; for (Listener l : listeners) l.on(this); isFiring = false;",
+            remove="if (!isFiring) listeners.remove(l);",
+        ),
     ],
 )
 def test_a_bus_that_allows_it_is_left_alone(safe):

@@ -14,7 +14,7 @@ FILES = sorted((Path(__file__).parent / "java").glob("*.java"))
 def test_findings_are_those_marked(path):
     source = path.read_text(encoding="utf-8")
     assert "// expect:" in source
-    check(source, settings={"severities": {"impure-method": "off", "escaping-allocation": "off"}})
+    check(source, settings={"severities": {"impure-method": "off", "lost-update": "off"}})
 
 
 def test_only_the_operations_of_the_stream_api_use_a_stream_up():
@@ -65,7 +65,7 @@ def test_a_resource_that_goes_round_a_large_cycle_of_calls_is_not_lost():
         class A {{
             {steps}
             static Reader wrap(Reader in) {{ return step0(null, 1) == null ? keep(in) : keep(in); }}
-            static Reader keep(Reader in) {{ step1(null, 1); return in; }}
+            static Reader keep(Reader in) {{ return step1(null, 1) == null ? in : in; }}
             static Reader open(File f) throws IOException {{ return wrap(new FileReader(f)); }}
         }}
     """.replace("left == 0 ? in", "left == 0 ? wrap(in)")
@@ -85,6 +85,7 @@ def test_two_tests_of_a_field_agree_until_it_is_set():
                 while (first != null || rest.hasNext()) {
                     first = null;
                     if (first == null) seen.add(rest.next()); // expect: unchecked-next
+                    first = seen.get(0);
                 }
             }
         }

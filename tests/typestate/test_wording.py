@@ -1,5 +1,6 @@
 """Messages and steps, and how findings follow edits."""
 
+from aliascope.analyses.typestate.frame import Frame
 from tests.support import analyse
 
 
@@ -57,13 +58,18 @@ def test_a_finding_follows_edits_to_a_callee_in_another_file():
     assert analysed.messages("resource-leak")
 
 
-def test_a_method_without_events_is_not_followed_along_its_paths():
+def test_a_method_without_events_is_not_followed_along_its_paths(monkeypatch):
     analysed = analyse("""class Main {
         int sum(List<Integer> xs) { int n = 0; for (int x : xs) n += x; return n; }
         void copy(List<Integer> xs, List<Integer> ys) { for (int x : xs) ys.add(x); }
         void use(Reader r) throws IOException { r.close(); r.read(); } }""")
-    followed = []
-    analysed.program.solver(analysed.context.checker).on_run = followed.append
+    followed, prepare = [], Frame.__init__
+
+    def watch(frame, actions, reach):
+        followed.append(actions.body.id)
+        prepare(frame, actions, reach)
+
+    monkeypatch.setattr(Frame, "__init__", watch)
     analysed.diagnostics()
     assert followed == ["Main.use(Ljava/io/Reader;)V"]
 

@@ -9,8 +9,8 @@ from __future__ import annotations
 
 from aliascope.analyses.calls.policy import callee_of
 from aliascope.analyses.contexts.protocols.listeners import Hazard, Listeners, element_protocols
-from aliascope.analyses.typestate.actions import bind
 from aliascope.analyses.typestate.facts import Chain
+from aliascope.analyses.typestate.places import bind
 from aliascope.ir.body import Body
 from aliascope.ir.instructions import NO_VALUE, Call, method_of
 from aliascope.rules.rule import Context, Finding, Site, Step
@@ -24,8 +24,7 @@ def listener_findings(rule: str, body: Body, context: Context) -> list[Finding]:
             continue
         listeners = Listeners(program, checker, protocol, context.bodies_of)
         found = [(_site_of(body, hazard, listeners, context), hazard) for hazard in listeners.hazards(body)]
-        if protocol in (program.facts(checker.traffic, body.id) or ()):
-            found += _fired_after_calls(body, listeners, context)
+        found += _fired_after_calls(body, listeners, context)
         for index, hazard in found:
             if index is not None and hazard.notifier.violation.error.rule == rule:
                 findings.setdefault(Site(body.id, index), _finding(Site(body.id, index), hazard, context))

@@ -107,7 +107,7 @@ class Application {
         Upload named(String name) { return this; }
     }
     static void okClient() throws IOException { try (var c = new Client("")) { c.send(1); } }
-    static void missedOpenedByHelperOfConstructor() throws IOException { new Client("").send(1); }
+    static void badOpenedByHelperOfConstructor() throws IOException { new Client("").send(1); } // expect: resource-leak
     static String okRecord(Path p) throws IOException { try (var s = Source.of(p)) { return s.line(); } }
     static String badRecord(Path p) throws IOException { return Source.of(p).line(); } // expect: resource-leak
     static Upload okBuilder(Path p) throws IOException { return new Upload().body(Files.newInputStream(p)).named(""); }

@@ -292,7 +292,8 @@ class Modification {
         boolean isStarted() { return phase > 1; }
         void submit(String task) { if (isStarted() || phase == 1) System.out.println(task); else waiting.add(task); }
         void retry(String task) { if (task.isEmpty()) waiting.add(task); }
-        void okWorksOffWhatWasPutOff() { for (String task : waiting) submit(task); }
+        void okWorksOffWhatWasPutOff() { phase = 2; for (String task : waiting) submit(task); }
+        void badWorksItOffInAnyPhase() { for (String task : waiting) submit(task); } // expect: concurrent-modification
         void badQueuesSomeAgain() { for (String task : waiting) retry(task); } // expect: concurrent-modification
 
         void name(String key, String name) { if (name == null) names.remove(key); else names.put(key, name); }
@@ -323,7 +324,10 @@ class Modification {
     static void okItsEntriesAreACopy() { for (var entry : COPYING.entrySet()) COPYING.remove(entry.getKey()); }
 
     static final Map<String, String> WEAK = new org.example.ConcurrentWeakMap();
-    static abstract class ConcurrentTable implements Map<String, String> {}
-    static void okSoDoesThatOfAnOwnClass(ConcurrentTable table) { for (String key : table.keySet()) table.remove(key); }
-    static void okItsNameSaysThatItIsSafe() { for (String key : WEAK.keySet()) WEAK.remove(key); }
+    interface Table extends Map<String, String> {}
+    static final class SafeTable extends java.util.concurrent.ConcurrentHashMap<String, String> implements Table {}
+    static void okItsOnlyClassIsSafe(Table table) { for (String key : table.keySet()) table.remove(key); }
+    static final class ConcurrentTable extends HashMap<String, String> {}
+    static void badWhateverItsName(ConcurrentTable table) { for (String key : table.keySet()) table.remove(key); } // expect: concurrent-modification
+    static void okItsClassIsNotFound() { for (String key : WEAK.keySet()) WEAK.remove(key); }
 }

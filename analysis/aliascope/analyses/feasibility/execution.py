@@ -13,8 +13,8 @@ from aliascope.analyses.feasibility.footprints import Footprint, field_name, foo
 from aliascope.analyses.feasibility.meanings import DEMANDS, Meanings, meaning_of
 from aliascope.analyses.feasibility.state import Cell, Round, State, Storage
 from aliascope.analyses.feasibility.symbols import Symbols, cell_of
-from aliascope.frontend.symbols.types import BOOLEAN
-from aliascope.ir.body import Body
+from aliascope.frontend.symbols.types import BOOLEAN, is_reference
+from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.fields import ELEMENTS
 from aliascope.ir.instructions import (
     NO_VALUE,
@@ -36,7 +36,9 @@ from aliascope.ir.program import Program
 class Executor:
     """Each method changes the state that it is given, and says whether the path can go on."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, is_about_iteration: bool) -> None:
+        """A change during an iteration is a fault even in a loop that has nothing to go over yet."""
+        self._is_about_iteration = is_about_iteration
         self.symbols = Symbols(program)
         self.meanings = Meanings(self.symbols)
         self._program = program
@@ -67,6 +69,7 @@ class Executor:
             result = self.symbols.load(instruction.field, tuple(operands), state)
         elif isinstance(instruction, Store):
             self._store(instruction, operands, state)
+            self.presume_object(instruction.value, operands[-1] if operands else ZERO, body, state)
         elif isinstance(instruction, New):
             result = self.symbols.fresh()
             state.constraints.at_most(ONE, result)
@@ -74,6 +77,12 @@ class Executor:
         if instruction.dest != NO_VALUE:
             state.values[instruction.dest] = result or self.symbols.fresh()
         return True
+
+    def presume_object(self, value: int, term: Term, body: Body, state: State) -> None:
+        """What is stored or passed on untested is not null: a change that needs a null stays latent."""
+        is_written = value != NO_VALUE and is_reference(body.types[value]) and body.kind is not BodyKind.MODEL
+        if self._is_about_iteration and is_written and state.constraints.allows(term, True):
+            state.constraints.assume(term, True)
 
     def interrupt(self, instruction: Instruction, body: Body, state: State) -> None:
         """The instruction throws, perhaps after it has done a part of its work."""
@@ -125,9 +134,10 @@ class Executor:
         """A second round stands for all later ones: what was counted up or down may have gone further."""
         last = state.rounds.get(head) if is_again else None
         if last is not None:
-            state.forget(lambda cell: cell.storage is Storage.ANSWER or cell not in last.cells)
+            state.forget(lambda cell: cell.storage is Storage.ANSWER)
             state.cells = {
-                cell: self._widened(last.cells[cell], now, state) for cell, now in state.cells.items()
+                cell: self._widened(last.cells.get(cell, now), now, state)
+                for cell, now in state.cells.items()
             }
             merged = {value: self._widened(last.merged[value], now, state) for value, now in merged.items()}
         state.rounds[head] = Round(state.cells.copy(), merged, last.visits if last else ())
@@ -158,6 +168,13 @@ class Executor:
             for owner in owners if store.field != ELEMENTS else ():
                 self.meanings.disturb(owner, state)
             return
+        old = state.cells.get(cell_of(store.field, owners))
+        if (
+            isinstance(old, Sum)
+            and operands[-1:] == [old.plus(1)]
+            and state.constraints.allows(Test("<", old, ZERO), False)
+        ):
+            state.constraints.at_most(ZERO, old)  # what is counted up was not negative
         self._forget_fields(frozenset([field_name(store.field)]), state)
         if store.value != NO_VALUE:
             state.cells[cell_of(store.field, owners)] = operands[-1]
@@ -177,7 +194,7 @@ class Executor:
             return (
                 ZERO if all(state.constraints.assume(each, DEMANDS[meaning]) for each in tests[:1]) else None
             )
-        if meaning:
+        if meaning and not (meaning == "make-empty" and self._is_about_iteration):
             return self.meanings.apply(meaning, operands, state)
         return self._unknown_call(call, operands, body, state)
 

@@ -15,6 +15,7 @@ from aliascope.ir.instructions import Call
 from aliascope.ir.program import Program
 
 NO_SUCH_ELEMENT: Final = "java.util.NoSuchElementException"
+CONCURRENT_MODIFICATION: Final = "java.util.ConcurrentModificationException"
 NEXT: Final = "next"
 DEMANDS: Final = {"require": True, "forbid": False}
 

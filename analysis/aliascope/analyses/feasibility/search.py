@@ -13,7 +13,7 @@ from typing import Final, NamedTuple
 from aliascope.analyses.calls.policy import callee_of
 from aliascope.analyses.feasibility.constraints import ZERO, Constraints, Term
 from aliascope.analyses.feasibility.execution import Executor
-from aliascope.analyses.feasibility.meanings import NEXT, NO_SUCH_ELEMENT, meaning_of
+from aliascope.analyses.feasibility.meanings import CONCURRENT_MODIFICATION, NEXT, NO_SUCH_ELEMENT, meaning_of
 from aliascope.analyses.feasibility.state import State
 from aliascope.analyses.feasibility.traces import NOWHERE, Descent, Trace, any_return
 from aliascope.ir.body import Body, BodyKind
@@ -61,15 +61,19 @@ def verdict_on(
 ) -> Verdict:
     """Whether the goal can be reached. With `exceptions`, a call there must be able to throw one of them."""
     try:
-        return Verdict.FEASIBLE if _Search(program).reaches(body, goal, exceptions) else Verdict.REFUTED
+        return (
+            Verdict.FEASIBLE
+            if _Search(program, CONCURRENT_MODIFICATION in exceptions).reaches(body, goal, exceptions)
+            else Verdict.REFUTED
+        )
     except _OutOfStepsError:
         return Verdict.UNDECIDED
 
 
 class _Search:
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, is_about_iteration: bool) -> None:
         self._program = program
-        self._executor = Executor(program)
+        self._executor = Executor(program, is_about_iteration)
         self._steps = 0
         self._limit = program.limits.method_work // _BUDGET_SHARE
         self._failing: set[Trace] = set()
@@ -192,6 +196,8 @@ class _Search:
         call, callee = caller.body.instructions[index], descent.callee
         arguments = [self._executor.term(value, state) for value in call.uses()]
         inner = state.copy()
+        for value, term in zip(call.uses(), arguments, strict=True) if not deeper else ():
+            self._executor.presume_object(value, term, caller.body, inner)
         inner.values, inner.rounds = dict(enumerate(arguments[: callee.parameter_count])), {}
         activation = _Activation(callee, (*caller.kept, *state.values.values()), caller.depth + deeper)
         for end in self._run(activation, descent.end, inner):

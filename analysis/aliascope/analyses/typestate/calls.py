@@ -1,4 +1,4 @@
-"""Takes a path over one action. A callee is entered only if its traffic could change what is reported.
+"""Takes a path over one action. A callee is entered only if its summary could change what is reported.
 
 Entering *projects* the group's names onto the callee's parameters, and each of the callee's outcomes is
 *extended* with the names that only the caller has (Naeem and Lhoták, CC 2011, figure 5).
@@ -9,11 +9,12 @@ from __future__ import annotations
 from collections.abc import Collection
 from typing import Final
 
-from aliascope.analyses.typestate.actions import Action, bind
-from aliascope.analyses.typestate.conditions import POSITIVE, Range
+from aliascope.analyses.feasibility.traces import through_call
+from aliascope.analyses.typestate.actions import Action
+from aliascope.analyses.typestate.conditions import Range
 from aliascope.analyses.typestate.events import Automaton
 from aliascope.analyses.typestate.facts import (
-    NO_DOUBT,
+    UNGUARDED,
     Calls,
     Chain,
     Entry,
@@ -24,7 +25,7 @@ from aliascope.analyses.typestate.facts import (
     Step,
     Violation,
 )
-from aliascope.analyses.typestate.places import DEEPEST, RESULT, STATIC, Place
+from aliascope.analyses.typestate.places import DEEPEST, RESULT, STATIC, Place, bind
 from aliascope.analyses.typestate.protocol import ASSIGNED, INITIAL, INVOKED, NO_ROLE, Meaning
 from aliascope.analyses.typestate.reach import visible_touches
 from aliascope.frontend.symbols.types import BOOLEAN, is_reference
@@ -45,10 +46,7 @@ class Transfer:
         self._protocol = automaton.protocol
         self._calls = calls
         self._wanted = wanted
-        self._functions = {Place(value): body for value, body in self._frame.actions.closures.items()} | dict(
-            entry.functions
-        )
-        self._flags = entry.flags
+        self._functions = dict(entry.functions)
 
     def apply(self, path: Path, index: int, action: Action) -> list[Path]:
         automaton, protocol = self._automaton, self._protocol
@@ -78,7 +76,7 @@ class Transfer:
         if any(match.pattern.meaning is Meaning.UNFAILING for match in matches):
             self.thrown = [each for each in self.thrown if each[0].fact.state not in protocol.owing]
         paths = []
-        for each in finished if action.returns else ():
+        for each in finished:
             events = automaton.matching(each.fact, matches, is_after=True)
             paths += automaton.fire_first(each, events, index) if events else [each]
         return paths
@@ -101,16 +99,15 @@ class Transfer:
         return action
 
     def _function_at(self, place: Place) -> str:
-        return self._functions.get(self._frame.actions.spot(place), "")
+        given = self._functions.get(self._frame.names.path_of(place), "")
+        return given if given or place.path or place.root < 0 else self._frame.actions.function(place.root)
 
     def _must_enter(self, fact: Fact, call: Call, action: Action, is_described: bool) -> bool:
         actions = self._frame.actions
         if not action.callee:
             return False
         if fact.subject == NO_ROLE:
-            return (
-                bool(action.made & self._protocol.mask) and actions.spot(Place(action.result)) in self._wanted
-            )
+            return bool(self._wanted_from(call, action))
         if not is_described and (self._is_affected(fact, action) or self._may_choose(fact, call, action)):
             return True
         invoked = [place for place, mask in action.touches if mask & INVOKED and not place.path]
@@ -120,10 +117,25 @@ class Transfer:
             if (closure := self._function_at(place))
         )
 
+    def _wanted_from(self, call: Call, action: Action) -> tuple[Place, ...]:
+        """The callee's places at which it may leave, or with twins come to spoil, a wanted object."""
+        names, mask = self._frame.names, self._protocol.mask & ~self._protocol.escape.bit
+        touches = [*action.made, *action.touches] if self._twins(call) else action.made
+        roots = {value: at for at, value in reversed(list(enumerate(call.operands)))}
+        roots |= {call.dest: RESULT, STATIC: STATIC}
+        wanted = [at for at, events in touches if events & mask and names.path_of(at) in self._wanted]
+        return tuple(sorted({Place(roots[at.root], at.path) for at in wanted}))
+
+    def _twins(self, call: Call) -> tuple[tuple[int, int], ...]:
+        firsts = [self._frame.names.first(value) for value in call.operands]
+        is_object = self._frame.actions.tracking.is_object
+        pairs = [(firsts.index(value), at) for at, value in enumerate(firsts) if is_object(value)]
+        return tuple([pair for pair in pairs if pair[0] != pair[1]])
+
     def _may_choose(self, fact: Fact, call: Call, action: Action) -> bool:
         """Whether a constant argument may decide if the object is given back, as in `page(all, 0)`."""
         frame, result = self._frame, Place(call.dest)
-        if fact.state in self._protocol.owing or frame.actions.spot(result) != result:
+        if fact.state in self._protocol.owing or frame.names.path_of(result) != result:
             return False
         return any(
             target == result and mask < 0 and not source.path and frame.has(fact, fact.subject, source.root)
@@ -135,7 +147,7 @@ class Transfer:
         hits = [
             (place, mask)
             for place, mask in action.touches
-            if any(actions.name(place) in each for each in fact.names)
+            if any(actions.names.name(place) in each for each in fact.names)
         ]
         if len(hits) < 2 and fact.state == INITIAL:
             visible = dict(visible_touches(action, protocol, actions)) if hits else {}
@@ -143,7 +155,7 @@ class Transfer:
         events = 0
         for place, mask in hits:
             events |= mask
-            if mask & ASSIGNED and actions.spots.get(action.result) == actions.spot(place):
+            if mask & ASSIGNED and actions.names.read_from(action.result) == actions.names.path_of(place):
                 return True  # a getter that fills its field leaves a full one alone
         return bool(events & ~protocol.escape.bit & protocol.moves[fact.state]) or any(
             each.bit & events & protocol.creations and each.creates > fact.subject
@@ -155,15 +167,15 @@ class Transfer:
         frame, fact, trail, same = self._frame, path.fact, path.trail, self._protocol.same
         if fact.subject == NO_ROLE:
             return path
-        assigned = [frame.actions.spot(place) for place, mask in action.touches if mask & ASSIGNED]
+        assigned = [frame.names.path_of(place) for place, mask in action.touches if mask & ASSIGNED]
         updated: list[frozenset[Place]] = []
         for role, names in enumerate(fact.names):
             gained: list[Place] = []
             for target, source, mask in action.links if names else ():
                 if mask < 0 and mask & same:
                     gained += frame.copied(names, target, source)
-                elif mask & same and frame.actions.name(source) in names and self._is_for(role, action):
-                    gained.append(frame.actions.name(target))
+                elif mask & same and frame.names.name(source) in names and self._is_for(role, action):
+                    gained.append(frame.names.name(target))
                     if not target.path and (fact.state != INITIAL or role == fact.subject):
                         trail = self._noted(
                             trail,
@@ -174,7 +186,7 @@ class Transfer:
             if assigned:
                 names = frozenset([name for name in names if not any(at.holds(name) for at in assigned)])
             updated.append(names.union(gained) if gained else names)
-        return Path(fact._replace(names=tuple(updated)), path.known, trail)
+        return Path(fact._replace(names=tuple(updated)), path.known, path.trace, trail)
 
     def _is_for(self, role: int, action: Action) -> bool:
         """Whether the action's views, if patterns give them, are of this role."""
@@ -193,12 +205,13 @@ class Transfer:
 
     def _enter(self, path: Path, index: int, call: Call, action: Action) -> list[Path]:
         fact, automaton = path.fact, self._automaton
-        entry = self._project(path, index, call)
+        entry = self._project(path, call, action)
         here = (Point(self._frame.body.id, index),)
         result = self._calls.enter(action.callee, self._protocol, entry, here[0])
         kept = [path] if fact.subject == NO_ROLE else []
         self.thrown += [(each, "") for each in kept]
-        if result is None:
+        callee = self._frame.program.body(action.callee)
+        if result is None or callee is None:
             if fact.state in self._protocol.owing and self._only_asks(fact, call, action):
                 return [self._linked(path, index, action)]
             automaton.released.update(fact.mark[:1])
@@ -212,18 +225,22 @@ class Transfer:
         trail = self._noted(path.trail, index, tuple(passed), fact.state)
         for violation in result.violations if entry.tells_more else ():
             is_excused = self._is_far_overrider(violation) or automaton.is_excused(violation.error, index)
-            if fact.doubt == NO_DOUBT and not is_excused:
+            if fact.guard == UNGUARDED and not is_excused:
                 mark = here + violation.mark if violation.mark else fact.mark
                 automaton.violations.append(
-                    violation._replace(mark=mark, trail=trail + _lifted(violation.trail, here))
+                    violation._replace(
+                        mark=mark,
+                        trail=trail + _lifted(violation.trail, here),
+                        trace=through_call(path.trace, index, callee, violation.trace),
+                    )
                 )
-        outcomes = [each for each in result.outcomes if not kept or _is_product(each, call)]
+        outcomes = [each for each in result.outcomes if not kept or _is_product(each, entry)]
         if not outcomes or any(each.fact.state not in self._protocol.owing for each in outcomes):
             automaton.released.update(fact.mark[:1])
         for outcome in self._trusted(outcomes, entry.fact):
-            extended = self._extend(
-                path._replace(trail=trail) if outcome.trail else path, outcome, call, action, here
-            )
+            trace = through_call(path.trace, index, callee, outcome.trace)
+            inside = path._replace(trace=trace, trail=trail if outcome.trail else path.trail)
+            extended = self._extend(inside, outcome, call, action, here)
             if outcome.thrown:
                 self.thrown += [(extended, outcome.thrown)] if extended.fact.subject == fact.subject else []
             else:
@@ -245,7 +262,7 @@ class Transfer:
             for place, mask in action.touches
         )
 
-    def _project(self, path: Path, index: int, call: Call) -> Entry:
+    def _project(self, path: Path, call: Call, action: Action) -> Entry:
         frame, fact = self._frame, path.fact
         projected: list[frozenset[Place]] = []
         for names in fact.names:
@@ -260,13 +277,12 @@ class Transfer:
             if type_ == BOOLEAN.name or is_reference(type_) or isinstance(frame.source(value), Constant):
                 low, high = frame.evaluate(value, path)
                 known += [(number, (low, high))] if low == high else []
-                is_result = is_reference(type_) and isinstance(frame.source(value), Call)
-                if is_result and low != high and self._protocol.blamed and not self._protocol.definite:
-                    known.append((number, POSITIVE))  # a change that it takes a null to make is too remote
             if closure := self._function_at(Place(value)):
                 functions.append((Place(number), closure))
-        flags = frame.flags.for_callee(index, self._flags) if fact.subject != NO_ROLE else ()
-        return Entry(Fact(tuple(projected), fact.subject, fact.state), tuple(known), tuple(functions), flags)
+        entry = Entry(Fact(tuple(projected), fact.subject, fact.state), tuple(known), tuple(functions))
+        if fact.subject == NO_ROLE:
+            return entry._replace(wanted=self._wanted_from(call, action), twins=self._twins(call))
+        return entry
 
     def _trusted(self, outcomes: list[Outcome], before: Fact) -> list[Outcome]:
         """Without the definite or distant effects of only some paths, if the caller cannot tell which."""
@@ -289,31 +305,30 @@ class Transfer:
 
     def _extend(self, path: Path, outcome: Outcome, call: Call, action: Action, here: Chain) -> Path:
         frame, outer, inner = self._frame, path.fact, outcome.fact
-        assigned = [frame.actions.spot(place) for place, mask in action.touches if mask & ASSIGNED]
+        assigned = [frame.names.path_of(place) for place, mask in action.touches if mask & ASSIGNED]
         dest = NO_VALUE if outcome.thrown else call.dest
         extended: list[frozenset[Place]] = []
         for old, new in zip(outer.names, inner.names, strict=True):
             names = [name for name in old if not any(at.holds(name) for at in assigned)]
             places = [bind(name, call.operands, dest) for name in new]
-            names += [frame.actions.name(place) for place in places if place is not None]
+            names += [frame.names.name(place) for place in places if place is not None]
             extended.append(frozenset([name for name in names if len(name.path) <= DEEPEST]))
-        known, doubt = path.known, outer.doubt
+        known, guard = path.known, outer.guard
         if dest != NO_VALUE:
             known = frame.conditions.learn(dest, outcome.result, known)
-            doubt = doubt if inner.doubt == NO_DOUBT else frame.conditions.terms[dest]
+            guard = guard if inner.guard == UNGUARDED else frame.conditions.terms[dest]
         mark = here + inner.mark if inner.mark else outer.mark
-        fact = Fact(tuple(extended), inner.subject, inner.state, mark, doubt, outer.raised)
+        fact = Fact(tuple(extended), inner.subject, inner.state, mark, guard, outer.raised)
         trail = path.trail + _lifted(outcome.trail, here)
         if inner.subject > outer.subject and action.result != NO_VALUE:
             trail = self._noted(trail, here[0].instruction, ((inner.subject, action.result),), inner.state)
-        return Path(fact, known, trail)
+        return Path(fact, known, path.trace, trail)
 
 
 def _lifted(trail: tuple[Step, ...], call: Chain) -> tuple[Step, ...]:
     return tuple([step._replace(chain=call + step.chain) for step in trail])
 
 
-def _is_product(outcome: Outcome, call: Call) -> bool:
-    """Whether the outcome is about what the callee returns or constructs."""
-    product = Place(RESULT if call.dest != NO_VALUE else 0)
-    return not outcome.thrown and product in outcome.fact.names[outcome.fact.subject]
+def _is_product(outcome: Outcome, entry: Entry) -> bool:
+    """Whether the outcome is about an object that the callee leaves where the caller looks for one."""
+    return not outcome.thrown and not outcome.fact.names[outcome.fact.subject].isdisjoint(entry.wanted)

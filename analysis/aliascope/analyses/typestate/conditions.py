@@ -1,8 +1,8 @@
 """What a path knows of the values that later branches test, so that impossible paths are not followed.
 
 Knowledge gives a range to *terms*. False and null are 0, and true and any object are more. Values that
-compare the same operands, or read the same field, share a term; so two tests of one flag agree. That may
-wrongly rule a path out, which can hide a finding but never makes one.
+compare the same operands share a term. This is cheap, and is kept for every path; `feasibility` looks far
+more closely at the few paths that end in a candidate.
 """
 
 from __future__ import annotations
@@ -13,15 +13,14 @@ from typing import Final, TypeAlias
 from aliascope.analyses.aliases.liveness import live_after_phis
 from aliascope.analyses.typestate.actions import Actions
 from aliascope.analyses.typestate.places import Place
-from aliascope.frontend.symbols.types import BOOLEAN, STRING, is_reference
-from aliascope.ir.body import Body
+from aliascope.analyses.typestate.protocol import Pattern
+from aliascope.frontend.symbols.types import BOOLEAN, is_reference
 from aliascope.ir.instructions import (
     NO_VALUE,
     Branch,
     Call,
     Compute,
     Constant,
-    Dispatch,
     Instruction,
     Method,
     New,
@@ -48,24 +47,12 @@ _COMPARISONS: Final = {
     "<=": ("<", True, True),
 }
 """Each as `==` or `<`, with whether to swap the operands and whether to negate the answer."""
-_QUERIES: Final = ("has", "is", "size")
 _SIZES: Final = ("length", "size")
 _COLLECTIONS: Final = ("java.util.Collection", "java.util.Map")
 
 
 def _no_roles(value: int) -> int:
     return 0
-
-
-def _demanded(instruction: Instruction, body: Body) -> int:
-    """The condition, if this looks like `checkState(condition, ...)`. Otherwise `NO_VALUE`."""
-    if isinstance(instruction, Call) and instruction.dispatch in (Dispatch.STATIC, Dispatch.UNRESOLVED):
-        for value in instruction.operands[:2] if instruction.method.descriptor.endswith("V") else ():
-            if body.types[value] == BOOLEAN.name:
-                return value
-            if body.types[value] != STRING.name and instruction.dispatch is Dispatch.STATIC:
-                break
-    return NO_VALUE
 
 
 class Conditions:
@@ -81,37 +68,23 @@ class Conditions:
         self._fixed: dict[int, Range] = {}
         self._tests: dict[int, tuple[str, int, int]] = {}
         self._numbers: dict[Hashable, int] = {}
-        self._stored = {each.field.name for each in body.instructions if isinstance(each, Store)}
-        self._since_store: dict[Hashable, int] = {}
-        """The reads of fields that the body sets, since the last store or the start of a loop."""
+        self._reads: dict[Place, int] = {}
+        """The fields that have been read since the last store, call or start of a loop."""
         self._answers: dict[int, dict[Method, int]] = {}
         self._sizes: set[int] = set()
-        self._steady: set[int] = set()
-        """The terms of fields that the body tests more than once and never sets."""
-        self.demands: dict[int, int] = {}
-        """For each call that checks a computed condition, that condition."""
         for number, block in enumerate(body.blocks):
             if any(predecessor >= number for predecessor in block.predecessors):
                 self._answers.clear()
-                self._since_store.clear()
+                self._reads.clear()
             for index in range(block.start, block.end):
                 instruction = body.instructions[index]
                 if isinstance(instruction, Call):
                     self._number_call(index, instruction)
                 elif isinstance(instruction, Store):
-                    self._since_store.clear()
+                    self._reads.clear()
                 elif instruction.dest != NO_VALUE:
                     self._number(index, instruction.dest)
-        self._steady -= {  # what ends a loop must change as it runs
-            each.dest
-            for number, block in enumerate(body.blocks)
-            if max(block.predecessors, default=-1) >= number
-            for each in body.instructions[block.start : block.end]
-        }
-        defined = [
-            1 << value if term == value and term not in self._steady else 0
-            for value, term in enumerate(self.terms)
-        ]
+        defined = [1 << value if term == value else 0 for value, term in enumerate(self.terms)]
         self.live = live_after_phis(body, defined, self.needs, self._tests_operands)
 
     def evaluate(self, value: int, known: Known, roles_of: Callable[[int], int]) -> Range:
@@ -177,35 +150,29 @@ class Conditions:
         return settles if settles in (one, other) else one if one == other != (0, 1) else None
 
     def _tests_operands(self, instruction: Instruction) -> bool:
-        return (
-            isinstance(instruction, Branch | Return) or _demanded(instruction, self._actions.body) != NO_VALUE
-        )
+        return isinstance(instruction, Branch | Return)
 
     def _number_call(self, index: int, call: Call) -> None:
-        """A query answers as it last did. One that a protocol knows does so only until its object is used."""
+        """A test that a protocol knows answers as it last did, until its object is used."""
         actions, dest = self._actions, call.dest
-        condition = _demanded(call, actions.body)
-        if condition != NO_VALUE and self.terms[condition] not in self._fixed:
-            self.demands[index] = condition
         if call.method.name in _SIZES and len(call.operands) == 1 and call.method.owner.startswith("java."):
             self._sizes.add(dest)
-        is_query = dest != NO_VALUE and call.method.name.startswith(_QUERIES)
-        if dest != NO_VALUE and (dest in actions.spots or dest in actions.firsts):
+        patterns = [match.pattern for match in actions.at[index].matches] if index in actions.at else []
+        if dest != NO_VALUE and actions.names.path_of(Place(dest)) != Place(dest):
             self._number(index, dest)
-        elif is_query and len(call.operands) == 1 and index in actions.at and actions.at[index].matches:
+        elif dest != NO_VALUE and len(call.operands) == 1 and any(map(_is_test, patterns)):
             answers = self._answers.setdefault(self.terms[call.operands[0]], {})
             self._share(dest, answers.setdefault(call.method, dest), False)
             return
-        elif is_query and call.method.name.startswith("is"):
-            key = (call.method, *[self._key(operand) for operand in call.operands])
-            self._share(dest, self._numbers.setdefault(key, dest), False)
+        else:
+            self._reads.clear()
         for operand in call.operands:
             self._answers.pop(self.terms[operand], None)
 
     def _number(self, index: int, dest: int) -> None:
         actions = self._actions
         instruction = actions.body.instructions[index]
-        first = actions.first(dest)
+        first = actions.names.first(dest)
         if first != dest and is_reference(self._types[first]) == is_reference(self._types[dest]):
             self._share(dest, first, False)
         elif isinstance(instruction, Constant):
@@ -215,12 +182,8 @@ class Conditions:
             self._fixed[dest], self.needs[dest] = POSITIVE, 0
         elif isinstance(instruction, Compute):
             self._number_computation(instruction)
-        elif spot := actions.spots.get(dest):
-            reads = self._numbers if self._stored.isdisjoint(map(_simple, spot.path)) else self._since_store
-            is_outer = spot.root < actions.body.parameter_count
-            if spot in reads and reads is self._numbers and is_outer and self._types[dest] == BOOLEAN.name:
-                self._steady.add(reads[spot])
-            self._share(dest, reads.setdefault(spot, dest), False)
+        elif access := actions.names.read_from(dest):
+            self._share(dest, self._reads.setdefault(access, dest), False)
 
     def _number_computation(self, compute: Compute) -> None:
         dest, operator, operands = compute.dest, compute.operator, compute.operands
@@ -230,7 +193,7 @@ class Conditions:
         is_junction = operator in ("&", "|") and self._types[dest] == BOOLEAN.name
         operator, is_swapped, is_negated = _COMPARISONS.get(operator, (operator, False, False))
         operands = operands[::-1] if is_swapped else operands
-        if not operands:
+        if not operands or operator == "more-cells":
             return
         key = (operator, compute.type, self._types[dest], *[self._key(operand) for operand in operands])
         term = self.terms[dest] = self._numbers.setdefault(key, dest)
@@ -253,8 +216,8 @@ class Conditions:
             self._negated.add(dest)
 
 
-def _simple(step: str) -> str:
-    return step.rpartition(".")[2]
+def _is_test(pattern: Pattern) -> bool:
+    return pattern.outcome is not None and not pattern.event.bit & pattern.protocol.acquires
 
 
 def _narrowed(old: Range, operator: str, bound: int, holds: bool, is_left: bool) -> Range:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from aliascope.analyses.feasibility.traces import Trace
 from aliascope.analyses.typestate.conditions import FALSE, POSITIVE
-from aliascope.analyses.typestate.facts import NO_DOUBT, Fact, Path, Point, Step, Violation
+from aliascope.analyses.typestate.facts import UNGUARDED, Fact, Path, Point, Step, Violation
 from aliascope.analyses.typestate.frame import Frame
 from aliascope.analyses.typestate.loops import (
     is_blindly_repeated,
@@ -22,7 +23,9 @@ from aliascope.ir.instructions import NO_VALUE
 class Automaton:
     """One protocol, at work in one body."""
 
-    def __init__(self, frame: Frame, protocol: Protocol) -> None:
+    def __init__(self, frame: Frame, protocol: Protocol, only: set[Place] | None) -> None:
+        """With `only`, no object is made at any other place."""
+        self._only = only
         self.frame = frame
         self.protocol = protocol
         self.violations: list[Violation] = []
@@ -56,14 +59,20 @@ class Automaton:
                 left.remove(pattern.outcome)
                 for fired_path in self._fire_match(path, match, index):
                     if fired_path.fact.state != path.fact.state and match.result != NO_VALUE:
-                        doubt = self.frame.conditions.terms[match.result]
-                        fired_path = fired_path._replace(fact=fired_path.fact._replace(doubt=doubt))
+                        guard = self.frame.conditions.terms[match.result]
+                        fired_path = fired_path._replace(fact=fired_path.fact._replace(guard=guard))
                     paths.append(self._given(fired_path, match.result, [pattern.outcome]))
                 if not left:
                     return paths
         return [*paths, self._given(path, matches[0].result, left)]
 
     def create(self, path: Path, match: Match, index: int) -> list[Path]:
+        place = self.frame.names.path_of(Place(match.result))
+        is_tracked = (
+            () in self.frame.actions.tracking.below(place) if self._only is None else place in self._only
+        )
+        if path.fact.subject == NO_ROLE and not is_tracked:
+            return []
         fact = self._bound(path.fact, match)._replace(subject=match.pattern.result)
         objects = (*match.operands, (match.pattern.result, match.result))
         return self.fire(path._replace(fact=fact), match.pattern.event, objects, index)
@@ -77,9 +86,11 @@ class Automaton:
         for error in protocol.errors:
             if error.events & event.bit and fact.state in error.states:
                 is_met = not error.needs_loop or is_blindly_repeated(self.frame.body, index)
-                if is_met and fact.doubt == NO_DOUBT and not self.is_excused(error, index):
+                if is_met and fact.guard == UNGUARDED and not self.is_excused(error, index):
                     mark = fact.mark if error.blamed else chain
-                    self.violations.append(Violation(protocol, error, mark, (*path.trail, step)))
+                    self.violations.append(
+                        Violation(protocol, error, mark, (*path.trail, step), Trace([path.trace], index))
+                    )
                 target = STOP if target is None else target
         if target is None or target == fact.state:
             return [path]
@@ -91,7 +102,7 @@ class Automaton:
             target in protocol.owing and fact.state not in protocol.owing
         )
         fact = fact._replace(state=target, mark=chain if is_marked else fact.mark)
-        return [Path(fact, path.known, (*path.trail, step))]
+        return [Path(fact, path.known, path.trace, (*path.trail, step))]
 
     def is_excused(self, error: Error, index: int) -> bool:
         """Whether a count vouches for the instruction, or a `catch` waits for just what the error throws."""
@@ -99,11 +110,14 @@ class Automaton:
         is_repeat = not error.needs_suspect
         if error.trusts_counting and (
             is_counted(body, index, is_repeat)
-            or is_measured(body, index)
+            or is_measured(body, index, self._is_event)
             or ((is_repeat or is_picked(body, index)) and is_in_step(body, index))
         ):
             return True
         return is_caught(body, index, error.excuses)
+
+    def _is_event(self, index: int) -> bool:
+        return any(match.pattern.protocol is self.protocol for match in self.frame.names.matches(index))
 
     def _applies(self, fact: Fact, match: Match) -> bool:
         if not match.operands:
@@ -118,7 +132,7 @@ class Automaton:
 
     def _bound(self, fact: Fact, match: Match) -> Fact:
         """The result takes its role. If an argument has that role too, the argument joins it instead."""
-        role, first = match.pattern.result, self.frame.actions.first
+        role, first = match.pattern.result, self.frame.names.first
         given = [Place(first(value)) for other, value in match.operands if other == role]
         names = fact.names[role].union(given) if given else frozenset([Place(first(match.result))])
         return fact._replace(names=(*fact.names[:role], names, *fact.names[role + 1 :]))

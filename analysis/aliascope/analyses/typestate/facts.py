@@ -5,12 +5,12 @@ from __future__ import annotations
 from typing import Final, NamedTuple, TypeAlias
 from typing import Protocol as Interface
 
+from aliascope.analyses.feasibility.traces import Trace
 from aliascope.analyses.typestate.conditions import Known, Range
-from aliascope.analyses.typestate.flags import Flags
 from aliascope.analyses.typestate.places import Place
 from aliascope.analyses.typestate.protocol import INITIAL, NO_ROLE, Error, Event, Protocol
 
-NO_DOUBT: Final = -1
+UNGUARDED: Final = -1
 UNCHECKED: Final = "?"
 """In place of an exception's class: one that any call may throw, and that no one declares."""
 THROW: Final = Event("throw", 0, "throws")
@@ -37,7 +37,7 @@ class Fact(NamedTuple):
     state: int = INITIAL
     mark: Chain = ()
     """The event at which an error would be reported, where that is not the one that raises it."""
-    doubt: int = NO_DOUBT
+    guard: int = UNGUARDED
     """The term of a result on which the state rests. Until a branch tests it, nothing is reported."""
     raised: str = ""
     """The exception for which a `finally` block is running."""
@@ -55,6 +55,8 @@ class Step(NamedTuple):
 class Path(NamedTuple):
     fact: Fact
     known: Known
+    trace: Trace
+    """All the ways that lead here with this fact."""
     trail: tuple[Step, ...] = ()
     """The first way that was found to get here."""
 
@@ -66,14 +68,17 @@ class Entry(NamedTuple):
     known: tuple[tuple[int, Range], ...] = ()
     functions: tuple[tuple[Place, str], ...] = ()
     """The body of the lambda at each of these places."""
-    flags: Flags = ()
+    wanted: tuple[Place, ...] = ()
+    """Where the caller looks for objects that the callee makes."""
+    twins: tuple[tuple[int, int], ...] = ()
+    """Pairs of parameters that are one object."""
 
     @property
     def tells_more(self) -> bool:
         """Whether the callee knows more than when it is checked alone, so an error may be the caller's."""
         fact = self.fact
         is_known = fact.state != INITIAL or bool(self.functions) or sum(map(len, fact.names)) > 1
-        return is_known and fact.subject != NO_ROLE
+        return (is_known and fact.subject != NO_ROLE) or bool(self.twins)
 
 
 class Outcome(NamedTuple):
@@ -85,6 +90,7 @@ class Outcome(NamedTuple):
     """Empty where it returns."""
     trail: tuple[Step, ...]
     instruction: int
+    trace: Trace
 
 
 class Violation(NamedTuple):
@@ -94,6 +100,7 @@ class Violation(NamedTuple):
     """Where to report it. Empty in a callee, where that is an event of the caller's."""
     trail: tuple[Step, ...]
     """It ends with the event that raises it, unless that is an exit."""
+    trace: Trace
     exit: Outcome | None = None
     is_on_every_path: bool = False
     """No path meets the obligation. If the error needs a release, that may be the method's very job."""

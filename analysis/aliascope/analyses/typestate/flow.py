@@ -12,14 +12,15 @@ from collections.abc import Sequence
 from heapq import heappop, heappush
 from typing import Final
 
+from aliascope.analyses.feasibility.traces import Trace
 from aliascope.analyses.typestate.actions import Action
 from aliascope.analyses.typestate.calls import Transfer
-from aliascope.analyses.typestate.conditions import ANY, FALSE, Known
+from aliascope.analyses.typestate.conditions import ANY, Known
 from aliascope.analyses.typestate.events import Automaton
 from aliascope.analyses.typestate.facts import (
-    NO_DOUBT,
     THROW,
     UNCHECKED,
+    UNGUARDED,
     Calls,
     Entry,
     Fact,
@@ -34,7 +35,7 @@ from aliascope.analyses.typestate.places import RESULT, Place
 from aliascope.analyses.typestate.protocol import ASSIGNED, INVOKED, NO_ROLE, Protocol
 from aliascope.analyses.typestate.reach import Seed
 from aliascope.ir.body import Block, BodyKind
-from aliascope.ir.instructions import NO_VALUE, Branch, Call, Load, New, Probe, Return, Store, Switch, Throw
+from aliascope.ir.instructions import NO_VALUE, Branch, Call, Load, New, Probe, Return, Switch, Throw
 
 ANOTHER_ROUND: Final = "<loop>"
 """In place of an exception: the last name of the object is lost as a loop goes round."""
@@ -60,8 +61,9 @@ class Flow:
         calls: Calls,
         wanted: Sequence[Place] = (),
         is_root: bool = False,
+        only: set[Place] | None = None,
     ) -> None:
-        self.automaton = Automaton(frame, protocol)
+        self.automaton = Automaton(frame, protocol, only)
         self.probed: list[Path] = []
         """The paths that reach the cursor."""
         self._frame = frame
@@ -74,13 +76,18 @@ class Flow:
         """Whether it matters that a `finally` block releases the object after an unchecked exception."""
         self._outcomes: dict[tuple[object, ...], Outcome] = {}
         self._seen: list[dict[Fact, list[Known]]] = [{} for _ in frame.body.blocks]
+        self._joins: dict[tuple[int, Fact], Trace] = {}
         self._waiting: dict[int, list[Path]] = {}
         self._order: list[int] = []
         self._busy = {
             index
             for index, action in frame.actions.at.items()
-            if not action.returns
-            or action.made & protocol.mask
+            if any(mask & protocol.mask for _, mask in action.made)
+            or (
+                action.callee
+                and len(set(frame.body.instructions[index].uses()))
+                < len(frame.body.instructions[index].uses())
+            )
             or any(match.pattern.protocol is protocol for match in action.matches)
             or any(mask & INVOKED for _, mask in action.touches)
         }
@@ -93,11 +100,10 @@ class Flow:
     def run(self, entry: Entry) -> Result | None:
         """None if the budget ran out."""
         self._transfer = Transfer(self.automaton, self._calls, entry, self._wanted)
-        self._flags = self._frame.flags.kept(entry.flags)
         self._given = entry.fact.subject
-        start = Path(entry.fact, dict(entry.known))
+        start = Path(entry.fact, dict(entry.known), Trace([]))
         paths = [start, *self._seeded(start, -1)]
-        for match in self._frame.entry if self._is_root else ():
+        for match in self._frame.reach.entry if self._is_root else ():
             if match.pattern.protocol is self._protocol:
                 paths += self.automaton.create(start, match, -1)
         for path in paths:
@@ -116,12 +122,12 @@ class Flow:
         defined = -1 if place.root < 0 else frame.definitions[place.root]
         births = [] if place.path and isinstance(frame.source(place.root), New) else [defined]
         for index, action in frame.actions.at.items() if place.path else ():
-            spot = frame.actions.spot
-            is_assigned = any(mask & ASSIGNED and spot(at).holds(place) for at, mask in action.touches)
+            access = frame.names.path_of
+            is_assigned = any(mask & ASSIGNED and access(at).holds(place) for at, mask in action.touches)
             if (
                 is_assigned
                 and action.callee
-                and not any(spot(each.target) == place for each in action.links if each.target.path)
+                and not any(access(each.target) == place for each in action.links if each.target.path)
             ):
                 births.append(index)
         return births
@@ -132,17 +138,17 @@ class Flow:
         dest = self._body.instructions[index].dest if index >= 0 else NO_VALUE
         paths: list[Path] = []
         for place, role in self._born.get(index, ()):
-            own = frozenset([place, Place(dest)] if self._frame.actions.spots.get(dest) == place else [place])
+            own = frozenset(
+                [place, Place(dest)] if dest >= 0 and self._frame.names.read_from(dest) == place else [place]
+            )
             names = tuple([own if at == role else other for at, other in enumerate(path.fact.names)])
-            paths.append(Path(path.fact._replace(names=names, subject=role), path.known))
+            paths.append(Path(path.fact._replace(names=names, subject=role), path.known, path.trace))
         return paths
 
     def _run_block(self, number: int, block: Block, paths: list[Path]) -> None:
         actions, instructions = self._frame.actions.at, self._body.instructions
         for index in range(block.start, block.end):
             instruction, action = instructions[index], actions.get(index)
-            if (condition := self._frame.conditions.demands.get(index)) is not None:
-                paths = [path for path in paths if self._frame.evaluate(condition, path) != FALSE]
             if action is not None and (index in self._busy or self._meets(paths, index)):
                 paths = self._apply(number, index, action, paths)
             elif isinstance(instruction, Call):
@@ -151,8 +157,8 @@ class Flow:
                 self._load(instruction.dest, paths)
             elif isinstance(instruction, Probe):
                 self.probed += paths
-            elif isinstance(instruction, Store) and self._frame.flags.mask:
-                paths = [path._replace(known=self._frame.flags.after(index, path.known)) for path in paths]
+            if index in self._frame.dead_ends:
+                return
             if index in self._born:
                 paths += [seeded for path in paths for seeded in self._seeded(path, index)]
         for path in paths:
@@ -172,15 +178,11 @@ class Flow:
         return following if len(following) <= len(paths) else _distinct(following)
 
     def _load(self, dest: int, paths: list[Path]) -> None:
-        spot = self._frame.actions.spots.get(dest)
-        for at, (fact, known, trail) in enumerate(paths):
-            if any(spot in names for names in fact.names):
-                gained = tuple([names | {Place(dest)} if spot in names else names for names in fact.names])
-                paths[at] = Path(fact._replace(names=gained), known, trail)
-            elif spot is not None and (
-                range_ := self._flags.get(spot) or self._frame.flags.read(spot, known)
-            ):
-                paths[at] = Path(fact, self._frame.conditions.learn(dest, range_, known), trail)
+        access = self._frame.names.read_from(dest)
+        for at, path in enumerate(paths):
+            if any(access in names for names in path.fact.names):
+                gained = [names | {Place(dest)} if access in names else names for names in path.fact.names]
+                paths[at] = path._replace(fact=path.fact._replace(names=tuple(gained)))
 
     def _leave_block(self, number: int, block: Block, path: Path) -> None:
         index = block.end - 1
@@ -206,8 +208,8 @@ class Flow:
         conditions, fact = self._frame.conditions, path.fact
         low, high = self._frame.evaluate(value, path)
         if low > 0 or high == 0:
-            if fact.doubt != NO_DOUBT and self._frame.settles(value, path):
-                path = path._replace(fact=fact._replace(doubt=NO_DOUBT))
+            if fact.guard != UNGUARDED and self._frame.settles(value, path):
+                path = path._replace(fact=fact._replace(guard=UNGUARDED))
             self._follow(number, block.successors[high == 0], path)
             return
         for successor, truth in zip(block.successors, (True, False), strict=True):
@@ -218,7 +220,7 @@ class Flow:
         is_guarded = index == block.end - 1 and any(
             each.types or self._seeks_release for each in block.handlers
         )
-        is_guarded &= call.dest not in self._frame.actions.spots  # a getter does not throw
+        is_guarded &= self._frame.names.read_from(call.dest) is None  # a getter does not throw
         if not (call.throws or is_guarded):
             return
         for path, exception in thrown:
@@ -272,44 +274,54 @@ class Flow:
         result = ANY
         if value != NO_VALUE:
             result = self._frame.evaluate(value, path)
-        if fact.doubt != NO_DOUBT and (value == NO_VALUE or not conditions.needs[value] >> fact.doubt & 1):
+        if fact.guard != UNGUARDED and (value == NO_VALUE or not conditions.needs[value] >> fact.guard & 1):
             return
         count = self._body.parameter_count
         names = tuple([frozenset([name for name in each if name.root < count]) for each in fact.names])
         if not (self._is_root or fact.subject == self._given or names[fact.subject]):
             return  # it began and ended here
-        outer = Fact(names, fact.subject, fact.state, fact.mark, NO_DOUBT if fact.doubt == NO_DOUBT else 0)
-        self._outcomes.setdefault((outer, result, thrown), Outcome(outer, result, thrown, path.trail, index))
+        outer = Fact(names, fact.subject, fact.state, fact.mark, UNGUARDED if fact.guard == UNGUARDED else 0)
+        outcome = Outcome(outer, result, thrown, path.trail, index, Trace([]))
+        end = (
+            path.trace if thrown == ANOTHER_ROUND or path.trace.index > index else Trace([path.trace], index)
+        )
+        self._outcomes.setdefault((outer, result, thrown), outcome).trace.sources.append(end)
 
     def _follow(self, source: int, target: int, path: Path) -> None:
         """Go along one edge."""
         frame, conditions, fact = self._frame, self._frame.conditions, path.fact
         phis, tested = frame.phis[target], conditions.live[target]
         position = self._body.blocks[target].predecessors.index(source) if phis else 0
-        kept = tested & ~frame.merged[target] | frame.flags.mask
+        kept = tested & ~frame.merged[target]
         known = {term: range_ for term, range_ in path.known.items() if kept >> term & 1}
-        doubt = fact.doubt if fact.doubt != NO_DOUBT and kept >> fact.doubt & 1 else NO_DOUBT
+        guard = fact.guard if fact.guard != UNGUARDED and kept >> fact.guard & 1 else UNGUARDED
         for phi in [each for each in phis if tested >> each.dest & 1]:
             operand = phi.operands[position]
             range_ = frame.evaluate(operand, path)
             if range_[0] >= (0 if self._body.types[phi.dest] in ("int", "long") else 1) or range_[1] <= 0:
                 known = conditions.learn(phi.dest, range_, known)
-            if doubt == NO_DOUBT != fact.doubt and conditions.needs[operand] >> fact.doubt & 1:
-                doubt = phi.dest
-        if doubt == NO_DOUBT != fact.doubt:
+            if guard == UNGUARDED != fact.guard and conditions.needs[operand] >> fact.guard & 1:
+                guard = phi.dest
+        if guard == UNGUARDED != fact.guard:
             return  # the result on which the state rests is never tested
         moved = [names and frame.along(names, target, position) for names in fact.names]
-        fact = Fact(tuple(moved), fact.subject, fact.state, fact.mark, doubt, fact.raised)
-        path = Path(fact, known, path.trail)
+        fact = Fact(tuple(moved), fact.subject, fact.state, fact.mark, guard, fact.raised)
+        path = Path(fact, known, path.trace, path.trail)
         if fact.subject == NO_ROLE or moved[fact.subject]:
             self._arrive(target, path)
         elif fact.state in self._protocol.owing and self._is_root and target <= source:
             if fact.raised != UNCHECKED:
-                self._finish(path, self._body.blocks[target].start, NO_VALUE, ANOTHER_ROUND)
+                start = self._body.blocks[target].start
+                self._finish(
+                    path._replace(trace=Trace([path.trace], start, target)), start, NO_VALUE, ANOTHER_ROUND
+                )
         elif fact.mark if self._is_root else fact.subject == self._given:
             self._arrive(target, path)
 
     def _arrive(self, number: int, path: Path) -> None:
+        join = self._joins.setdefault((number, path.fact), Trace([], self._body.blocks[number].start, number))
+        join.sources += [path.trace] if number else []
+        path = path._replace(trace=join)
         seen = self._seen[number].setdefault(path.fact, [])
         items = path.known.items()
         if any(other.items() <= items for other in seen):
@@ -340,6 +352,6 @@ def _distinct(paths: list[Path]) -> list[Path]:
                 for term, range_ in items
                 if all(each.known.get(term) == range_ for each in group)
             }
-            group = [group[0]._replace(known=common)]
+            group = [group[0]._replace(known=common, trace=Trace([each.trace for each in group]))]
         merged += group
     return merged

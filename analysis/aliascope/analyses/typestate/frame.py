@@ -1,39 +1,41 @@
-"""All that is worked out once for a body, whichever objects are then followed through it."""
+"""All that is worked out once for a body and its tracked objects, before any path is followed."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from aliascope.analyses.aliases.liveness import live_after_phis, phis_of
+from aliascope.analyses.calls.expectations import has_trait
+from aliascope.analyses.typestate.actions import Actions
 from aliascope.analyses.typestate.conditions import FALSE, Conditions, Range
 from aliascope.analyses.typestate.facts import Fact, Path
-from aliascope.analyses.typestate.flags import FlagFinder
-from aliascope.analyses.typestate.matching import entry_matches
 from aliascope.analyses.typestate.places import DEEPEST, RESULT, Place
 from aliascope.analyses.typestate.reach import Reach
-from aliascope.analyses.typestate.traffic import TrafficAnalysis
-from aliascope.ir.body import Body
-from aliascope.ir.instructions import NO_VALUE, Instruction
-from aliascope.ir.program import Analysis, Program
+from aliascope.ir.instructions import NO_VALUE, Call, Instruction
+from aliascope.ir.traits import Trait
 
 
 class Frame:
-    def __init__(self, body: Body, program: Program, traffic: TrafficAnalysis) -> None:
-        self.body = body
-        self.program = program
-        self.actions = actions = traffic.actions(body, program)
-        self.entry = entry_matches(body, traffic.protocols, program)
-        self.reach = Reach(actions, self.entry)
+    def __init__(self, actions: Actions, reach: Reach) -> None:
+        self.body = body = actions.body
+        self.program = program = actions.program
+        self.actions = actions
+        self.names = actions.names
+        self.reach = reach
+        actions.add_other_matches()
         self.conditions = Conditions(actions, program)
-        self.flags = FlagFinder(actions, self.conditions)
+        calls = [(index, each) for index, each in enumerate(body.instructions) if isinstance(each, Call)]
+        self.dead_ends = {index for index, call in calls if has_trait(call, Trait.NEVER_RETURNS, program)}
+        """The calls that never return."""
         self.phis = [phis_of(body, block) for block in body.blocks]
         self.merged = [sum([1 << phi.dest for phi in phis]) for phis in self.phis]
         self.used = {value for instruction in body.instructions for value in instruction.uses()}
         self.definitions = body.definitions()
         values = range(len(body.types))
-        roots = [actions.spot(Place(value)).root for value in values]
+        roots = [actions.names.path_of(Place(value)).root for value in values]
         needed = [
-            1 << actions.first(value) | (1 << roots[value] if roots[value] >= 0 else 0) for value in values
+            1 << actions.names.first(value) | (1 << roots[value] if roots[value] >= 0 else 0)
+            for value in values
         ]
         self.live = live_after_phis(body, [1 << value for value in values], needed)
 
@@ -43,7 +45,7 @@ class Frame:
             places = [*[place for place, _ in action.touches], *[link.source for link in action.links]]
             given = {place.root for place in places}
             self.roots[index] = {
-                at for root in given for at in (actions.first(root), roots[root] if root >= 0 else root)
+                at for root in given for at in (actions.names.first(root), roots[root] if root >= 0 else root)
             }
 
     def along(self, names: frozenset[Place], target: int, position: int) -> frozenset[Place]:
@@ -80,7 +82,7 @@ class Frame:
         return fitting or choices
 
     def has(self, fact: Fact, role: int, value: int) -> bool:
-        return Place(self.actions.first(value)) in fact.names[role]
+        return Place(self.names.first(value)) in fact.names[role]
 
     def evaluate(self, value: int, path: Path) -> Range:
         fact = path.fact
@@ -91,44 +93,23 @@ class Frame:
 
     def settles(self, value: int, path: Path) -> bool:
         """Whether a branch tests the result on which the state rests. `size() == 1` is no test for zero."""
-        doubt = path.fact.doubt
-        if not self.conditions.needs[value] >> doubt & 1:
+        guard = path.fact.guard
+        if not self.conditions.needs[value] >> guard & 1:
             return False
-        if self.body.types[doubt] != "int" or path.known.get(doubt) != FALSE:
+        if self.body.types[guard] != "int" or path.known.get(guard) != FALSE:
             return True
-        others = [path._replace(known={**path.known, doubt: (size, size)}) for size in (1, 2)]
+        others = [path._replace(known={**path.known, guard: (size, size)}) for size in (1, 2)]
         return all(self.evaluate(value, other) != self.evaluate(value, path) for other in others)
 
     def suffixes(self, names: frozenset[Place], place: Place) -> list[tuple[str, ...]]:
         """The paths from an operand's place to each of these names that it is or holds."""
-        found: list[tuple[str, ...]] = [()] if self.actions.name(place) in names else []
-        spot = self.actions.spot(place)
-        return found + [name.path[len(spot.path) :] for name in names if name != spot and spot.holds(name)]
+        found: list[tuple[str, ...]] = [()] if self.names.name(place) in names else []
+        access = self.names.path_of(place)
+        return found + [
+            name.path[len(access.path) :] for name in names if name != access and access.holds(name)
+        ]
 
     def copied(self, names: frozenset[Place], target: Place, source: Place) -> list[Place]:
         """The names that are gained when the object at `source` is put at `target`."""
-        gained = [self.actions.name(target.then(suffix)) for suffix in self.suffixes(names, source)]
+        gained = [self.names.name(target.then(suffix)) for suffix in self.suffixes(names, source)]
         return [name for name in gained if len(name.path) <= DEEPEST]
-
-
-class Frames(Analysis[None, Frame]):
-    """Keeps each body's frame as its facts, so that all who enter a callee share one."""
-
-    def __init__(self, traffic: TrafficAnalysis) -> None:
-        super().__init__("frames", None, None)
-        self.traffic = traffic
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Frames) and other.traffic is self.traffic
-
-    def __hash__(self) -> int:
-        return hash(self.traffic)
-
-    def analyse(self, body: Body, program: Program) -> tuple[None, Frame]:
-        return None, Frame(body, program, self.traffic)
-
-    def widen(self, old: None, new: None, program: Program) -> None:
-        return None
-
-    def callees(self, body: Body, program: Program) -> Iterable[str]:
-        return ()

@@ -2,15 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Final
 
 from aliascope.ir.body import Body
 from aliascope.ir.dominators import Dominators
-from aliascope.ir.instructions import NO_VALUE, Branch, Call, Compute, Constant, Copy, Instruction, Load, Phi
+from aliascope.ir.instructions import (
+    NO_VALUE,
+    Branch,
+    Call,
+    Compute,
+    Constant,
+    Copy,
+    Dispatch,
+    Instruction,
+    Load,
+    Phi,
+)
 from aliascope.ir.loops import Loop, loops_around
 
 _COUNTERS: Final = ("int", "long")
-_MEASURES: Final = ("available", "count", "getCount", "getSize", "length", "remaining", "size")
 
 
 def plain_loop_iterators(body: Body) -> set[int]:
@@ -90,15 +101,23 @@ def is_picked(body: Body, index: int) -> bool:
     return not all(dominators.dominates(body.block_of(index), each) for each in latches)
 
 
-def is_measured(body: Body, index: int) -> bool:
-    """Whether the call's receiver was asked how much it has left, as by `countTokens()`."""
+def is_measured(body: Body, index: int, is_event: Callable[[int], bool]) -> bool:
+    """Whether the call's receiver, or what made it, was asked for a number that the protocol does not know.
+
+    `countTokens()` and the `size()` of a class that is only `Iterable` are such questions.
+    """
     receiver = body.instructions[index].uses()[:1]
+    makers = [body.source(value) for value in receiver]
+    asked = [receiver, *[each.operands[:1] for each in makers if isinstance(each, Call)]]
     return any(
         isinstance(call, Call)
-        and call.operands == receiver
-        and call.method.descriptor == "()I"
-        and call.method.name.startswith(_MEASURES)
-        for call in body.instructions[:index]
+        and call.dispatch is Dispatch.VIRTUAL
+        and call.operands in asked
+        and call.method.descriptor in ("()I", "()J")
+        and call.method.name != "hashCode"
+        and bool(body.users()[call.dest])
+        and not is_event(at)
+        for at, call in enumerate(body.instructions[:index])
     )
 
 

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from aliascope.analyses.calls.expectations import is_only_recorded
 from aliascope.analyses.typestate.protocol import NO_ROLE, Argument, Form, Pattern, Protocols
 from aliascope.frontend.symbols.model import CONSTRUCTOR, Annotation
 from aliascope.ir.body import Body, BodyKind
-from aliascope.ir.instructions import NO_VALUE, Call, Dispatch, Store, method_of
+from aliascope.ir.instructions import NO_VALUE, Call, Dispatch, Method, Store, method_of
 from aliascope.ir.program import Program
 
 
@@ -32,12 +33,14 @@ def call_matches(call: Call, body: Body, protocols: Protocols, program: Program)
     for pattern in protocols.for_method(program.ancestors(call.receiver_type or method.owner), method.name):
         if is_constructor and method.owner not in pattern.types and _has_code(method.id, program):
             continue
+        if not is_constructor and not _is_declared_by(pattern, method, program):
+            continue
         if (pattern.receiver != NO_ROLE and not first) or (pattern.result != NO_ROLE and result == NO_VALUE):
             continue
         receiver = () if pattern.receiver == NO_ROLE else ((pattern.receiver, call.operands[0]),)
         for operands in _bind(pattern.arguments, call.operands[first:], body, program):
             found.append(Match(pattern, receiver + operands, result))
-    return found
+    return [] if found and is_only_recorded(call, body, program) else found
 
 
 def store_matches(store: Store, protocols: Protocols) -> list[Match]:
@@ -54,6 +57,13 @@ def entry_matches(body: Body, protocols: Protocols, program: Program) -> list[Ma
         for value, annotations in enumerate(declaration.parameter_annotations, body.has_receiver)
         for pattern in _named(annotations, Form.ANNOTATED_PARAMETER, protocols)
     ]
+
+
+def _is_declared_by(pattern: Pattern, method: Method, program: Program) -> bool:
+    """A library's pattern means the library's methods, not one of the workspace that has a like name."""
+    if not program.is_source(method.owner) or any(map(program.is_source, pattern.types)):
+        return True
+    return not all(program.is_source(each.owner) for each in program.declarations(method))
 
 
 def _has_code(method_id: str, program: Program) -> bool:

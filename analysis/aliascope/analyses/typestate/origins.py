@@ -1,4 +1,4 @@
-"""Traces an object back to the code that may have made it, through fields and calls.
+"""Holds a candidate against what is known of where its object came from.
 
 A protocol exempts some classes, such as concurrent collections, and a declared type often hides them. It
 may also report an error only for objects that are *suspect*, such as a collection that starts out empty.
@@ -9,177 +9,192 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Final
 
-from aliascope.analyses.typestate.facts import Violation
-from aliascope.analyses.typestate.harmless import FAILURE, is_harmless, never_fails_fast
-from aliascope.analyses.typestate.matching import Match, call_matches
+from aliascope.analyses.feasibility.footprints import footprint_of
+from aliascope.analyses.fields.contents import expand, stored_in, users_of
+from aliascope.analyses.fields.sources import Source, SourceKind, roots_of, sources_of
+from aliascope.analyses.typestate.facts import Point, Violation
+from aliascope.analyses.typestate.fail_fast import FAILURE, is_snapshot, never_fails_fast
+from aliascope.analyses.typestate.matching import call_matches
 from aliascope.analyses.typestate.protocol import Meaning, Protocol, Protocols
-from aliascope.analyses.typestate.traffic import TrafficAnalysis
-from aliascope.frontend.symbols.model import PRIVATE
+from aliascope.analyses.typestate.targets import callee_in
+from aliascope.frontend.symbols.model import CONSTRUCTOR, STATIC
 from aliascope.frontend.symbols.types import top_level
-from aliascope.ir.body import INSTANCE_INITIALIZER, STATIC_INITIALIZER, Body, BodyKind
-from aliascope.ir.fields import CAPTURE_PREFIX, Field
-from aliascope.ir.instructions import Call, Copy, Load, New, Phi, Return, Store, method_of
+from aliascope.ir.body import INSTANCE_INITIALIZER, STATIC_INITIALIZER, Body
+from aliascope.ir.fields import Field
+from aliascope.ir.instructions import NO_VALUE, Call, Load, New, Return, method_of
+from aliascope.ir.method_ids import MethodId
 from aliascope.ir.program import Program
 
-_MOST_VISITS: Final = 200
+_MOST_SOURCES: Final = 200
 
 
-def is_founded(violation: Violation, traffic: TrafficAnalysis, program: Program) -> bool:
-    protocols = traffic.protocols
-    if violation.error.needs_suspect and not _is_suspect(violation, protocols, program):
+def is_founded(violation: Violation, protocols: Protocols, program: Program) -> bool:
+    origins = _Origins(violation, protocols, program)
+    if violation.error.needs_suspect and not origins.is_suspect():
         return False
-    if FAILURE in violation.error.excuses and is_harmless(violation, traffic, program):
-        return False
-    return not is_exempt(violation, protocols, program)
+    return not (origins.is_vetoed() or origins.is_exempt())
 
 
 def is_exempt(violation: Violation, protocols: Protocols, program: Program) -> bool:
     """Whether the first object of the group may be one to which the protocol does not apply."""
-    protocol = violation.protocol
-    if not (protocol.exempt_types or any(each.meaning is Meaning.EXEMPT for each in protocol.patterns)):
-        return False
-    tracer = _Tracer(protocol, protocols, program, Meaning.EXEMPT)
-    return any(
-        not protocol.exempt_types.isdisjoint(program.ancestors(body.types[value]))
-        or tracer.matches(body, value)
-        or (FAILURE in violation.error.excuses and never_fails_fast(body.types[value], program))
-        for body, value in tracer.trace(violation)
-    )
+    return _Origins(violation, protocols, program).is_exempt()
 
 
-def _is_suspect(violation: Violation, protocols: Protocols, program: Program) -> bool:
-    tracer = _Tracer(violation.protocol, protocols, program, Meaning.SUSPECT)
-    method = violation.mark[0].method
-    nest = top_level(method_of(method).owner)  # another class may know that its own is never empty
-    return any(
-        (body.id == method and body.has_receiver <= value < body.parameter_count)
-        or (top_level(method_of(body.id).owner) == nest and tracer.matches(body, value))
-        for body, value in tracer.trace(violation)
-    )
-
-
-class _Tracer:
-    """An exemption may come from any store or `return`; a suspicion, from an initializer or a sole one."""
-
-    def __init__(self, protocol: Protocol, protocols: Protocols, program: Program, meaning: Meaning) -> None:
-        self._protocol = protocol
+class _Origins:
+    def __init__(self, violation: Violation, protocols: Protocols, program: Program) -> None:
+        self._violation = violation
+        self._protocol: Protocol = violation.protocol
         self._protocols = protocols
         self._program = program
-        self._meaning = meaning
-
-    def trace(self, violation: Violation) -> Iterator[tuple[Body, int]]:
-        steps = violation.trail
-        found = [
-            (step.chain[-1].method, value) for step in steps for role, value in step.objects if role == 0
+        named = [
+            (step.chain[-1].method, value)
+            for step in violation.trail
+            for role, value in step.objects
+            if role == 0
         ]
-        seen = set(found)
-        for method_id, value in found:  # grows while it is walked
-            body = self._program.body(method_id)
-            if body is None or value < 0:
+        self._values = [
+            (body, value)
+            for method, value in dict.fromkeys(named)
+            if value >= 0 and (body := program.body(method))
+        ]
+
+    def is_vetoed(self) -> bool:
+        """Whether the workspace's own code for a library's method does not do what the pattern says."""
+        violation, program = self._violation, self._program
+        for step in violation.trail if FAILURE in violation.error.excuses else ():
+            for body, call in self._calls_at(step.chain[-1]):
+                callee = callee_in(call, body, program)
+                if not program.is_source(method_of(callee).owner):
+                    continue
+                if (
+                    step.event
+                    and step.event.bit & violation.error.blamed
+                    and footprint_of(callee, program).is_query
+                ):
+                    return True
+                if self._has(Meaning.VIEW, call, body) and is_snapshot(
+                    sources_of(body, call.dest, program), program
+                ):
+                    return True
+        return False
+
+    def is_exempt(self) -> bool:
+        protocol, program = self._protocol, self._program
+        if not (protocol.exempt_types or any(each.meaning is Meaning.EXEMPT for each in protocol.patterns)):
+            return False
+        is_iteration = FAILURE in self._violation.error.excuses
+        types = {body.types[value] for body, value in self._values}
+        own = [source for body, value in self._values for source in sources_of(body, value, program)]
+        for source in self._behind(own, True):
+            types.add(source.type)
+            field = source.field
+            is_librarys = field is not None and field.flags & STATIC and not program.is_source(field.owner)
+            if (is_iteration and is_librarys) or self._is_made_by(Meaning.EXEMPT, source):
+                return True
+        own_types = [each for each in types if is_iteration and program.is_source(each)]
+        types.update([below for each in own_types for below in program.subclasses(each)])
+        return any(
+            not protocol.exempt_types.isdisjoint(program.ancestors(each))
+            or (is_iteration and never_fails_fast(each, program))
+            for each in sorted(types - {""})
+        )
+
+    def is_suspect(self) -> bool:
+        """A callee with several results may know which of them it gives, so all of those must be suspect."""
+        for body, value in self._values:
+            for root in roots_of(body, value):
+                sources = [
+                    each for each in sources_of(body, root, self._program) if each.kind is not SourceKind.NULL
+                ]
+                if sources and all(
+                    any(map(self._is_suspect, self._behind([each], False))) for each in sources
+                ):
+                    return True
+        return False
+
+    def _is_suspect(self, source: Source) -> bool:
+        """Another class may know that its own collection is never empty, so only this one's count."""
+        method = self._violation.mark[0].method
+        if source.kind is SourceKind.PARAMETER:
+            own = self._program.body(method)
+            return source.point.method == method and source.parameter >= (
+                own is not None and own.has_receiver
+            )
+        is_own = top_level(method_of(source.point.method).owner) == top_level(method_of(method).owner)
+        return is_own and self._is_made_by(Meaning.SUSPECT, source)
+
+    def _behind(self, found: list[Source], is_wide: bool) -> Iterator[Source]:
+        """Across fields and views. With `is_wide`, across callers and the elements of containers too."""
+        program = self._program
+        seen: set[tuple[object, ...]] = set()
+        for source in found:  # grows while it is walked
+            if source[:4] in seen or len(seen) > _MOST_SOURCES:
                 continue
-            yield body, value
-            for source in self._sources(body, value):
-                if source not in seen and len(seen) < _MOST_VISITS:
-                    seen.add(source)
-                    found.append(source)
+            seen.add(source[:4])
+            yield source
+            found += [inner for _, inner in source.behind]
+            if is_wide:
+                found += expand([source], program).sources
+            elif source.field is not None:
+                found += [
+                    each for each in stored_in(source.field, program) if _is_initial(source.field, each)
+                ]
+            for body, call in self._calls_at(Point(*source.point)):
+                views = self._has(Meaning.VIEW, call, body)
+                found += [each for value in views for each in sources_of(body, value, program)]
+                found += _contents(call, body, program) if is_wide else ()
 
-    def matches(self, body: Body, value: int) -> bool:
-        return any(self._matches(call, body, self._meaning) for call in _calls_making(body, value))
+    def _is_made_by(self, meaning: Meaning, source: Source) -> bool:
+        points = [Point(*each) for each in (source.point, *source.steps)]
+        return any(self._has(meaning, call, body) for point in points for body, call in self._calls_at(point))
 
-    def _matches(self, call: Call, body: Body, meaning: Meaning) -> list[Match]:
-        matches = call_matches(call, body, self._protocols, self._program)
+    def _has(self, meaning: Meaning, call: Call, body: Body) -> list[int]:
+        """For each such pattern that matches the call, its first object."""
         return [
-            each
-            for each in matches
-            if each.pattern.protocol is self._protocol and each.pattern.meaning is meaning
+            match.operands[0][1] if match.operands else NO_VALUE
+            for match in call_matches(call, body, self._protocols, self._program)
+            if match.pattern.protocol is self._protocol and match.pattern.meaning is meaning
         ]
 
-    def _sources(self, body: Body, value: int) -> Iterator[tuple[str, int]]:
-        program, is_wide = self._program, self._meaning is Meaning.EXEMPT
-        index = body.definitions()[value]
-        instruction = body.instructions[index] if index >= 0 else None
-        if instruction is None:
-            yield from _arguments(body, value, program) if is_wide else ()
-        elif isinstance(instruction, Copy | Phi):
-            yield from [(body.id, operand) for operand in instruction.uses()]
-        elif isinstance(instruction, Load) and not instruction.field.is_ghost:
-            for writer in _writers(instruction.field, program, is_wide):
-                stores = [each for each in writer.instructions if isinstance(each, Store)]
-                yield from [
-                    (writer.id, each.value) for each in stores if each.field[:2] == instruction.field[:2]
-                ]
-        elif isinstance(instruction, Call | New):
-            for call in _calls_making(body, value):
-                yield from [
-                    (body.id, view.operands[0][1]) for view in self._matches(call, body, Meaning.VIEW)
-                ]
-                results = list(_results(call, body, program))
-                yield from results if is_wide or len(results) == 1 else ()
-                yield from _contents(call, body, program) if is_wide else ()
+    def _calls_at(self, point: Point) -> list[tuple[Body, Call]]:
+        """The call there. At an allocation, that of its constructor."""
+        body = self._program.body(point.method) if point.instruction >= 0 else None
+        if body is None:
+            return []
+        found = body.instructions[point.instruction]
+        if isinstance(found, New):
+            users = [body.instructions[index] for index in body.users()[found.dest]]
+            calls = [each for each in users if isinstance(each, Call) and each.method.name == CONSTRUCTOR]
+            return [(body, each) for each in calls if each.operands[0] == found.dest]
+        return [(body, found)] if isinstance(found, Call) else []
 
 
-def _calls_making(body: Body, value: int) -> list[Call]:
-    return [
-        call
-        for call in body.instructions
-        if isinstance(call, Call)
-        and (call.dest == value or (call.method.name == "<init>" and call.operands[0] == value))
-    ]
+def _is_initial(field: Field, stored: Source) -> bool:
+    """Whether the store is that of the field's declaration, or of a lambda's capture."""
+    is_declared = method_of(stored.steps[-1].method).name in (INSTANCE_INITIALIZER, STATIC_INITIALIZER)
+    return is_declared or MethodId.parse(field.owner).is_function
 
 
-def _results(call: Call, caller: Body, program: Program) -> Iterator[tuple[str, int]]:
-    callee = program.body(program.target(call).callee)
-    for each in callee.instructions if callee is not None else ():
-        if isinstance(each, Return) and callee is not None and each.value >= 0:
-            if each.value < min(callee.parameter_count, len(call.operands)):
-                yield caller.id, call.operands[each.value]
-            elif callee.kind is not BodyKind.MODEL:
-                yield callee.id, each.value
-
-
-def _contents(call: Call, body: Body, program: Program) -> Iterator[tuple[str, int]]:
+def _contents(call: Call, body: Body, program: Program) -> list[Source]:
     """For `field.get(...)` on a library's map or box: all that its class hands to that field's methods."""
     field = None if program.is_source(call.method.owner) else _receiver_field(call, body)
     if field is None or not call.method.descriptor.endswith("Ljava/lang/Object;"):
-        return
-    for writer in _writers(field, program, True):
-        lambdas = {
-            each.dest: program.body(each.closure)
-            for each in writer.instructions
-            if isinstance(each, New) and each.closure
-        }
-        for other in writer.instructions:
-            if isinstance(other, Call) and _receiver_field(other, writer) == field:
-                yield from [(writer.id, value) for value in other.operands[1:]]
-                for maker in [each for value in other.operands[1:] if (each := lambdas.get(value))]:
-                    yield from [
-                        (maker.id, each.value) for each in maker.instructions if isinstance(each, Return)
-                    ]
+        return []
+    given = [
+        source
+        for user in users_of(field, program, False)
+        for other in user.instructions
+        if isinstance(other, Call) and _receiver_field(other, user) == field
+        for value in other.operands[1:]
+        for source in sources_of(user, value, program)
+    ]
+    for maker in [program.body(each.maker) for each in given if each.kind is SourceKind.FUNCTION]:
+        for last in maker.instructions if maker else ():
+            if maker and isinstance(last, Return) and last.value != NO_VALUE:
+                given += sources_of(maker, last.value, program)
+    return given
 
 
 def _receiver_field(call: Call, body: Body) -> Field | None:
-    loads = (each for each in body.instructions if isinstance(each, Load) and each.dest in call.operands[:1])
-    return next((each.field for each in loads if not each.field.is_ghost), None)
-
-
-def _arguments(body: Body, parameter: int, program: Program) -> Iterator[tuple[str, int]]:
-    """What the callers of a private method pass."""
-    method = method_of(body.id)
-    if "#" in body.id or not any(each.flags & PRIVATE for each in program.declarations(method)):
-        return
-    for caller in [program.body(each) for each in program.callers(body.id)]:
-        for call in caller.instructions if caller is not None else ():
-            if isinstance(call, Call) and call.method == method and caller is not None:
-                yield from [(caller.id, value) for value in call.operands[parameter : parameter + 1]]
-
-
-def _writers(field: Field, program: Program, with_methods: bool) -> list[Body]:
-    """The bodies of the field's own class; for a lambda's capture, those around the lambda."""
-    if field.name.startswith(CAPTURE_PREFIX) and "#" in field.owner:
-        member, _, number = field.owner.rpartition("#")
-        ids = [member, *[f"{member}#{earlier}" for earlier in range(int(number) if number.isdigit() else 0)]]
-    else:
-        symbol = program.class_symbol(field.owner) if with_methods else None
-        ids = [f"{field.owner}.{name}()V" for name in (INSTANCE_INITIALIZER, STATIC_INITIALIZER)]
-        ids += [method.id for overloads in symbol.methods.values() for method in overloads] if symbol else []
-    return [body for body in map(program.body, ids) if body is not None]
+    load = body.source(call.operands[0]) if call.operands else None
+    return load.field if isinstance(load, Load) and not load.field.is_ghost else None

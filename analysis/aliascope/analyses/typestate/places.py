@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Final, NamedTuple
 
 from aliascope.ir.fields import Field
+from aliascope.ir.instructions import NO_VALUE
 
 STATIC: Final = -1
 """The root of a path that starts at a static field. It is also the base of a static load or store."""
@@ -39,3 +40,12 @@ class Link(NamedTuple):
 
 def field_of(base: int, field: Field) -> Place:
     return Place(base, (f"{field.owner}.{field.name}" if base == STATIC else field.name,))
+
+
+def bind(place: Place, operands: tuple[int, ...], dest: int) -> Place | None:
+    """A callee's place in its caller's values."""
+    if place.root == STATIC:
+        return place
+    if place.root == RESULT:
+        return None if dest == NO_VALUE else Place(dest, place.path)
+    return Place(operands[place.root], place.path) if place.root < len(operands) else None

@@ -223,15 +223,23 @@ class Protocols:
         for protocol in protocols:
             for pattern in protocol.patterns:
                 self.by_form[pattern.form].append(pattern)
-        self.without_objects = {
-            name
-            for pattern in self.by_form[Form.CALL]
-            if pattern.meaning is Meaning.EVENT and pattern.event.first_role == pattern.result == NO_ROLE
-            for name in pattern.names
-        }
-        """The names of the methods, such as `exit`, that are events for every object."""
+        self.object_types = self._types_of(lambda protocol, role: role != protocol.latest)
+        """The classes that patterns name for their objects."""
+        self.owed_types = self._types_of(lambda protocol, role: bool(protocol.owing and protocol.creations))
+        self.stateful_types = self._types_of(lambda protocol, role: role in protocol.escaping_roles[-1:])
+        """Those of the objects, such as streams and iterators, that can go wrong by themselves."""
+        self.visited_types = self._types_of(lambda protocol, role: role == 0 and bool(protocol.blamed))
+        """Those of the objects, such as collections, that a function may change while it is run on them."""
+        self.first_events = sum([each.moves[INITIAL] & ~each.escape.bit for each in protocols])
         self._by_class: dict[frozenset[str], list[Pattern]] = {}
         self._by_method: dict[tuple[frozenset[str], str], list[Pattern]] = {}
+
+    def _types_of(self, is_wanted: Callable[[Protocol, int], bool]) -> frozenset[str]:
+        types: set[str] = set()
+        for pattern in [each for each in self.by_form[Form.CALL] if each.meaning is Meaning.EVENT]:
+            for named, role, _ in (Argument(pattern.types, pattern.receiver), *pattern.arguments):
+                types |= named if role != NO_ROLE and is_wanted(pattern.protocol, role) else set()
+        return frozenset(types)
 
     def faults(self, find_class: Callable[[str], object]) -> list[ProtocolProblem]:
         """Those of syntax, and the classes that are named but do not exist."""

@@ -8,15 +8,13 @@ single callee does to it by itself is found when that callee is checked.
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Final, NamedTuple, TypeAlias
+from typing import Final, NamedTuple
 
-from aliascope.analyses.typestate.actions import Action, Actions
+from aliascope.analyses.typestate.actions import Action, Actions, Touch
 from aliascope.analyses.typestate.matching import Match
 from aliascope.analyses.typestate.places import DEEPEST, Link, Place
 from aliascope.analyses.typestate.protocol import ASSIGNED, INVOKED, NO_ROLE, Meaning, Protocol
 from aliascope.ir.instructions import NO_VALUE
-
-Touch: TypeAlias = tuple[Place, int]
 
 _MOST_REACHED: Final = 5000
 
@@ -34,24 +32,25 @@ class Reach:
         self.made: dict[Place, int] = {}
         self.sources: dict[Place, list[tuple[Place, int]]] = {}
         self._actions = actions
+        self.entry = entry
         self._direct = self._matched(entry)
         """The events that this body's own instructions match, and those of the lambdas that it makes."""
         self._suspects: dict[Protocol, list[Place]] = {}
         touches: list[Touch] = []
-        for phi in actions.phis:
-            if actions.is_object(phi.dest):
+        for phi in actions.tracking.phis.values():
+            if actions.tracking.is_object(phi.dest):
                 self._link([Link(Place(phi.dest), Place(operand), -1) for operand in phi.operands])
         for action in actions.at.values():
             self._link(action.links)
             touches += action.touches
             if action.matches:
                 self._direct += self._matched(action.matches)
-            if action.made and action.result != NO_VALUE:
-                self._direct.append(self._make(action.result, action.made))
-        for value, closure in actions.closures.items():
-            self._direct += actions.applied(closure, (value,), NO_VALUE).touches
+            self._direct += [self._make(place, mask) for place, mask in action.made if mask]
+        for value in [root for root in actions.tracking.tracked if root >= 0]:
+            if function := actions.function(value):
+                self._direct += actions.applied(function, (value,), NO_VALUE).touches
         for place, mask in (*touches, *self._direct):
-            self._spread(actions.spot(place), mask, self.events)
+            self._spread(actions.names.path_of(place), mask, self.events)
 
     def origins(self, place: Place, mask: int) -> dict[Place, int]:
         found: dict[Place, int] = {}
@@ -62,8 +61,19 @@ class Reach:
         if protocol not in self._suspects:
             own = protocol.mask
             places = [at for at, mask in self.events.items() if mask & own and protocol.can_fail(mask & own)]
+            places = [at for at in places if () in self._actions.tracking.below(at)]
             self._suspects[protocol] = places and self._brought_together(places, protocol)
         return self._suspects[protocol]
+
+    def independent(self, places: list[Place], protocol: Protocol) -> list[list[Place]]:
+        """One group for each place at which objects come in, with the places that get them from it."""
+        origins = {place: self.origins(place, protocol.mask) for place in places}
+        firsts = [
+            place
+            for place in places
+            if origins[place].keys() & origins.keys() == {place} or place in self.made
+        ]
+        return [[place for place in places if first in origins[place]] for first in firsts]
 
     def seeds(self, protocol: Protocol, places: Iterable[Place]) -> list[Seed]:
         """Those of the places at which objects come in. The others get theirs from a link or a creation."""
@@ -78,7 +88,10 @@ class Reach:
             events = self.events.get(place, 0)
             roles = {event.first_role for event in protocol.events.values() if event.bit & events}
             role = min(roles - {NO_ROLE, protocol.latest}, default=NO_ROLE)
-            if role != NO_ROLE and not is_derived and not self.made.get(place, 0) & protocol.mask:
+            is_made = (
+                self.made.get(place, 0) & protocol.mask and place.root >= self._actions.body.parameter_count
+            )
+            if role != NO_ROLE and not is_derived and not is_made:
                 seeds.append(Seed(place, role))
         return seeds
 
@@ -86,13 +99,14 @@ class Reach:
         actions, own = self._actions, protocol.mask & ~protocol.escape.bit
         direct: dict[Place, int] = {}
         for place, mask in self._direct:
-            self._spread(actions.spot(place), mask & own, direct)
+            self._spread(actions.names.path_of(place), mask & own, direct)
         events, counts = dict(direct), dict.fromkeys(places, 0)
         for action in actions.at.values():
-            for place, mask in visible_touches(action, protocol, actions) if action.callee else ():
-                for origin, arrived in self.origins(actions.spot(place), mask & own).items():
+            for place, mask in visible_touches(action, protocol, actions):
+                access = actions.names.path_of(place)
+                for origin, arrived in self.origins(access, mask & own).items():
                     events[origin] = events.get(origin, 0) | arrived
-                    counts[origin] = counts.get(origin, 0) + 1
+                    counts[origin] = counts.get(origin, 0) + 1 + (access in action.doubled)
         blocks = actions.body.blocks
         has_loop = any(source >= number for number, each in enumerate(blocks) for source in each.predecessors)
         return [
@@ -107,7 +121,10 @@ class Reach:
 
     def _link(self, links: list[Link]) -> None:
         for link in links:
-            target, source = self._actions.spot(link.target), self._actions.spot(link.source)
+            target, source = (
+                self._actions.names.path_of(link.target),
+                self._actions.names.path_of(link.source),
+            )
             if target != source and link.mask:
                 self.sources.setdefault(target, []).append((source, link.mask))
 
@@ -118,13 +135,13 @@ class Reach:
                 bit, protocol = pattern.event.bit, pattern.protocol
                 touches += [(Place(value), bit) for _, value in operands]
                 if pattern.result != NO_ROLE and bit & protocol.creations & protocol.moves[0]:
-                    touches.append(self._make(result, bit))
+                    touches.append(self._make(Place(result), bit))
         return touches
 
-    def _make(self, value: int, mask: int) -> Touch:
-        spot = self._actions.spot(Place(value))
-        self.made[spot] = self.made.get(spot, 0) | mask
-        return Place(value), mask
+    def _make(self, place: Place, mask: int) -> Touch:
+        access = self._actions.names.path_of(place)
+        self.made[access] = self.made.get(access, 0) | mask
+        return place, mask
 
     def _spread(self, place: Place, mask: int, found: dict[Place, int]) -> None:
         pending = [(place, mask)]
@@ -147,14 +164,15 @@ def visible_touches(action: Action, protocol: Protocol, actions: Actions) -> lis
 
     Such a group counts only if the caller's code can run meanwhile, or the callee has two ways to the object.
     """
-    touches = [(place, mask) for place, mask in action.touches if mask & protocol.mask & ~protocol.escape.bit]
+    own = protocol.mask & ~protocol.escape.bit if action.callee else 0
+    touches = [(place, mask) for place, mask in action.touches if mask & own]
     if not protocol.later or any(mask & INVOKED for _, mask in action.touches):
         return touches
-    spots = [actions.spot(place) for place, _ in touches]
+    accesses = [actions.names.path_of(place) for place, _ in touches]
     handed_out = [link.source for link in action.links if link.mask & protocol.mask]
     return [
         (place, mask & ~protocol.later)
-        if mask & protocol.creations and spots.count(spot) == 1 and place not in handed_out
+        if mask & protocol.creations and access not in action.doubled and place not in handed_out
         else (place, mask)
-        for (place, mask), spot in zip(touches, spots, strict=True)
+        for (place, mask), access in zip(touches, accesses, strict=True)
     ]

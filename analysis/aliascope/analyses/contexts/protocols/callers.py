@@ -1,9 +1,9 @@
-"""What the callers of a method tell it about the state of its objects.
+"""An error that rests on a method's inputs is *latent*: it counts only if some caller can supply them.
 
-Taken alone, a method knows nothing of the objects that it is given, so `items.iterator().next()` is in doubt.
-All the callers of a private method are in sight. If each of them hands the object over in a state from which
-the error does not happen, the doubt is cleared. A private caller may leave that to its own callers.
-A static method that is not private is cleared likewise, but only of what is a mere suspicion.
+Taken alone, a method knows nothing of what it is given, so `items.iterator().next()` is in doubt. All the
+callers of a private method are in sight. The error is dropped if each call of it either cannot lead there,
+or hands the object over in a state from which it does not happen. A private caller may leave that to its
+own callers. A method that is static or not public is cleared likewise, but only of a mere suspicion.
 """
 
 from __future__ import annotations
@@ -11,125 +11,131 @@ from __future__ import annotations
 from typing import Final
 
 from aliascope.analyses.contexts.arguments import calls_of, is_private
-from aliascope.analyses.contexts.protocols.recursion import RecursiveTabulation
-from aliascope.analyses.typestate.checker import Checker, Tabulation, identity, run_callee
+from aliascope.analyses.feasibility.search import Verdict, verdict_on
+from aliascope.analyses.feasibility.traces import Trace, any_way_to, through_call
+from aliascope.analyses.typestate.cases import Cases
+from aliascope.analyses.typestate.checker import Checker, identity
 from aliascope.analyses.typestate.facts import Entry, Point, Result, Violation
 from aliascope.analyses.typestate.flow import Flow, no_objects
 from aliascope.analyses.typestate.frame import Frame
-from aliascope.analyses.typestate.places import Place
-from aliascope.analyses.typestate.protocol import NO_ROLE, Protocol
-from aliascope.analyses.typestate.traffic import TrafficAnalysis
+from aliascope.analyses.typestate.places import Place, bind
+from aliascope.analyses.typestate.protocol import NO_ROLE, Protocol, Protocols
+from aliascope.analyses.typestate.reach import Reach
+from aliascope.analyses.typestate.summaries import actions_in
+from aliascope.frontend.symbols.model import PUBLIC
 from aliascope.ir.body import Body
+from aliascope.ir.instructions import NO_VALUE, method_of
+from aliascope.ir.method_ids import MethodId
 from aliascope.ir.program import Program
 
 _HIGHEST_CALLER: Final = 3
 
 
 class ContextChecker(Checker):
-    """The typestate checker, with recursion solved and doubts cleared."""
+    """The typestate checker, with latent errors left to the callers."""
 
-    def tabulation(self, program: Program) -> Tabulation:
-        return RecursiveTabulation(program, self.traffic)
-
-    def analyse(self, body: Body, program: Program) -> tuple[None, tuple[Violation, ...]]:
-        _, violations = super().analyse(body, program)
-        frame = self.tabulation(program).frame(body.id) if violations else None
-        if frame is None:
-            return None, violations
-        return None, tuple([each for each in violations if not _is_cleared(each, frame, self.traffic)])
-
-
-class _Watch(Tabulation):
-    """Notes each entry into one method, with the call that made it."""
-
-    def __init__(self, program: Program, traffic: TrafficAnalysis, method: str) -> None:
-        super().__init__(program, traffic)
-        self.entries: dict[tuple[Point, Entry], None] = {}
-        self._method = method
-
-    def enter(self, callee: str, protocol: Protocol, entry: Entry, site: Point) -> Result | None:
-        if callee == self._method and entry.fact.subject != NO_ROLE:
-            self.entries[site, entry] = None
-        return super().enter(callee, protocol, entry, site)
-
-    def without_own_errors(self, frame: Frame, protocol: Protocol, result: Result) -> Result:
-        return result  # finding those would enter the method from no caller's context
-
-    def run_from(self, start: str, protocol: Protocol) -> list[tuple[Point, Entry]]:
-        frame = self.frame(start)
-        if frame is None:
-            return []
-        result = Flow(frame, protocol, self, list(frame.reach.events), is_root=True).run(
-            Entry(no_objects(protocol))
-        )
-        return [] if result is None else list(self.entries)
+    def is_cleared(self, violation: Violation, body: Body, program: Program) -> bool:
+        if not (
+            is_private(body.id, program) or (violation.error.needs_suspect and _is_internal(body, program))
+        ):
+            return False
+        latent = _Latent(violation, self.protocols, program)
+        return latent.is_safe(body, violation.trace, latent.given_places(body), 1)
 
 
 def passed_states(
-    method: str, parameter: int, protocol: Protocol, program: Program, traffic: TrafficAnalysis
+    method: str, parameter: int, protocol: Protocol, protocols: Protocols, program: Program
 ) -> dict[Point, list[int]]:
     """For each call at which the argument is followed, the states that it may be in."""
-    found: dict[Point, set[int]] = {}
-    for caller in program.callers(method):
-        for site, entry in _Watch(program, traffic, method).run_from(caller, protocol):
-            if site.method == caller and Place(parameter) in entry.fact.names[entry.fact.subject]:
-                found.setdefault(site, set()).add(entry.fact.state)
-    return {site: sorted(states) for site, states in found.items()}
+    found: dict[Point, list[int]] = {}
+    for caller in map(program.body, program.callers(method)):
+        for index, call in calls_of(method, caller.id, program) if caller else ():
+            assert caller is not None
+            entries = _entries(caller, index, [Place(call.operands[parameter])], protocol, protocols, program)
+            if states := {
+                each.fact.state for each in entries if Place(parameter) in each.fact.names[each.fact.subject]
+            }:
+                found[Point(caller.id, index)] = sorted(states)
+    return found
 
 
-def _is_cleared(violation: Violation, frame: Frame, traffic: TrafficAnalysis) -> bool:
-    is_precondition = (
-        violation.error.needs_suspect and not frame.body.has_receiver and "#" not in frame.body.id
-    )
-    if violation.exit is not None or not (is_precondition or is_private(frame.body.id, frame.program)):
-        return False
-    given = _given_objects(violation, frame)
-    if not given:
-        return False
-    callers = [caller for caller in frame.program.callers(frame.body.id) if caller != frame.body.id]
-    doubt = _Doubt(violation, frame, given, traffic)
-    return bool(callers) and all(doubt.is_safe(caller, caller, 1) for caller in callers)
+def _is_internal(body: Body, program: Program) -> bool:
+    declarations = [] if MethodId.parse(body.id).part else program.declarations(method_of(body.id))
+    return len(declarations) == 1 and (not body.has_receiver or not declarations[0].flags & PUBLIC)
 
 
-def _given_objects(violation: Violation, frame: Frame) -> set[tuple[int, Place]]:
-    """The role and the places, in the callers' reach, of the object with which the violation begins."""
-    objects = [each for step in violation.trail if len(step.chain) == 1 for each in step.objects]
-    first = min([role for role, _ in objects], default=NO_ROLE)
-    return {
-        (role, place)
-        for role, value in objects
-        if role == first
-        for place in frame.reach.origins(frame.actions.spot(Place(value)), violation.protocol.mask)
-        if place.root < frame.body.parameter_count
-    }
-
-
-class _Doubt:
-    def __init__(
-        self, violation: Violation, frame: Frame, given: set[tuple[int, Place]], traffic: TrafficAnalysis
-    ) -> None:
+class _Latent:
+    def __init__(self, violation: Violation, protocols: Protocols, program: Program) -> None:
         self._violation = violation
-        self._frame = frame
-        self._given = given
-        self._traffic = traffic
+        self._protocols = protocols
+        self._program = program
 
-    def is_safe(self, caller: str, start: str, height: int) -> bool:
-        """Whether the caller's calls are safe, when the analysis starts at `start` or further up."""
-        program = self._frame.program
-        if self._is_safe_from(caller, start):
-            return True
-        above = program.callers(start) if height < _HIGHEST_CALLER and is_private(start, program) else ()
-        return bool(above) and all(self.is_safe(caller, each, height + 1) for each in above)
+    def given_places(self, body: Body) -> list[Place]:
+        """Where the callers have the object with which the violation begins."""
+        objects = [each for step in self._violation.trail if len(step.chain) == 1 for each in step.objects]
+        first = min([role for role, _ in objects], default=NO_ROLE)
+        places = [Place(value) for role, value in objects if role == first and self._violation.exit is None]
+        return self._outer(body, places)
 
-    def _is_safe_from(self, caller: str, start: str) -> bool:
-        frame, protocol = self._frame, self._violation.protocol
-        watch = _Watch(frame.program, self._traffic, frame.body.id)
-        unproven = {Point(caller, index) for index, _ in calls_of(frame.body.id, caller, frame.program)}
-        for site, entry in watch.run_from(start, protocol):
-            fact = entry.fact
-            if any(role == fact.subject and place in fact.names[role] for role, place in self._given):
-                result = run_callee(frame, protocol, entry, watch)
-                if result is None or identity(self._violation) in map(identity, result.violations):
+    def is_safe(self, method: Body, trace: Trace, given: list[Place], height: int) -> bool:
+        """Whether no call of the method leads along the trace."""
+        program = self._program
+        callers = [program.body(each) for each in program.callers(method.id) if each != method.id]
+        for caller in callers:
+            calls = calls_of(method.id, caller.id, program) if caller else []
+            if caller is None or not calls:
+                return False
+            for index, call in calls:
+                longer = through_call(any_way_to(caller, index), index, method, trace)
+                places = [at for place in given if (at := bind(place, call.operands, NO_VALUE))]
+                if verdict_on(caller, longer, program, self._violation.error.excuses) is Verdict.REFUTED:
+                    continue
+                if places and self._is_in_order(caller, index, method.id, places):
+                    continue
+                may_pass_on = height < _HIGHEST_CALLER and is_private(caller.id, program)
+                if not (
+                    may_pass_on and self.is_safe(caller, longer, self._outer(caller, places), height + 1)
+                ):
                     return False
-                unproven.discard(site)
-        return not unproven
+        return bool(callers)
+
+    def _is_in_order(self, caller: Body, index: int, callee: str, places: list[Place]) -> bool:
+        protocol, cases = self._violation.protocol, Cases(self._protocols, self._program)
+        entries = _entries(caller, index, places, protocol, self._protocols, self._program)
+        results = [cases.enter(callee, protocol, entry, Point(caller.id, index)) for entry in entries]
+        return bool(results) and all(
+            each is not None and identity(self._violation) not in map(identity, each.violations)
+            for each in results
+        )
+
+    def _outer(self, body: Body, places: list[Place]) -> list[Place]:
+        actions = actions_in(body, self._protocols, self._program)
+        actions.track(places)
+        reach, mask = Reach(actions, []), self._violation.protocol.mask
+        origins = [each for place in places for each in reach.origins(actions.names.path_of(place), mask)]
+        return [each for each in origins if each.root < body.parameter_count]
+
+
+class _Watch(Cases):
+    """Notes the facts with which one call is entered."""
+
+    def __init__(self, protocols: Protocols, program: Program, site: Point) -> None:
+        super().__init__(protocols, program)
+        self.entries: dict[Entry, None] = {}
+        self._site = site
+
+    def enter(self, callee: str, protocol: Protocol, entry: Entry, site: Point) -> Result | None:
+        if site == self._site and entry.fact.subject != NO_ROLE:
+            self.entries[entry] = None
+        return super().enter(callee, protocol, entry, site)
+
+
+def _entries(
+    caller: Body, index: int, places: list[Place], protocol: Protocol, protocols: Protocols, program: Program
+) -> list[Entry]:
+    actions = actions_in(caller, protocols, program)
+    actions.track(places)
+    reach, watch = Reach(actions, []), _Watch(protocols, program, Point(caller.id, index))
+    wanted = [each for place in places for each in reach.origins(actions.names.path_of(place), protocol.mask)]
+    result = Flow(Frame(actions, reach), protocol, watch, wanted, True).run(Entry(no_objects(protocol)))
+    return [] if result is None else list(watch.entries)

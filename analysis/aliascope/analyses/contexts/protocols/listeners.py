@@ -18,35 +18,40 @@ from typing import Final, NamedTuple
 
 from aliascope.analyses.aliases.summary import summary_at
 from aliascope.analyses.calls.policy import callee_of
-from aliascope.analyses.typestate.actions import bind
-from aliascope.analyses.typestate.checker import Checker, check
-from aliascope.analyses.typestate.facts import NO_DOUBT, Chain, Entry, Fact, Point, Step, Violation
+from aliascope.analyses.contexts.protocols.ways import Hop, ways_to_calls, ways_to_elements
+from aliascope.analyses.fields.contents import users_of
+from aliascope.analyses.typestate.actions import Actions
+from aliascope.analyses.typestate.cases import Cases
+from aliascope.analyses.typestate.checker import Checker, candidates_in
+from aliascope.analyses.typestate.facts import UNGUARDED, Chain, Entry, Fact, Point, Step, Violation
 from aliascope.analyses.typestate.frame import Frame
+from aliascope.analyses.typestate.open_questions import touched_by
 from aliascope.analyses.typestate.origins import is_exempt
-from aliascope.analyses.typestate.places import Place
+from aliascope.analyses.typestate.places import Place, bind
 from aliascope.analyses.typestate.protocol import NO_ROLE, Protocol
+from aliascope.analyses.typestate.reach import Reach
+from aliascope.analyses.typestate.summaries import actions_in
 from aliascope.frontend.symbols.model import ABSTRACT, FINAL
+from aliascope.frontend.symbols.types import is_reference, top_level
 from aliascope.ir.body import Body, BodyKind
-from aliascope.ir.fields import CAPTURE_PREFIX, ELEMENTS, KEYS, STRUCTURE, Field
-from aliascope.ir.instructions import NO_VALUE, Call, Constant, Copy, Dispatch, Instruction, Load, New, Store
+from aliascope.ir.fields import CAPTURE_PREFIX, STRUCTURE, Field
+from aliascope.ir.instructions import (
+    NO_VALUE,
+    Call,
+    Constant,
+    Dispatch,
+    Instruction,
+    Load,
+    New,
+    Return,
+    Store,
+)
+from aliascope.ir.loops import loops_of
+from aliascope.ir.method_ids import MethodId
 from aliascope.ir.program import Program
 
-_DEEPEST_USE: Final = 4
 _COLLECTION: Final = 0
 """The first role of a protocol over elements."""
-
-
-class Hop(NamedTuple):
-    """One instruction on the way down to the use of a value."""
-
-    body: Body
-    position: int
-    operands: tuple[int, ...]
-    """What becomes the parameters of the next body. For a store, its base."""
-
-    @property
-    def point(self) -> Point:
-        return Point(self.body.id, self.position)
 
 
 class Notifier(NamedTuple):
@@ -55,6 +60,18 @@ class Notifier(NamedTuple):
     """Down to the call on the element."""
     violation: Violation
     """What a change at that call would be."""
+
+
+class _Visit(NamedTuple):
+    """A loop that calls the elements of a collection. It may be that of a model."""
+
+    place: Place
+    collection: int
+    way: tuple[Hop, ...]
+    loop: Body
+    call: int
+    iterated: int
+    """The collection, as the body with the loop has it."""
 
 
 class Hazard(NamedTuple):
@@ -80,7 +97,8 @@ class Listeners:
         self._checker = checker
         self._protocol = protocol
         self._nest_of = nest_of
-        self._calls = checker.tabulation(program)
+        self._protocols = checker.protocols
+        self._actions: dict[str, Actions] = {}
         self._hazards: dict[str, list[Hazard]] = {}
 
     def hazards(self, body: Body) -> list[Hazard]:
@@ -94,166 +112,154 @@ class Listeners:
 
     def firing(self, body: Body, after: int, place: Place, notifier: Notifier) -> int | None:
         """The first call after this index that has the notifier go over the collection at the place."""
-        frame, first = self._frame(body), notifier.way[0]
-        places = self._aliases(frame, place)
+        places, first = self._aliases(body, place), notifier.way[0]
         if first.body.id == body.id:
             return first.position if first.position > after and notifier.place in places else None
-        for index, action in frame.actions.at.items():
+        for index, action in list(self._in(body).at.items()):
             iterated = [at for at, mask in action.touches if mask & self._protocol.creations]
-            is_iterated = any(not places.isdisjoint(self._aliases(frame, at)) for at in iterated)
+            is_iterated = any(not places.isdisjoint(self._aliases(body, at)) for at in iterated)
             if index > after and is_iterated and self._leads_to(action.callee, first.body.id, 2):
                 return index
         return None
 
     def is_local(self, body: Body, place: Place) -> bool:
-        return isinstance(self._frame(body).source(place.root), New)
+        return isinstance(body.source(place.root), New)
 
     def outer_places(self, body: Body, place: Place) -> list[Place]:
         """The names that the body's callers have for the place."""
-        return sorted(
-            [at for at in self._aliases(self._frame(body), place) if at.root < body.parameter_count]
-        )
+        return sorted([at for at in self._aliases(body, place) if at.root < body.parameter_count])
 
     def _candidates(self, body: Body) -> list[tuple[int, New]]:
-        """The objects of known class that are passed to a call which may add to a collection."""
-        made = {each.dest: each for each in body.instructions if isinstance(each, New)}
-        if body.has_receiver and "#" not in body.id:
-            made[0] = New(0, body.types[0])
-        found: dict[int, New] = {}
-        for instruction in body.instructions if made else ():
-            if isinstance(instruction, Copy) and instruction.value in made:
-                made[instruction.dest] = made[instruction.value]
-            elif isinstance(instruction, Call):
-                arguments = instruction.operands[instruction.dispatch is not Dispatch.STATIC :]
-                for new in [made[value] for value in arguments if value in made]:
-                    is_own = new.closure or self._program.is_source(new.type)
-                    if is_own and self._changed_by(callee_of(instruction, self._program)):
-                        found[new.dest] = new
-        return list(found.items())
+        """The objects whose class is known, and is the workspace's own."""
+        made = [each for each in body.instructions if isinstance(each, New)]
+        if body.has_receiver and not MethodId.parse(body.id).part:
+            made.append(New(0, body.types[0]))
+        return [(each.dest, each) for each in made if each.closure or self._program.is_source(each.type)]
 
-    def _changed_by(self, method: str) -> list[Place]:
-        touches = self._program.summary(self._checker.traffic, method).touches
-        return [place for place, mask in touches if mask & self._protocol.blamed]
-
-    def _methods_of(self, made: New) -> list[str]:
-        if made.closure:
-            return [made.closure]
-        program = self._program
-        symbols = [program.class_symbol(name) for name in sorted(program.ancestors(made.type))]
-        own = [symbol for symbol in symbols if symbol is not None and program.is_source(symbol.name)]
-        return [method.id for symbol in own for overloads in symbol.methods.values() for method in overloads]
-
-    def _uses(self, body: Body, value: int, depth: int) -> Iterator[tuple[Hop, ...]]:
-        """The ways down to where the value is put among elements, is called, or is passed to a function."""
-        copies = {value}
-        for index, use in enumerate(body.instructions):
-            if isinstance(use, Copy) and use.value in copies:
-                copies.add(use.dest)
-            elif isinstance(use, Store) and use.value in copies and use.field in (ELEMENTS, KEYS):
-                yield (Hop(body, index, (use.base,)),)
-            elif isinstance(use, Call) and not copies.isdisjoint(use.operands):
-                hop = Hop(body, index, use.operands)
-                if use.dispatch is Dispatch.VIRTUAL and use.operands[0] in copies:
-                    yield (hop,)
-                elif depth and (callee := self._program.body(callee_of(use, self._program))):
-                    for position, operand in enumerate(use.operands[: callee.parameter_count]):
-                        if operand in copies:
-                            yield from [(hop, *rest) for rest in self._uses(callee, position, depth - 1)]
+    def _changed_by(self, method: str) -> tuple[Place, ...]:
+        return touched_by(method, self._protocol.blamed, self._protocols, self._program)
 
     def _registered(self, body: Body, listener: int, made: New) -> Iterator[Hazard]:
-        ways = [
-            way
-            for way in self._uses(body, listener, _DEEPEST_USE)
-            if len(way) > 1 and isinstance(way[-1].body.instructions[way[-1].position], Store)
-        ]
-        changed = (
-            [name for method in self._methods_of(made) for name in self._changed_by(method)] if ways else []
-        )
-        for way in ways if changed else ():
-            field = self._field_on(way)
-            if any(field is None or _ends_in(name, field) or _is_capture(name) for name in changed):
-                yield from self._hazards_of(listener, made, way, field)
+        for way in ways_to_elements(body, listener, self._program):
+            place = self._lift(Place(0), way) if len(way) > 1 else None
+            field = None if place is None else self._field_on(way)
+            if place is not None and (field is not None or (not place.path and self.is_local(body, place))):
+                yield from self._hazards_of(listener, made, way, place, field)
 
     def _hazards_of(
-        self, listener: int, made: New, way: tuple[Hop, ...], field: Field | None
+        self, listener: int, made: New, way: tuple[Hop, ...], place: Place, field: Field | None
     ) -> Iterator[Hazard]:
-        body, place = way[0].body, self._lift(Place(0), way)
-        if place is None or (field is None and (place.path or not self.is_local(body, place))):
-            return
-        frame = self._frame(body)
-        places = self._aliases(frame, place)
-        for notifier in self._notifiers(body, place, field):
-            callback = self._callback(made, notifier.way[-1])
+        body = way[0].body
+        for visit in self._visits(body, place, field):
+            callback = self._callback(made, visit.way[-1])
+            changed = [
+                each
+                for each in self._changed_by(callback)
+                if field is None or _ends_in(each, field) or _is_capture(each)
+            ]
+            notifier = self._notifier(visit) if changed else None
+            if notifier is None:
+                continue
+            places = self._aliases(body, place)
             names = [
                 name
-                for name in self._changed_by(callback)
-                if not places.isdisjoint(self._aliases(frame, bind(name, (listener,), NO_VALUE)))
+                for name in changed
+                if not places.isdisjoint(self._aliases(body, bind(name, (listener,), NO_VALUE)))
                 or (name.root > 0 and self._is_passed(name, notifier))
             ]
-            change = self._change(callback, names, notifier) if names else ()
-            if change and not self._is_guarded(change, field) and not self._is_reported(change, notifier):
+            if (
+                names
+                and (change := self._change(callback, names, notifier))
+                and not self._is_reported(change, notifier)
+            ):
                 registration = tuple([hop.point for hop in way])
                 yield Hazard(place, field.name if field else "", registration, notifier, change)
 
-    def _notifiers(self, registrar: Body, place: Place, field: Field | None) -> Iterator[Notifier]:
-        bodies = [registrar] if field is None else self._nest_of(field.owner)
-        for body in bodies:
-            if field is not None and not any(self._reads(each, field) for each in body.instructions):
-                continue
-            frame = self._frame(body)
-            for collection, way, violation in self._notifications(frame):
-                origins = frame.reach.origins(frame.actions.spot(Place(collection)), self._protocol.mask)
-                for origin in origins:
+    def _visits(self, registrar: Body, place: Place, field: Field | None) -> Iterator[_Visit]:
+        for body in [registrar] if field is None else self._readers(field):
+            for visit in self._notifications(body):
+                for origin in sorted(self._aliases(body, visit.place)):
                     if origin == place if field is None else _ends_in(origin, field):
-                        start = Step((way[0].point,), None, ((_COLLECTION, collection),), 0)
-                        if not is_exempt(
-                            violation._replace(trail=(start,)), self._checker.protocols, self._program
-                        ):
-                            yield Notifier(origin, way, violation)
+                        yield visit._replace(place=origin)
 
-    def _reads(self, instruction: Instruction, field: Field) -> bool:
-        if isinstance(instruction, Call) and instruction.method.owner == field.owner:
-            got = self._program.summary(self._checker.traffic, callee_of(instruction, self._program)).result
-            return got is not None and _ends_in(got, field)
-        return isinstance(instruction, Load) and instruction.field == field
+    def _readers(self, field: Field) -> list[Body]:
+        """The bodies in the field's own file that load it, or call a getter of it."""
+        program = self._program
+        users = users_of(field, program, False)
+        getters = [each.id for each in users if self._returns(each, field)]
+        nest = top_level(field.owner)
+        callers = (
+            [
+                body
+                for body in self._nest_of(nest)
+                if any(isinstance(each, Call) and each.method.id in getters for each in body.instructions)
+            ]
+            if getters
+            else []
+        )
+        return list({each.id: each for each in (*users, *callers)}.values())
 
-    def _notifications(self, frame: Frame) -> Iterator[tuple[int, tuple[Hop, ...], Violation]]:
+    def _returns(self, body: Body, field: Field) -> bool:
+        results = [
+            each.value for each in body.instructions if isinstance(each, Return) and each.value != NO_VALUE
+        ]
+        return any(isinstance(load := body.source(value), Load) and load.field == field for value in results)
+
+    def _notifier(self, visit: _Visit) -> Notifier | None:
+        """None unless a change at the call on the element would be a violation."""
+        violation = self._if_changed(visit.loop, visit.call, visit.iterated)
+        if violation is None:
+            return None
+        start = Step((visit.way[0].point,), None, ((_COLLECTION, visit.collection),), 0)
+        if is_exempt(violation._replace(trail=(start,)), self._protocols, self._program):
+            return None
+        return Notifier(visit.place, visit.way, violation)
+
+    def _notifications(self, body: Body) -> Iterator[_Visit]:
         """Each collection whose elements are called, in a loop here or in a model such as `forEach`."""
-        body, actions = frame.body, frame.actions
-        for collection, element in self._loops(frame):
-            for way in self._uses(body, element, 2):
-                is_call = isinstance(way[-1].body.instructions[way[-1].position], Call)
-                if is_call and (violation := self._if_changed(body, way[0].position, collection)):
-                    yield collection, way, violation
-        for index, action in actions.at.items():
-            call, model = body.instructions[index], self._program.body(action.callee)
-            if isinstance(call, Call) and model is not None and model.kind is BodyKind.MODEL:
-                function = actions.first(call.operands[-1]) if call.operands else NO_VALUE
-                if closure := self._program.body(actions.closures.get(function, "")):
-                    for position, violation in self._applications(model):
-                        for way in self._uses(closure, position, 2):
-                            yield call.operands[0], (Hop(body, index, (function,)), *way), violation
+        program, actions = self._program, self._in(body)
+        for collection, element in self._loops(body):
+            for way in ways_to_calls(body, element, program):
+                yield _Visit(Place(collection), collection, way, body, way[0].position, collection)
+        for index, call in enumerate(body.instructions):
+            if not (
+                isinstance(call, Call) and call.operands and isinstance(body.source(call.operands[-1]), New)
+            ):
+                continue
+            function = call.operands[-1]
+            closure = program.body(actions.function(function))
+            model = program.body(callee_of(call, program)) if closure else None
+            if closure is None or model is None or model.kind is not BodyKind.MODEL:
+                continue
+            for iterated, element in self._loops(model):
+                for at, inner in enumerate(model.instructions):
+                    if (
+                        isinstance(inner, Call)
+                        and inner.dispatch is Dispatch.FUNCTION
+                        and element in inner.operands
+                    ):
+                        for way in ways_to_calls(closure, inner.operands.index(element), program):
+                            whole = (Hop(body, index, (function,)), *way)
+                            yield _Visit(
+                                Place(call.operands[0]), call.operands[0], whole, model, at, iterated
+                            )
 
-    def _applications(self, model: Body) -> Iterator[tuple[int, Violation]]:
-        """As which of its function's parameters a model passes each element."""
-        frame = self._frame(model)
-        for collection, element in self._loops(frame):
-            for index, call in enumerate(model.instructions):
-                if isinstance(call, Call) and call.dispatch is Dispatch.FUNCTION:
-                    violation = self._if_changed(model, index, collection)
-                    if violation is not None and element in call.operands:
-                        yield call.operands.index(element), violation
-
-    def _loops(self, frame: Frame) -> list[tuple[int, int]]:
+    def _loops(self, body: Body) -> list[tuple[int, int]]:
         """Each iterated collection, with the value of its element."""
-        protocol, first = self._protocol, frame.actions.first
-        matches = [m for action in frame.actions.at.values() for m in action.matches if m.operands]
-        events = [match for match in matches if match.pattern.event.bit & protocol.mask]
+        protocol, names = self._protocol, self._in(body).names
+        calls = (
+            [at for at, each in enumerate(body.instructions) if isinstance(each, Call)]
+            if loops_of(body)
+            else []
+        )
+        events = [
+            m for at in calls for m in names.matches(at) if m.operands and m.pattern.event.bit & protocol.mask
+        ]
         sources = {m.result: m.operands[0][1] for m in events if m.pattern.event.bit & protocol.creations}
         return [
-            (sources[first(match.operands[0][1])], match.result)
+            (sources[names.first(match.operands[0][1])], match.result)
             for match in events
-            if match.pattern.result == protocol.latest and first(match.operands[0][1]) in sources
+            if match.pattern.result == protocol.latest and names.first(match.operands[0][1]) in sources
         ]
 
     def _if_changed(self, body: Body, index: int, collection: int) -> Violation | None:
@@ -261,8 +267,13 @@ class Listeners:
         changed = replace(
             body, instructions=(*body.instructions[:index], change, *body.instructions[index + 1 :])
         )
-        violations = check(Frame(changed, self._program, self._checker.traffic), self._protocol, self._calls)
-        return next((each for each in violations if each.mark == (Point(body.id, index),)), None)
+        actions = actions_in(changed, self._protocols, self._program)
+        actions.track([Place(collection)])
+        reach = Reach(actions, [])
+        found = candidates_in(
+            Frame(actions, reach), self._protocol, reach.suspects(self._protocol)
+        ).violations
+        return next((each for each in found if each.mark == (Point(body.id, index),)), None)
 
     def _callback(self, made: New, hop: Hop) -> str:
         program, call = self._program, hop.body.instructions[hop.position]
@@ -281,7 +292,7 @@ class Listeners:
     def _change(self, callback: str, names: list[Place], notifier: Notifier) -> Chain:
         """Where the callback, run in the middle of the iteration, leaves the collection changed."""
         protocol, violation, call = self._protocol, notifier.violation, notifier.way[-1]
-        sources = enumerate(map(self._frame(call.body).source, call.operands))
+        sources = enumerate(map(call.body.source, call.operands))
         constants = [(at, each.literal or 0) for at, each in sources if isinstance(each, Constant)]
         during = next(step for step in violation.trail if step.event and step.event.bit & protocol.creations)
         assert during.event is not None
@@ -293,30 +304,40 @@ class Listeners:
         entry = Entry(
             Fact(tuple(roles), during.event.creates, state), tuple([(at, (n, n)) for at, n in constants])
         )
-        result = self._calls.enter(callback, protocol, entry, violation.mark[0])
-        for fact, _, thrown, _, _ in result.outcomes if result else ():
-            if fact.state in violation.error.states and fact.doubt == NO_DOUBT and not thrown:
+        result = Cases(self._protocols, self._program).enter(callback, protocol, entry, violation.mark[0])
+        for outcome in result.outcomes if result else ():
+            fact = outcome.fact
+            is_changed = (
+                fact.state in violation.error.states and fact.guard == UNGUARDED and not outcome.thrown
+            )
+            if is_changed and not self._is_deferred(fact.mark, notifier):
                 return fact.mark
         return ()
 
-    def _is_passed(self, name: Place, notifier: Notifier) -> bool:
-        """Whether the notifier itself hands the listener the way to the collection."""
-        return notifier.place in self._aliases(
-            self._frame(notifier.way[0].body), self._lift(name, notifier.way)
-        )
-
-    def _is_guarded(self, change: Chain, field: Field | None) -> bool:
-        """Whether the collection's class consults a flag or counter, which may say that it is notifying."""
-        bodies = [self._program.body(point.method) for point in change[1:]]
-        return field is not None and any(
+    def _is_deferred(self, change: Chain, notifier: Notifier) -> bool:
+        """Whether the way to the change consults a field that is set as the notifier starts."""
+        program, notifying = self._program, notifier.way[0].body
+        setters = [notifying, *filter(None, map(program.body, program.callers(notifying.id)))]
+        stores = [
+            each.field
+            for body in setters
+            for each in body.instructions
+            if isinstance(each, Store) and not is_reference(each.field.type)
+        ]
+        bodies = [self._program.body(point.method) for point in change]
+        return any(
             isinstance(load, Load)
-            and load.field.owner == field.owner
-            and load.field.type in ("boolean", "int")
+            and load.field in stores
+            and not load.field.is_ghost
             and not load.field.flags & FINAL
             for body in bodies
             if body is not None
             for load in body.instructions
         )
+
+    def _is_passed(self, name: Place, notifier: Notifier) -> bool:
+        """Whether the notifier itself hands the listener the way to the collection."""
+        return notifier.place in self._aliases(notifier.way[0].body, self._lift(name, notifier.way))
 
     def _is_reported(self, change: Chain, notifier: Notifier) -> bool:
         violations = self._checker.violations(notifier.way[0].body.id, self._program)
@@ -335,7 +356,7 @@ class Listeners:
             bound = bind(place, hop.operands, NO_VALUE)
             if bound is None:
                 return None
-            place = self._frame(hop.body).actions.spot(bound)
+            place = self._in(hop.body).names.path_of(bound)
             if hop is not way[0] and place.root >= hop.body.parameter_count:
                 return None
         return place
@@ -344,23 +365,22 @@ class Listeners:
         """The field from which the collection of a registration is read."""
         position = 0
         for hop in reversed(way):
-            frame = self._frame(hop.body)
-            position = frame.actions.first(hop.operands[position])
-            if (source := frame.source(position)) is not None:
+            position = self._in(hop.body).names.first(hop.operands[position])
+            if (source := hop.body.source(position)) is not None:
                 return _field_read(source, self._program)
         return None
 
-    def _aliases(self, frame: Frame, place: Place | None) -> set[Place]:
-        return (
-            set()
-            if place is None
-            else set(frame.reach.origins(frame.actions.spot(place), self._protocol.same))
-        )
+    def _aliases(self, body: Body, place: Place | None) -> set[Place]:
+        if place is None:
+            return set()
+        actions = self._in(body)
+        actions.track([place])
+        return set(Reach(actions, []).origins(actions.names.path_of(place), self._protocol.same))
 
-    def _frame(self, body: Body) -> Frame:
-        frame = self._calls.frame(body.id)
-        assert frame is not None
-        return frame
+    def _in(self, body: Body) -> Actions:
+        if body.id not in self._actions:
+            self._actions[body.id] = actions_in(body, self._protocols, self._program)
+        return self._actions[body.id]
 
 
 def _field_read(instruction: Instruction, program: Program) -> Field | None:

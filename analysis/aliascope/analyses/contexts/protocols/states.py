@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 from aliascope.analyses.contexts.protocols.callers import passed_states
-from aliascope.analyses.typestate.checker import Checker, Tabulation
+from aliascope.analyses.typestate.cases import Cases
+from aliascope.analyses.typestate.checker import Checker
 from aliascope.analyses.typestate.facts import Entry, Point
 from aliascope.analyses.typestate.flow import Flow, no_objects
 from aliascope.analyses.typestate.frame import Frame
 from aliascope.analyses.typestate.places import Place
 from aliascope.analyses.typestate.protocol import INITIAL, NO_ROLE
-from aliascope.ir.body import Body
+from aliascope.analyses.typestate.reach import Reach
+from aliascope.analyses.typestate.summaries import Summaries, actions_in
+from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.program import Program
 
 
 def probed_states(body: Body, values: list[int], program: Program, checker: Checker) -> list[str]:
-    frame = Frame(body, program, checker.traffic)
+    actions = actions_in(body, checker.protocols, program)
+    actions.track(map(Place, values))
+    frame = Frame(actions, Reach(actions, []))
     wanted = [
-        place for value in values for place in frame.reach.origins(frame.actions.spot(Place(value)), -1)
+        place for value in values for place in frame.reach.origins(frame.names.path_of(Place(value)), -1)
     ]
     remarks: list[str] = []
     for protocol in checker.protocols.all:
@@ -24,7 +29,7 @@ def probed_states(body: Body, values: list[int], program: Program, checker: Chec
             frame.reach.events.get(place, 0) & protocol.mask & ~protocol.escape.bit for place in wanted
         ):
             continue
-        flow = Flow(frame, protocol, Tabulation(program, checker.traffic), wanted, is_root=True)
+        flow = Flow(frame, protocol, Cases(checker.protocols, program), wanted, is_root=True)
         if flow.run(Entry(no_objects(protocol))) is None:
             continue
         facts = [path.fact for path in flow.probed if path.fact.subject != NO_ROLE]
@@ -38,12 +43,14 @@ def probed_states(body: Body, values: list[int], program: Program, checker: Chec
 def argument_states(
     method: str, parameter: int, checker: Checker, program: Program
 ) -> dict[Point, list[str]]:
-    traffic = checker.traffic
-    events = dict(program.summary(traffic, method).touches).get(Place(parameter), 0)
+    summary = Summaries(checker.protocols, program, BodyKind.METHOD).ask(method, Place(parameter))
+    events = dict(summary.touches).get(Place(parameter), 0)
     found: dict[Point, list[str]] = {}
     for protocol in checker.protocols.all:
         if events & protocol.mask & ~protocol.escape.bit:
-            for site, states in passed_states(method, parameter, protocol, program, traffic).items():
+            for site, states in passed_states(
+                method, parameter, protocol, checker.protocols, program
+            ).items():
                 if states != [INITIAL]:
                     names = " or ".join([f"`{protocol.states[state]}`" for state in states])
                     found.setdefault(site, []).append(f"in the state {names} of `{protocol.name}`")

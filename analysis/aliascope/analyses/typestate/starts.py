@@ -1,0 +1,187 @@
+"""Where the check of a method starts: the objects on which its events could add up to an error.
+
+Most methods have none, and then no callee is looked at.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+
+from aliascope.analyses.typestate.actions import Actions
+from aliascope.analyses.typestate.matching import Match
+from aliascope.analyses.typestate.naming import Names
+from aliascope.analyses.typestate.places import RESULT, STATIC, Place, field_of
+from aliascope.analyses.typestate.protocol import NO_ROLE, Meaning, Protocols
+from aliascope.analyses.typestate.summaries import Summaries
+from aliascope.analyses.typestate.targets import callee_in
+from aliascope.frontend.symbols.model import CONSTRUCTOR, PRIVATE, PROTECTED
+from aliascope.frontend.symbols.model import STATIC as STATIC_FLAG
+from aliascope.frontend.symbols.types import erased_name
+from aliascope.ir.body import Body
+from aliascope.ir.fields import CAPTURE_PREFIX, Field
+from aliascope.ir.instructions import NO_VALUE, Call, Dispatch, Load, New, Store
+from aliascope.ir.loops import loops_around
+from aliascope.ir.program import Program, TargetKind
+
+
+def starting_places(actions: Actions, entry: list[Match]) -> list[Place]:
+    body, program = actions.body, actions.program
+    places = [Place(match.result) for match in entry]
+    passed: list[tuple[int, Call]] = []
+    has_function = any(isinstance(each, New) and actions.function(each.dest) for each in body.instructions)
+    for index, each in enumerate(body.instructions):
+        if isinstance(each, Call):
+            places += _named_by_events(actions.names.matches(index))
+            if not each.method.owner.startswith("java.") or program.target(each).kind is TargetKind.FUNCTION:
+                passed.append((index, each))
+                places += _made_by(each, actions)
+            if has_function and any(actions.function(value) for value in each.operands[1:] or each.operands):
+                places += _visited_by(each, actions)
+        elif isinstance(each, Store) and each.field.name.startswith(CAPTURE_PREFIX):
+            places += [Place(each.value)] if _has_state(each.field.type, actions.protocols, program) else []
+    return [*places, *_passed_twice(passed, actions)]
+
+
+def _named_by_events(matches: list[Match]) -> Iterator[Place]:
+    """An event on a collection alone starts nothing: it is found from the iterator that it would disturb."""
+    for pattern, operands, result in matches:
+        protocol = pattern.protocol
+        if pattern.meaning is Meaning.EVENT and (not protocol.later or pattern.event.bit & protocol.later):
+            yield from [Place(value) for role, value in operands if role != protocol.latest]
+            if pattern.result not in (NO_ROLE, protocol.latest):
+                yield Place(result)
+
+
+def _made_by(call: Call, actions: Actions) -> list[Place]:
+    """The result, if the callee may have left an obligation with it."""
+    is_constructor = call.method.name == CONSTRUCTOR and call.dispatch is Dispatch.SPECIAL
+    result = call.operands[0] if is_constructor else call.dest
+    if result == NO_VALUE or actions.protocols.owed_types.isdisjoint(
+        actions.program.ancestors(actions.body.types[result])
+    ):
+        return []
+    callee = callee_in(call, actions.body, actions.program)
+    places = [Place(0) if is_constructor else Place(RESULT)]
+    found = [Place(result)] if actions.ask(callee, places[0]).made else []
+    if is_constructor and result != 0:
+        fields = actions.program.cached(_stateful_fields, (actions.protocols, actions.body.types[result]))
+        found += [field_of(result, each) for each in fields if not each.flags & STATIC_FLAG]
+    return found
+
+
+def _visited_by(call: Call, actions: Actions) -> list[Place]:
+    """The collections that a callee may go over while it runs a function."""
+    body, program, protocols = actions.body, actions.program, actions.protocols
+    places: list[Place] = []
+    for value in call.operands:
+        if not protocols.visited_types.isdisjoint(program.ancestors(body.types[value])):
+            places.append(Place(value))
+    for field in program.cached(_visited_fields, (protocols, call.method.owner)):
+        is_static = bool(field.flags & STATIC_FLAG)
+        if is_static or call.dispatch is not Dispatch.STATIC:
+            places.append(field_of(STATIC if is_static else call.operands[0], field))
+    return places
+
+
+def _passed_twice(calls: list[tuple[int, Call]], actions: Actions) -> list[Place]:
+    """The objects on which two callees, or one that is called again, may act in turn."""
+    body, program, protocols = actions.body, actions.program, actions.protocols
+    counts: Counter[Place] = Counter()
+    for index, call in calls:
+        places: list[Place] = []
+        for value in call.operands:
+            type_ = body.types[value]
+            if not protocols.object_types.isdisjoint(program.ancestors(type_)):
+                is_variable = not isinstance(body.source(value), Load)
+                if _has_state(type_, protocols, program) or call.operands.count(value) > 1:
+                    places.append(Place(value))
+                elif is_variable and any(_is_final_event(user, actions) for user in body.users()[value]):
+                    places += [Place(value)] * 2
+            fields = program.cached(_stateful_fields, (protocols, type_))
+            places += [field_of(value, each) for each in fields if not each.flags & STATIC_FLAG]
+        fields = program.cached(_stateful_fields, (protocols, call.method.owner))
+        places += [field_of(STATIC, each) for each in fields if each.flags & STATIC_FLAG]
+        weight = 2 if places and loops_around(body, index) else 1
+        for place in places:
+            counts[actions.names.path_of(place)] += weight
+    return [place for place, count in counts.items() if count > 1 and len(place.path) <= 1]
+
+
+def _is_final_event(index: int, actions: Actions) -> bool:
+    matches = actions.names.matches(index) if isinstance(actions.body.instructions[index], Call) else []
+    return any(match.pattern.event.bit & match.pattern.protocol.finals for match in matches)
+
+
+def _has_state(type_: str, protocols: Protocols, program: Program) -> bool:
+    return not protocols.stateful_types.isdisjoint(program.ancestors(type_))
+
+
+def _stateful_fields(key: tuple[Protocols, str], program: Program) -> tuple[Field, ...]:
+    """The fields of a class, with those that it inherits, whose objects its methods may use up."""
+    protocols, class_name = key
+    return tuple(
+        field
+        for field in _fields(class_name, program)
+        if _has_state(field.type, protocols, program)
+        and (not field.flags & (PRIVATE | PROTECTED) or program.cached(_first_events, (protocols, field)))
+    )
+
+
+def _visited_fields(key: tuple[Protocols, str], program: Program) -> tuple[Field, ...]:
+    protocols, class_name = key
+    fields = _fields(class_name, program)
+    return tuple(
+        each for each in fields if not protocols.visited_types.isdisjoint(program.ancestors(each.type))
+    )
+
+
+def _fields(class_name: str, program: Program) -> list[Field]:
+    owners = (
+        sorted(filter(program.is_source, program.ancestors(class_name)))
+        if program.is_source(class_name)
+        else []
+    )
+    symbols = [symbol for symbol in map(program.class_symbol, owners) if symbol is not None]
+    return [
+        Field(each.owner, each.name, erased_name(each.type), each.flags)
+        for symbol in symbols
+        for each in symbol.fields.values()
+    ]
+
+
+def _first_events(key: tuple[Protocols, Field], program: Program) -> bool:
+    """Whether the file that declares a field moves the object in it out of its first state."""
+    protocols, field = key
+    for body in map(program.body, program.field_users(field._replace(flags=PRIVATE))):
+        if body is not None and _moves(field, body, protocols, program):
+            return True
+    return False
+
+
+def _moves(field: Field, body: Body, protocols: Protocols, program: Program) -> bool:
+    names = Names(body, protocols, program)
+    loads = [
+        each.dest for each in body.instructions if isinstance(each, Load) and each.field[:2] == field[:2]
+    ]
+    for value in loads:  # grows while it is walked
+        for index in body.users()[value]:
+            user = body.instructions[index]
+            if not isinstance(user, Call):
+                loads += (
+                    [user.dest]
+                    if user.dest != NO_VALUE and names.first(user.dest) == names.first(value)
+                    else []
+                )
+                continue
+            if value != user.operands[0] or user.dispatch is Dispatch.STATIC:
+                callee = callee_in(user, body, program)
+                summary = Summaries(protocols, program, body.kind, 2).ask(
+                    callee, Place(user.operands.index(value))
+                )
+                if any(mask & protocols.first_events for _, mask in summary.touches):
+                    return True
+            for pattern, operands, _ in names.matches(index):
+                if pattern.event.bit & protocols.first_events and value in [each for _, each in operands]:
+                    return True
+    return False
