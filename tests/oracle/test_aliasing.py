@@ -2,7 +2,7 @@
 
 import pytest
 
-from aliascope.analyses.aliases import flow, loads
+from aliascope.analyses.aliases import fields, flow
 from tests.oracle import aliasing, iterating
 
 SEEDS = range(3)
@@ -16,15 +16,15 @@ def observations():
 def test_no_run_refutes_an_alias(observations):
     faults, counts = aliasing.compare(SEEDS, observations)
     assert faults == []
-    assert counts["must"] > counts["seen must"] / 2 > 0
-    assert counts["distinct"] > counts["seen distinct"] * 3 / 4 > 0
+    assert counts["must"] > counts["seen must"] * 0.85 > 0
+    assert counts["distinct"] > counts["seen distinct"] * 0.92 > 0
 
 
 @pytest.mark.parametrize(
     ("owner", "name", "broken"),
     [
         (flow.AliasFlow, "_escape", lambda self, families, values: families),
-        (loads, "_may_be_one", lambda written, read: False),
+        (fields, "_weakened", lambda fact, stored: fact),
     ],
     ids=["nothing escapes", "no store changes a field"],
 )

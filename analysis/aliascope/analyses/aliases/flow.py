@@ -23,7 +23,7 @@ from typing import Final, TypeAlias
 
 from aliascope.analyses.aliases.liveness import live_after_phis, phis_of, targets_of
 from aliascope.analyses.aliases.loads import AvailableLoads
-from aliascope.analyses.aliases.summary import result_of, sources_of, summary_at
+from aliascope.analyses.aliases.summary import ALIASES, AliasSummary, result_of, sources_of, summary_at
 from aliascope.frontend.symbols.model import ABSTRACT, INTERFACE
 from aliascope.frontend.symbols.types import NULL, is_reference
 from aliascope.ir.body import Body
@@ -41,23 +41,28 @@ _MOST_FAMILIES: Final = 48
 class AliasSets:
     """The alias sets at one point. Ask only about values that are live there."""
 
-    def __init__(self, flow: AliasFlow, families: list[Family]) -> None:
+    def __init__(self, flow: AliasFlow, families: list[Family], index: int) -> None:
         self.families = families
         self._flow = flow
+        self._index = index
 
     def must(self, first: int, second: int) -> bool:
-        if self._flow.same[first] == self._flow.same[second]:
+        if self._flow.loads.are_same(first, second, self._index):
             return True
         both = self._flow.bits[first] | self._flow.bits[second]
         touched = [sure for sure, maybe in self.families if (sure | maybe) & both]
         return bool(touched) and all(sure & both == both for sure in touched)
 
     def may(self, first: int, second: int) -> bool:
-        if self._flow.same[first] == self._flow.same[second]:
+        if self._flow.loads.are_same(first, second, self._index):
             return True
         both = self._flow.bits[first] | self._flow.bits[second]
         is_shared = any((sure | maybe) & both == both for sure, maybe in self.families)
-        return is_shared and self._flow.types_agree(first, second)
+        return (
+            is_shared
+            and self._flow.loads.may_be_same(first, second)
+            and self._flow.types_agree(first, second)
+        )
 
     def is_null(self, value: int) -> bool:
         return not any((sure | maybe) & self._flow.bits[value] for sure, maybe in self.families)
@@ -71,7 +76,8 @@ class AliasFlow:
     """Solves one body. In `entry`, parameter `n` is bit `n + 1`; by default any may be one object."""
 
     def __init__(self, body: Body, program: Program, entry: Iterable[Family] | None = None) -> None:
-        self.same = AvailableLoads(body, program).same
+        self.loads = AvailableLoads(body, program)
+        self.same = self.loads.same
         self.is_widened = False
         self._body = body
         self._program = program
@@ -87,7 +93,11 @@ class AliasFlow:
 
     def before(self, index: int) -> AliasSets:
         number = self._body.block_of(index)
-        return AliasSets(self, self._run(number, index))
+        return AliasSets(self, self._run(number, index), index)
+
+    def summary_at(self, index: int, call: Call) -> AliasSummary:
+        """A model's summary does not hold for an object that has its own code for the method."""
+        return ALIASES.unknown if index in self.loads.overridden else summary_at(call, self._program)
 
     def types_agree(self, first: int, second: int) -> bool:
         """The type filter, applied when a pair is asked about rather than to each set as it is made."""
@@ -120,6 +130,8 @@ class AliasFlow:
             number = heappop(pending)
             families = self._run(number, blocks[number].end)
             for target in targets_of(blocks[number]):
+                if self.loads.is_never_taken(number, target):
+                    continue
                 if self._join(target, self._along(number, target, families)) and target not in pending:
                     heappush(pending, target)
 
@@ -133,7 +145,7 @@ class AliasFlow:
             elif isinstance(instruction, Effect):
                 families = self._escape(families, instruction.operands)
             elif isinstance(instruction, Call):
-                summary = summary_at(instruction, self._program)
+                summary = self.summary_at(index, instruction)
                 families = self._escape(families, summary.escaping_operands(instruction))
                 copied = summary.returned_operands(instruction)
             dest = instruction.dest
@@ -151,7 +163,9 @@ class AliasFlow:
 
     def _define(self, families: list[Family], index: int, copied: list[int]) -> list[Family]:
         bit = self.bits[self._body.instructions[index].dest]
-        result = result_of(self._body, index, self._program)
+        result = (
+            ALIASES.unknown if index in self.loads.overridden else result_of(self._body, index, self._program)
+        )
         sources = _union([self.bits[value] for value in copied])
         is_copy = bool(sources) and result.returns_only_parameters
         for value in copied:
@@ -182,7 +196,7 @@ class AliasFlow:
         """The sets after the parallel copy of this one edge (ISMM algorithm 2)."""
         block, live = self._body.blocks[target], self._live[target]
         position = block.predecessors.index(source)
-        phis = phis_of(self._body, block)
+        phis = [phi for phi in phis_of(self._body, block) if self.same[phi.dest] == phi.dest]
         kept = live & ~_union([self.bits[phi.dest] for phi in phis]) | ESCAPED
         copies: dict[int, int] = {}
         for phi in phis:

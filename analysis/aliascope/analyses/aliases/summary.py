@@ -75,7 +75,7 @@ class AliasAnalysis(Analysis[AliasSummary, None]):
                 summary = _union(
                     summary, made._replace(escaped=made.escaped or (made.fresh and value in stored))
                 )
-        return summary._replace(getter_of=_field_returned(body)), None
+        return summary._replace(getter_of=field_returned(body)), None
 
     def given(self, method_id: str, program: Program) -> AliasSummary | None:
         """A library method that has no model is known by its effect signature."""
@@ -167,7 +167,7 @@ def _parameters(values: list[int], body: Body) -> int:
     return sum([1 << value for value in values if value < body.parameter_count])
 
 
-def _field_returned(body: Body) -> Field | None:
+def field_returned(body: Body) -> Field | None:
     if len(body.instructions) != 2 or not body.has_receiver:
         return None
     load, last = body.instructions

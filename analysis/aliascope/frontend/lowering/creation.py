@@ -209,7 +209,7 @@ def array_initializer(frame: Frame, node: Node, type_: Type, origin: Span | None
         type_ = ArrayType(UNKNOWN)
     builder.origin = origin or frame.unit.origin(node, node.children[0], WRITTEN | frame.flags)
     erased = erased_name(type_)
-    array = builder.emit(New(builder.value(erased), erased, is_empty=not parts(node)))
+    array = builder.emit(New(builder.value(erased), erased, is_empty=not parts(node), is_filled=True))
     has_literal = False
     for element in parts(node):
         if element.type.endswith("_literal"):
