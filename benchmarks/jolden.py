@@ -13,8 +13,9 @@ from pathlib import Path
 from statistics import mean
 from typing import NamedTuple
 
+from aliascope.analyses.shapes.request import attempt_budget
 from aliascope.ir.body import BodyKind
-from tests.contexts.comparison import FACTS, Score, compare, watch_everything
+from tests.contexts.comparison import Score, compare, watch_everything
 from tests.contexts.snapshots import take_snapshots
 from tests.support import Analysed
 
@@ -29,12 +30,12 @@ class Program(NamedTuple):
 
 
 PROGRAMS = {
-    "bh": Program("BH -b 12 -s 2 -p", "Tree.stepSystem", (100, 96, 96)),
+    "bh": Program("BH -b 40 -s 2 -p", "Tree.stepSystem", (100, 96, 96)),
     "bisort": Program("BiSort -s 32 -p", "Value.bisort"),
     "em3d": Program("Em3d -n 8 -d 3 -p", "BiGraph.compute", (100, 100, 99)),
     "health": Program("Health -l 3 -t 40 -s 1 -p", "Village.simulate"),
     "mst": Program("MST -v 12 -p", "MST.computeMST"),
-    "perimeter": Program("Perimeter -l 4 -p", "GreyNode.perimeter"),
+    "perimeter": Program("Perimeter -l 12 -p", "GreyNode.perimeter"),
     "power": Program("Power", "Root.compute"),
     "treeadd": Program("TreeAdd -l 4 -p", "TreeNode.addTree"),
     "tsp": Program("TSP -c 600 -p", "Tree.tsp", (100, 100, 98)),
@@ -49,8 +50,10 @@ def main():
     parser.add_argument("--every-method", action="store_true", help="time every graph, and give the slowest")
     parser.add_argument("--verbose", action="store_true", help="list the facts that are not exact")
     arguments = parser.parse_args()
-    print("| Program | Graph of | CPU s | Regions | Layouts | Sharing | Published | Contradicted |")
-    print("|---" * 8 + "|")
+    print(
+        "| Program | Graph of | CPU s | Regions | Layouts | Interference | Published | Field sharing | Contradicted |"
+    )
+    print("|---" * 9 + "|")
     verdicts = [measure(name, arguments) for name in arguments.programs]
     return 0 if all(verdicts) else 1
 
@@ -69,18 +72,27 @@ def measure(name, arguments):
     slowest = max(costs, key=costs.get)
     faults = [f"{method} is over budget" for method, (_, is_finished) in costs.items() if not is_finished]
 
-    run, _ = watch_everything(analysed.context, program.command.split()[0], bodies=bodies)
+    limit = attempt_budget(analysed.context.program)
+    run, _ = watch_everything(analysed.context, program.command.split()[0], limit=limit, bodies=bodies)
     entries, exits = score_methods(run, take_snapshots(files, [program.command]))
     contradictions = [fault for score in entries + exits for fault in score.contradictions]
-    shares = [mean(s.exact[fact] / s.total[fact] for s in entries if s.total[fact]) for fact in FACTS]
     cells = [name, f"`{slowest.partition('(')[0]}`", f"{costs[slowest][0]:.1f}"]
-    cells += [f"{share:.0%}" for share in shares]
-    cells += [", ".join(map(str, program.published or ())), str(len(contradictions))]
+    cells += [share(entries, fact) for fact in ("regions", "shapes", "interference")]
+    cells += [
+        ", ".join(map(str, program.published or ())),
+        share(entries, "sharing"),
+        str(len(contradictions)),
+    ]
     print(f"| {' | '.join(cells)} |", flush=True)
     inexact = [what for score in entries for what in score.inexact if arguments.verbose]
     for line in faults + contradictions + inexact:
         print(f"    {line}")
     return not faults and not contradictions
+
+
+def share(scores, fact):
+    """The mean over the methods that have such facts."""
+    return f"{mean(score.exact[fact] / score.total[fact] for score in scores if score.total[fact]):.0%}"
 
 
 def time_graph(files, location):

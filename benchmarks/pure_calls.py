@@ -1,6 +1,6 @@
 """Runs a project's own tests, and records writes to older objects in the methods that are called pure.
 
-    python -m benchmarks.pure_calls FOLDER --jars FOLDER [--skip CLASS ...] [--encoding NAME] [--verbose]
+    python -m benchmarks.pure_calls FOLDER --jars FOLDER [--skip CLASS ...] [--release N] [--verbose]
 
 The project has Maven's layout. The jars are JUnit's standalone console and the project's dependencies.
 Its tests are compiled and run, in a temporary folder. Exits with 1 if no stated assumption excuses a write.
@@ -26,6 +26,7 @@ def main():
     parser.add_argument("--jars", type=Path, nargs="+", required=True, metavar="FOLDER")
     parser.add_argument("--skip", nargs="+", default=[], metavar="CLASS", help="test classes, by simple name")
     parser.add_argument("--encoding", default="UTF-8", help="of the sources")
+    parser.add_argument("--release", default="8", metavar="N", help="the Java version to compile for")
     parser.add_argument("--work", type=Path, metavar="FOLDER", help="keep the classes and the report here")
     parser.add_argument("--verbose", action="store_true", help="also list what an assumption excuses")
     arguments = parser.parse_args()
@@ -50,8 +51,11 @@ def main():
 
 
 def run_tests(claims, sources, jars, work, arguments):
-    tests, options = arguments.project / "src/test", ["-encoding", arguments.encoding]
-    if not (work / "classes").is_dir():
+    tests, options = (
+        arguments.project / "src/test",
+        ["-encoding", arguments.encoding, "--release", arguments.release],
+    )
+    if not any((work / "classes").rglob("*.class")):
         compile_java([*sources, *sorted((tests / "java").rglob("*.java"))], work / "classes", jars, options)
     resources = work / "src/test/resources"  # some tests open them by this relative path
     if (tests / "resources").is_dir():

@@ -3,6 +3,7 @@ import java.io.PrintStream;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
 import java.util.*;
+import java.util.List; // a program may have its own
 
 /**
  * Prints, as a line of JSON, the heap that a method's parameters lead to on entry and on return, together with
@@ -15,7 +16,7 @@ public final class Snapshots {
     /** After this many calls of a method, its calls are sampled ever more thinly. */
     private static final int ALWAYS_TAKEN = 200;
     /** Once a method's snapshots hold this many objects in all, it gets no more. */
-    private static final int MOST_OBJECTS = 30_000;
+    private static final int MOST_OBJECTS = 8_000;
     /** A longer run is ended. */
     private static final int MOST_CALLS = 1_000_000;
     private static final Map<String, Integer> OBJECTS = new HashMap<>();

@@ -2,11 +2,14 @@
 
 A graph is *contradicted* by an object or pointer that it has no place for, or by a layout, a count or a
 sharing that it rules out. A fact is *exact* if the snapshots show that nothing stronger would be true.
+*Sharing* is judged on the edges of all fields. *Interference* is the paper's measure of the same: it leaves
+out the edges within a region, and counts those of variables.
 The snapshots' regions, layouts and sharing are worked out here, with none of the analysis's code.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
+from functools import cache
 
 import networkx as nx
 from networkx.utils import UnionFind
@@ -71,78 +74,113 @@ def compare(shape, snapshots, score, where):
         score.contradictions.append(f"{where}: {faults[0]}")
         return
     groups = _regions(snapshots)
+    all_insides, ends = list(map(_insides, snapshots, homes)), list(map(_ends, snapshots, homes))
     for number, region in enumerate(shape.regions):
         name = f"{where}: {'/'.join(kind.type for kind in region.kinds) or 'unknown'}"
         members = [(n, o) for n, home in enumerate(homes) for o in home if home[o] == number]
         classes = {snapshots[n].classes[o] for n, o in members}
         is_one_group = len({groups[member] for member in members}) == 1
         score.count("regions", is_one_group and classes == {kind.type for kind in region.kinds}, name)
-        insides = [_inside(snapshot, home, number) for snapshot, home in zip(snapshots, homes, strict=True)]
+        insides = [each[number] for each in all_insides]
         layout = max(map(_layout, insides))
         score.count("shapes", layout == region.layout, f"{name} is {layout.name}, not {region.layout.name}")
         if layout > region.layout or (not region.is_many and max(map(len, insides)) > 1):
             score.contradictions.append(
                 f"{name} is {layout.name}, with up to {max(map(len, insides))} objects"
             )
+        structures = list(map(_structures, insides))
         for edge in shape.edges:
-            if edge.target == number and edge.source is not None:
-                _compare_sharing(edge, zip(snapshots, homes, insides, strict=True), score, name)
+            if edge.target == number:
+                _compare_sharing(edge, zip(ends, structures, strict=True), score, name)
 
 
 def _compare_sharing(edge, runs, score, name):
     is_seen = is_shared = False
-    for snapshot, home, inside in runs:
-        ends = [
-            target
-            for source, label, target in snapshot.pointers
-            if (home.get(source), label, home.get(target)) == edge[:3]
-        ]
-        if edge.source != edge.target:
-            part = {o: min(objects) for objects in nx.weakly_connected_components(inside) for o in objects}
-            ends = [part[end] for end in ends]
+    for all_ends, structure in runs:
+        ends = [end if edge.source == edge.target else structure[end] for end in all_ends[edge[:3]]]
         is_seen |= bool(ends)
         is_shared |= len(set(ends)) < len(ends)
-    score.count(
-        "sharing", is_seen and is_shared == edge.is_shared, f"{name}, by {edge.label}: seen {is_seen}"
-    )
+    for fact, applies in (("sharing", edge.source is not None), ("interference", edge.source != edge.target)):
+        if applies:
+            what = f"{name}, {fact} by {edge.label}: seen {is_seen}"
+            score.count(fact, is_seen and is_shared == edge.is_shared, what)
     if is_shared and not edge.is_shared:
         score.contradictions.append(f"{name} is shared by {edge.label}")
 
 
 def _embed(shape, snapshot):
     """Each object's region, or the reason why it has none."""
+
+    @cache
+    def place(region, label, type_):
+        places = [edge.target for edge in shape.edges if (edge.source, edge.label) == (region, label)]
+        if region is not None and shape.regions[region].layout is Layout.UNKNOWN:
+            places = [region]
+        fitting = [p for p in places if any(kind.type == type_ for kind in shape.regions[p].kinds)]
+        return next(iter(fitting or [p for p in places if shape.regions[p].layout is Layout.UNKNOWN]), None)
+
     home = {}
     for source, label, target in snapshot.pointers:
-        places = [
-            edge.target for edge in shape.edges if (edge.source, edge.label) == (home.get(source), label)
-        ]
-        if source is not None and shape.regions[home[source]].layout is Layout.UNKNOWN:
-            places = [home[source]]
         type_ = snapshot.classes[target]
-        fitting = [p for p in places if any(kind.type == type_ for kind in shape.regions[p].kinds)]
-        fitting = fitting or [p for p in places if shape.regions[p].layout is Layout.UNKNOWN]
-        if not fitting:
+        region = place(home.get(source), label, type_)
+        if region is None:
             return f"no edge `{label}` to a {type_}"
-        if home.setdefault(target, fitting[0]) != fitting[0]:
+        if home.setdefault(target, region) != region:
             return f"one {type_} is in two regions"
     return home
 
 
-def _inside(snapshot, home, region):
-    graph = nx.MultiDiGraph()
-    graph.add_nodes_from(o for o in home if home[o] == region)
-    graph.add_edges_from((s, t) for s, _, t in snapshot.pointers if s in graph and t in graph)
-    return graph
+def _ends(snapshot, home):
+    """The targets of the pointers of each edge."""
+    found = defaultdict(list)
+    for source, label, target in snapshot.pointers:
+        found[home.get(source), label, home[target]].append(target)
+    return found
 
 
-def _layout(graph):
-    if not graph.number_of_edges():
+def _insides(snapshot, home):
+    """For each region, its objects and where they point within it."""
+    found = defaultdict(dict)
+    for object_, region in home.items():
+        found[region][object_] = []
+    for source, _, target in snapshot.pointers:
+        if home.get(source) == home[target]:
+            found[home[source]][source].append(target)
+    return found
+
+
+def _layout(inside):
+    parents = Counter(target for targets in inside.values() for target in targets)
+    if not parents:
         return Layout.SINGLETON
-    if not nx.is_directed_acyclic_graph(graph):
+    has_two_parents = max(parents.values()) > 1
+    peeled = [object_ for object_ in inside if object_ not in parents]
+    for object_ in peeled:
+        for target in inside[object_]:
+            parents[target] -= 1
+            if not parents[target]:
+                peeled.append(target)
+    if len(peeled) < len(inside):
         return Layout.CYCLE
-    if max(degree for _, degree in graph.in_degree) > 1:
+    if has_two_parents:
         return Layout.DAG
-    return Layout.TREE if max(degree for _, degree in graph.out_degree) > 1 else Layout.LIST
+    return Layout.TREE if max(map(len, inside.values())) > 1 else Layout.LIST
+
+
+def _structures(inside):
+    """For each object, the first of its connected structure."""
+    neighbours = {object_: list(targets) for object_, targets in inside.items()}
+    for source, targets in inside.items():
+        for target in targets:
+            neighbours[target].append(source)
+    found = {}
+    for first in inside:
+        pending = [first]
+        while pending:
+            if (object_ := pending.pop()) not in found:
+                found[object_] = first
+                pending += neighbours[object_]
+    return found
 
 
 def _regions(snapshots):
@@ -150,19 +188,16 @@ def _regions(snapshots):
 
     The links of a recursive type count as one slot.
     """
-    classes = nx.DiGraph()
-    for snapshot in snapshots:
-        classes.add_nodes_from(snapshot.classes)
-        classes.add_edges_from(
-            (snapshot.classes[s], snapshot.classes[t]) for s, _, t in snapshot.pointers if s is not None
-        )
+    edges = {
+        (each.classes[source], label, each.classes[target])
+        for each in snapshots
+        for source, label, target in each.pointers
+        if source is not None
+    }
+    classes = nx.DiGraph([(source, target) for source, _, target in edges])
+    classes.add_nodes_from({name for snapshot in snapshots for name in snapshot.classes})
     family = {name: min(cycle) for cycle in nx.strongly_connected_components(classes) for name in cycle}
-    links = {
-        label
-        for snapshot in snapshots
-        for source, label, target in snapshot.pointers
-        if source is not None and family[snapshot.classes[source]] == family[snapshot.classes[target]]
-    } - {"elements"}
+    links = {label for source, label, target in edges if family[source] == family[target]} - {"elements"}
     groups = UnionFind()
     changed = True
     while changed:
@@ -174,6 +209,8 @@ def _regions(snapshots):
                 alike = [first_in_slot.setdefault(slot, (n, target))]
                 if source is not None and family[snapshot.classes[source]] == sort:
                     alike.append((n, source))
-                changed |= any(groups[other] != groups[n, target] for other in alike)
-                groups.union((n, target), *alike)
+                for other in alike:
+                    if groups[other] != groups[n, target]:
+                        groups.union(other, (n, target))
+                        changed = True
     return groups

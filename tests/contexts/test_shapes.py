@@ -177,3 +177,62 @@ def test_progress_is_reported_and_the_work_can_be_cancelled():
         analysed.workspace.graph(location.path, location.start.line, True, lambda done, _: seen.append(done))
     analysed.workspace.should_stop = lambda: False
     assert graph_of(analysed, "height") == whole
+
+
+def test_a_clone_has_the_pointers_of_its_original():
+    members = """
+        static class Box implements Cloneable {
+            Node held = new Node();
+            Box copy() throws Exception { return (Box) super.clone(); }
+        }"""
+    graph = main_graph("Box[] both = { new Box(), null }; both[1] = both[0].copy();", members)
+    assert "unshared" in region(graph, "both.elements")
+    assert "shared" in region(graph, "both.elements.held")
+
+
+@pytest.mark.parametrize(
+    ("members", "statement", "fact"),
+    [
+        ("", "", "singleton"),
+        ("", "System.out.println(ring);", "cycle"),
+        ("static void show(Ring ring) { String.valueOf(ring); }", "show(ring);", "cycle"),
+        ("", "Missing.keep(ring);", "unknown"),
+        ("static class Early { static { Node n = new Node(); use(n.next = n); } }", "new Early();", "cycle"),
+    ],
+)
+def test_calls_that_nobody_writes_add_to_what_a_method_sees(members, statement, fact):
+    source = f"""
+        class Main {{
+            static void use(Node n) {{ }}
+            static class Ring {{
+                Node first = new Node();
+                public String toString() {{ use(first); return ""; }}
+            }}
+            {members}
+            public static void main(String[] args) {{
+                use(new Node());
+                Ring ring = new Ring();
+                ring.first.next = ring.first;
+                {statement}
+            }}
+        }} {NODE}"""
+    assert fact in {note for node in graph_of(analyse(source), "use").nodes for note in node.notes}
+
+
+def test_many_variables_in_one_ring_stay_within_the_budget():
+    walkers = [f"p{number}" for number in range(9)]
+    moves = "".join(f"if (args.length > {n}) {p} = {p}.next;" for n, p in enumerate(walkers))
+    graph = main_graph(
+        f"""{CHAIN} Node last = head; while (last.next != null) last = last.next; last.next = head;
+        Node {", ".join(f"{p} = head" for p in walkers)};
+        for (int i = 0; i < 9; i++) {{ {moves} }}
+        {"".join(f"{p}.data = new Object();" for p in walkers)}"""
+    )
+    assert not graph.caveat
+    assert "cycle" in region(graph, "head")
+
+
+def test_a_region_is_located_where_its_objects_are_made():
+    graph = main_graph("Node only =\n\nnew Node();")
+    lines = {node.label: node.location.start.line for node in graph.nodes}
+    assert lines["Node"] == lines["args"] + 3

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Final
 
 from aliascope.analyses.contexts.domain import Budget
 from aliascope.analyses.shapes.heap import (
@@ -19,15 +18,15 @@ from aliascope.analyses.shapes.heap import (
     partners,
     point,
     reachable,
+    roots,
     size,
+    successors,
     surrender,
     targets,
 )
 from aliascope.analyses.shapes.names import (
     FIRST_OBJECT,
-    LABEL_BITS,
     PLAIN,
-    ROOT,
     UNKNOWN,
     Kind,
     Names,
@@ -41,8 +40,6 @@ from aliascope.ir.fields import CAPTURE_PREFIX, ELEMENTS, FORWARDING, SHOWS, Fie
 from aliascope.ir.instructions import Store
 from aliascope.ir.program import Program
 
-_CLONE_OF: Final = "cloneOf"
-
 
 class Access:
     def __init__(self, program: Program, budget: Budget, static_owner: str) -> None:
@@ -50,17 +47,18 @@ class Access:
         self.names = Names(program)
         self.exposed: set[Kind] = set()
         """The kinds of object that were handed to unseen code, which may call their methods."""
+        self.allocations: dict[Kind, set[tuple[str, int]]] = {}
         self.budget = budget
-        self._program = program
+        self.program = program
         self._static_owner = static_owner
         self._fits: dict[tuple[Kind, str], bool] = {}
 
     def is_tracked(self, type_: str) -> bool:
-        return is_tracked(self._program, type_)
+        return is_tracked(self.program, type_)
 
     def fits(self, node: int, type_: str) -> bool:
         """Whether an object of the node may have the type."""
-        program = self._program
+        program = self.program
         if node == UNKNOWN or type_ in ("", UNKNOWN_TYPE.name):
             return True
         if node == PLAIN:
@@ -83,18 +81,17 @@ class Access:
         pins = slots if self.names.holds_one(dest) and not is_many else NO_INFLOW.pins
         return {**heap, self.names.unused_node(kind, heap): Inflow(slots, is_many=is_many, pins=pins)}
 
-    def escape(self, heap: Heap, roots: list[int]) -> Heap:
-        return self._lose(heap, [node for root in roots for node in targets(heap, root)])
+    def escape(self, heap: Heap, variables: list[int]) -> Heap:
+        return self._lose(heap, [node for root in variables for node in targets(heap, root)])
 
     def expose(self, nodes: Iterable[int]) -> None:
         self.exposed.update([self.names.kind(node) for node in nodes if node >= FIRST_OBJECT])
 
-    def run_unseen_code(self, heap: Heap, roots: list[int]) -> Heap:
+    def run_unseen_code(self, heap: Heap, arguments: list[int]) -> Heap:
         """It may do anything to what these roots and, by calling back, the static fields lead to."""
         names = self.names
-        slots = {slot for inflow in heap.values() for slot in inflow.slots if slot >> LABEL_BITS == ROOT}
-        statics = [slot for slot in slots if names.sorts[slot] is Sort.STATIC]
-        heap = self.escape(heap, roots + statics)
+        statics = [slot for slot in roots(heap) if names.sorts[slot] is Sort.STATIC]
+        heap = self.escape(heap, arguments + statics)
         return point(heap, names.lost_statics, UNKNOWN) if self._static_owner else heap
 
     def load_static(self, heap: Heap, dest: int, field: Field) -> Heap:
@@ -110,10 +107,10 @@ class Access:
 
     def load(self, heap: Heap, dest: int, base: int, field: Field) -> list[Heap]:
         """One heap for each node that the base may point into. None if it is null."""
-        if field.is_ghost:
+        if field.is_ghost or self._is_blurred(heap, base):
             return [self.load_weakly(heap, dest, base, field)]
         found: list[Heap] = []
-        for focused, node in self._focus(heap, base, field):
+        for focused, node in self._focus(heap, base, _owner(field)):
             if node >= FIRST_OBJECT and self._is_seen(field):
                 found.append(self._load_pointer(focused, slot_of(node, self.names.field(field)), dest))
             else:
@@ -121,10 +118,10 @@ class Access:
         return found
 
     def store(self, heap: Heap, base: int, field: Field, value: int) -> list[Heap]:
-        if field.is_ghost:
+        if field.is_ghost or self._is_blurred(heap, base):
             return [self.store_weakly(heap, base, field, value)]
         found: list[Heap] = []
-        for focused, node in self._focus(heap, base, field):
+        for focused, node in self._focus(heap, base, _owner(field)):
             if node >= FIRST_OBJECT and self._is_seen(field):
                 slot = slot_of(node, self.names.field(field))
                 found.append(copy(self.names, clear(focused, frozenset([slot])), value, slot))
@@ -144,8 +141,6 @@ class Access:
 
     def store_weakly(self, heap: Heap, base: int, field: Field, value: int) -> Heap:
         """Into one of the objects that the base may point to."""
-        if field.is_ghost and field.name == _CLONE_OF:
-            return self._clone(heap, base, value)
         heap, holders = self._holders(heap, base, field, is_write=True)
         if any(node < FIRST_OBJECT or not self._is_seen(actual) for node, actual in holders):
             heap = self.escape(heap, [value])
@@ -156,19 +151,27 @@ class Access:
                 stored = join(stored, copy(self.names, heap, value, slot))
         return stored
 
-    def _clone(self, heap: Heap, made: int, original: int) -> Heap:
-        """A model copies the cells of an array or a collection itself, but not the fields of an object."""
-        nodes = targets(heap, original)
-        if any(node == UNKNOWN or self._program.is_source(self.names.kind(node).type) for node in nodes):
-            return self.escape(heap, [made, original])
-        return heap
+    def clone(self, heap: Heap, dest: int, original: int) -> list[Heap]:
+        """What `Object.clone` does: a new object gets each pointer of the original."""
+        found: list[Heap] = []
+        for focused, node in self._focus(heap, original, ""):
+            if node < FIRST_OBJECT:
+                found.append(point(focused, dest, UNKNOWN))
+                continue
+            labels = sorted({label for label, _ in successors(focused).get(node, ())})
+            cloned = self.allocate(focused, dest, self.names.kind(node))
+            (made,) = targets(cloned, dest)
+            for label in labels:
+                cloned = copy(self.names, cloned, slot_of(node, label), slot_of(made, label))
+            found.append(cloned)
+        return found
 
     def _holders(
         self, heap: Heap, base: int, field: Field, is_write: bool
     ) -> tuple[Heap, list[tuple[int, Field]]]:
         """The nodes and fields that answer for this field of the base."""
-        names, program = self.names, self._program
-        found = [(node, field) for node in targets(heap, base) if self.fits(node, field.owner)]
+        names, program = self.names, self.program
+        found = [(node, field) for node in targets(heap, base) if self.fits(node, _owner(field))]
         for node, wanted in found:
             if node < FIRST_OBJECT or not wanted.is_ghost:
                 continue
@@ -184,10 +187,9 @@ class Access:
         self.budget.spend(size(heap) * len(found))
         return heap, found
 
-    def _focus(self, heap: Heap, base: int, field: Field) -> list[tuple[Heap, int]]:
+    def _focus(self, heap: Heap, base: int, owner: str) -> list[tuple[Heap, int]]:
         if base == self.names.constant:
             return [(heap, PLAIN)]
-        owner = "" if field.name.startswith(CAPTURE_PREFIX) else field.owner
         nodes = [node for node in targets(heap, base) if self.fits(node, owner)]
         self.budget.spend(size(heap) * len(nodes))
         return [focused for node in nodes if (focused := focus(self.names, heap, base, node)) is not None]
@@ -195,14 +197,25 @@ class Access:
     def _load_pointer(self, heap: Heap, slot: int, dest: int) -> Heap:
         """The target is set apart first, so that the slot and the variable are known to share it."""
         for node in targets(heap, slot):
-            if node >= FIRST_OBJECT and (heap[node].is_many or heap[node].slots - partners(heap[node], slot)):
+            if (
+                node >= FIRST_OBJECT
+                and not self.names.is_blurred(node)
+                and (heap[node].is_many or heap[node].slots - partners(heap[node], slot))
+            ):
                 self.budget.spend(size(heap))
                 heap, _ = materialize(self.names, heap, slot, node)
         return copy(self.names, heap, slot, dest)
 
+    def _is_blurred(self, heap: Heap, variable: int) -> bool:
+        """Whether focusing on the variable would be in vain, since the next folding undoes it."""
+        names = self.names
+        if not names.blurred:
+            return False
+        return any(heap[node].is_many and names.is_blurred(node) for node in targets(heap, variable))
+
     def _is_seen(self, field: Field) -> bool:
         """Whether every store to the field is one that the analysis meets."""
-        return field.is_ghost or field.name.startswith(CAPTURE_PREFIX) or self._program.is_source(field.owner)
+        return field.is_ghost or field.name.startswith(CAPTURE_PREFIX) or self.program.is_source(field.owner)
 
     def _is_followed(self, heap: Heap, field: Field) -> bool:
         is_lost = self.names.lost_statics in heap.get(UNKNOWN, NO_INFLOW).slots
@@ -212,6 +225,11 @@ class Access:
         lost = reachable(heap, nodes)
         self.expose(lost)
         return surrender(heap, lost)
+
+
+def _owner(field: Field) -> str:
+    """The type that an object with this field has. A lambda's captures tell nothing of it."""
+    return "" if field.name.startswith(CAPTURE_PREFIX) else field.owner
 
 
 def fills_cells(body: Body, value: int) -> bool:

@@ -7,37 +7,39 @@ is followed only where it leads to a method that is watched.
 
 from __future__ import annotations
 
-from collections.abc import Container
+from collections.abc import Collection
 from typing import Final
 
 from aliascope.analyses.contexts.domain import Calls, CallSite, Domain
-from aliascope.analyses.heap.analysis import HEAP
 from aliascope.analyses.shapes import frames
 from aliascope.analyses.shapes.access import Access
 from aliascope.analyses.shapes.flow import Flow, Locals
 from aliascope.analyses.shapes.folding import normalize
 from aliascope.analyses.shapes.frames import Frame
-from aliascope.analyses.shapes.heap import Heap, clear, copy, join, narrow, point, size, targets
+from aliascope.analyses.shapes.heap import Heap, clear, copy, join, narrow, point, roots, size, targets
+from aliascope.analyses.shapes.implied_calls import ImpliedCalls
 from aliascope.analyses.shapes.library import ModelRun, bag
-from aliascope.analyses.shapes.names import FIRST_OBJECT, LABEL_BITS, PLAIN, ROOT, UNKNOWN, Sort
+from aliascope.analyses.shapes.names import FIRST_OBJECT, PLAIN, UNKNOWN, Sort
+from aliascope.analyses.shapes.relevance import Footprint, Relevance
 from aliascope.frontend.symbols.model import ABSTRACT
 from aliascope.ir.body import Body, BodyKind
-from aliascope.ir.effects import EffectKind
 from aliascope.ir.instructions import NO_VALUE, Call, Dispatch, method_of
 from aliascope.ir.program import Program, TargetKind
 
-_MOST_TARGETS: Final = 3
+_CLONE: Final = "java.lang.Object.clone()Ljava/lang/Object;"
+_MOST_TARGETS: Final = 5
 """On an object of unknown class, a call with more targets counts as unseen code."""
 
 
 class ShapeDomain(Domain[Heap, Frame]):
     def __init__(
-        self, program: Program, access: Access, watched: dict[str, int], leads: Container[str]
+        self, program: Program, access: Access, watched: dict[str, int], leads: Collection[str]
     ) -> None:
         """`watched` gives, for each method to watch, the bit set of the values to keep until it returns."""
         self.entries: dict[str, Heap] = {}
         self.exits: dict[str, Heap] = {}
         """For each watched method that was reached, the join of its graphs, without cuts."""
+        self.implied_calls = ImpliedCalls(program, access.names, leads)
         self._program = program
         self._access = access
         self._names = access.names
@@ -45,7 +47,7 @@ class ShapeDomain(Domain[Heap, Frame]):
         self._watched = watched
         self._leads = leads
         self._locals: dict[str, Locals] = {}
-        self._inert: dict[str, bool] = {}
+        self._relevance = Relevance(program, leads)
         self._selected: dict[tuple[str, int, int], tuple[str, ...]] = {}
         self._running_models: list[str] = []
 
@@ -58,7 +60,7 @@ class ShapeDomain(Domain[Heap, Frame]):
         locals_ = self._locals_of(body)
         outer_models, self._running_models = self._running_models, []
         try:
-            exits = Flow(access, body, locals_, calls, self._is_inert_call).run(state)
+            exits = Flow(access, body, locals_, calls, self._keeps_pointers).run(state)
         finally:
             self._running_models = outer_models
         if body.id in self._watched:
@@ -80,14 +82,18 @@ class ShapeDomain(Domain[Heap, Frame]):
         body = self._program.body(callee) if callee else None
         if body is None or body.kind in (BodyKind.MODEL, BodyKind.BYTECODE):
             return True
-        return callee not in self._leads and self._dest(site) is None and self._is_inert(callee)
+        relevance = self._relevance
+        return not relevance.may_lead(callee) and self._dest(site) is None and relevance.is_inert(callee)
 
     def apply_builtin(self, site: CallSite, callee: str, model: Heap, calls: Calls[Heap]) -> list[Heap]:
         arguments = [self._root(site, operand) for operand in site.call.operands]
         dest = self._dest(site)
+        if callee == _CLONE:
+            return [model] if dest is None else self._access.clone(model, dest, arguments[0])
+        self.implied_calls.note(model, arguments)
         body = self._program.body(callee) if callee else None
         if body is None or body.kind is not BodyKind.MODEL or callee in self._running_models:
-            if not self._is_inert(callee):
+            if not self._relevance.is_inert(callee):
                 model = self._access.run_unseen_code(model, arguments)
             return [model if dest is None else point(model, dest, UNKNOWN)]
         if _is_dispatched(site.call) and arguments[0] != self._names.constant:
@@ -107,9 +113,9 @@ class ShapeDomain(Domain[Heap, Frame]):
         self._budget.spend(3 * size(model))
         names, call = self._names, site.call
         arguments = [self._root(site, operand) for operand in call.operands]
-        if all(self._is_inert(callee) for callee in callees):
+        if all(self._relevance.is_inert(callee) for callee in callees):
             entry = self._without(Sort.CUT, frames.project(names, model, arguments, frozenset())[0])
-            return entry, Frame(model, {}, is_whole=True)
+            return entry, Frame(model, {}, {}, is_whole=True)
         dying: frozenset[int] = frozenset()
         if site.body.kind is not BodyKind.MODEL:
             locals_ = self._locals_of(site.body)
@@ -150,14 +156,15 @@ class ShapeDomain(Domain[Heap, Frame]):
 
     def _without(self, sort: Sort, heap: Heap) -> Heap:
         names = self._names
-        roots = {slot for inflow in heap.values() for slot in inflow.slots if slot >> LABEL_BITS == ROOT}
-        return normalize(names, clear(heap, frozenset([r for r in roots if names.sorts[r] is sort])))
+        return normalize(names, clear(heap, frozenset([r for r in roots(heap) if names.sorts[r] is sort])))
 
     def _locals_of(self, body: Body) -> Locals:
         found = self._locals.get(body.id)
         if found is None:
             self._budget.spend(len(body.instructions))
-            found = self._locals[body.id] = Locals(self._access, body, self._watched.get(body.id, 0))
+            found = self._locals[body.id] = Locals(
+                self._names, self._relevance, body, self._watched.get(body.id, 0)
+            )
         return found
 
     def _root(self, site: CallSite, value: int) -> int:
@@ -202,26 +209,10 @@ class ShapeDomain(Domain[Heap, Frame]):
             return choices
         return ("", *[choice for choice in choices if choice in self._leads])
 
-    def _is_inert_call(self, site: CallSite) -> bool:
-        return self._is_inert(self._program.target(site.call).callee)
-
-    def _is_inert(self, callee: str) -> bool:
-        known = self._inert.get(callee)
-        if known is None:
-            known = self._inert[callee] = bool(callee) and self._has_inert_summary(callee)
-        return known
-
-    def _has_inert_summary(self, callee: str) -> bool:
-        summary = self._program.summary(HEAP, callee)
-        if summary.is_unknown or summary.escapes or summary.deferred:
-            return False
-        handled = [*summary.returned, *summary.thrown]
-        handled += [node for edge in summary.inside_edges for node in (edge.source, edge.target)]
-        return (
-            summary.effects.isdisjoint((EffectKind.UNKNOWN, EffectKind.THREAD))
-            and all(node.is_inside for node in handled)
-            and not any(self._access.is_tracked(write.field.type) for write in summary.writes)
-        )
+    def _keeps_pointers(self, call: Call) -> bool:
+        kind, callee = self._program.target(call)
+        worst = Footprint.INERT if kind is TargetKind.CONTRACT else Footprint.READS
+        return callee == _CLONE or self._relevance.footprint(callee) <= worst
 
 
 def _is_dispatched(call: Call) -> bool:

@@ -18,22 +18,25 @@ from aliascope.analyses.contexts.liveness import Liveness, phi_moves
 from aliascope.analyses.shapes.access import Access, fills_cells
 from aliascope.analyses.shapes.folding import normalize
 from aliascope.analyses.shapes.heap import Heap, clear, copy, join, narrow, point, rewire, size, targets
-from aliascope.analyses.shapes.names import FIRST_OBJECT, PLAIN, UNKNOWN, Kind, Sort
+from aliascope.analyses.shapes.names import FIRST_OBJECT, PLAIN, UNKNOWN, Kind, Names, Sort
+from aliascope.analyses.shapes.relevance import Relevance, stores_pointer
 from aliascope.ir import instructions as ir
 from aliascope.ir.body import Block, Body
 from aliascope.ir.instructions import NO_VALUE
 
 _MAX_MODELS: Final = 12
+_UNHURRIED_SHARE: Final = 5
+"""Once this part of the budget is spent, graphs are folded more coarsely."""
 
 
 class Locals:
     """The roots of a body's values, and how long each is needed."""
 
-    def __init__(self, access: Access, body: Body, kept: int) -> None:
-        names = access.names
+    def __init__(self, names: Names, relevance: Relevance, body: Body, kept: int) -> None:
+        needed, self.idle_calls = relevance.of_body(body, kept)
         self.roots = [
-            names.label(Sort.LOCAL, value) if access.is_tracked(type_) else names.constant
-            for value, type_ in enumerate(body.types)
+            names.label(Sort.LOCAL, value) if value in needed else names.constant
+            for value in range(len(body.types))
         ]
         self.liveness = Liveness(body, kept)
         self.definitions = body.definitions()
@@ -54,7 +57,7 @@ class Flow:
         body: Body,
         locals_: Locals,
         calls: Calls[Heap],
-        is_inert: Callable[[CallSite], bool],
+        keeps_pointers: Callable[[ir.Call], bool],
     ) -> None:
         self._access = access
         self._names = access.names
@@ -63,7 +66,7 @@ class Flow:
         self._roots = locals_.roots
         self._calls = calls
         self._budget = access.budget
-        self._is_inert = is_inert
+        self._keeps_pointers = keeps_pointers
         self._known: list[dict[frozenset[int], Heap]] = [{} for _ in body.blocks]
         self._arrived: dict[int, list[Heap]] = {}
         self._queue: list[int] = []
@@ -90,6 +93,7 @@ class Flow:
     def _absorb(self, known: dict[frozenset[int], Heap], state: list[Heap]) -> list[Heap]:
         """Join the graphs into those that are known. Gives the ones that grew."""
         names = self._names
+        names.is_hurried = self._budget.spent > self._budget.limit // _UNHURRIED_SHARE
         grown: dict[frozenset[int], Heap] = {}
         for heap in state:
             self._budget.spend(size(heap))
@@ -138,9 +142,7 @@ class Flow:
         operands = [self._roots[value] for value in instruction.uses()]
         if isinstance(instruction, ir.Throw):
             state = [self._access.escape(heap, operands) for heap in state]
-        elif isinstance(instruction, ir.Call) and not self._is_inert(
-            CallSite(self._body, index, instruction)
-        ):
+        elif isinstance(instruction, ir.Call) and not self._keeps_pointers(instruction):
             state = [self._access.run_unseen_code(heap, operands) for heap in state]
         for handler in self._body.blocks[number].handlers:
             self._follow(number, handler.block, state)
@@ -164,16 +166,33 @@ class Flow:
         self._send(target, moved)
 
     def _step(self, state: list[Heap], index: int, instruction: ir.Instruction) -> list[Heap]:
+        if self._is_idle(index, instruction):
+            return self._without_dead(state, index) if self._uses_root(instruction) else state
         if isinstance(instruction, ir.Call):
             after = self._calls.analyse_call(CallSite(self._body, index, instruction), state)
         elif isinstance(instruction, ir.Return):
             self._return(state, index, instruction)
             return []
         else:
-            after = [changed for heap in state for changed in self._transfer(heap, instruction)]
+            after = [changed for heap in state for changed in self._transfer(heap, index, instruction)]
         self._budget.spend(sum([size(heap) for heap in after]))
+        return self._without_dead(after, index)
+
+    def _is_idle(self, index: int, instruction: ir.Instruction) -> bool:
+        if isinstance(instruction, ir.Call):
+            return index in self._locals.idle_calls
+        if isinstance(instruction, ir.Store):
+            return not stores_pointer(self._access.program, self._body, instruction)
+        if isinstance(instruction, ir.Return):
+            return False
+        return instruction.dest == NO_VALUE or self._roots[instruction.dest] == self._names.constant
+
+    def _uses_root(self, instruction: ir.Instruction) -> bool:
+        return any(self._roots[value] != self._names.constant for value in instruction.uses())
+
+    def _without_dead(self, state: list[Heap], index: int) -> list[Heap]:
         dead = self._locals.dead(self._locals.liveness.after[index])
-        return [clear(heap, dead) for heap in after]
+        return [clear(heap, dead) for heap in state]
 
     def _return(self, state: list[Heap], index: int, instruction: ir.Return) -> None:
         dead = self._locals.dead(self._locals.liveness.after[index])
@@ -182,16 +201,12 @@ class Flow:
                 heap = copy(self._names, heap, self._roots[instruction.value], self._names.result)
             self._exits.append(clear(heap, dead))
 
-    def _transfer(self, heap: Heap, instruction: ir.Instruction) -> list[Heap]:
+    def _transfer(self, heap: Heap, index: int, instruction: ir.Instruction) -> list[Heap]:
         access, roots = self._access, self._roots
         if isinstance(instruction, ir.Store):
-            if instruction.value == NO_VALUE or not access.is_tracked(instruction.field.type):
-                return [heap]
             if instruction.base == NO_VALUE:
                 return [access.store_static(heap, instruction.field, roots[instruction.value])]
             return access.store(heap, roots[instruction.base], instruction.field, roots[instruction.value])
-        if instruction.dest == NO_VALUE or roots[instruction.dest] == self._names.constant:
-            return [heap]
         dest, type_ = roots[instruction.dest], self._body.types[instruction.dest]
         if isinstance(instruction, ir.Load):
             if instruction.base == NO_VALUE:
@@ -202,6 +217,7 @@ class Flow:
             return [access.cast(copy(self._names, heap, roots[instruction.value], dest), dest, type_)]
         if isinstance(instruction, ir.New):
             kind = Kind(instruction.type, instruction.closure)
+            access.allocations.setdefault(kind, set()).add((self._body.id, index))
             is_rows = instruction.type.endswith("[]") and fills_cells(self._body, instruction.dest)
             return [access.allocate(heap, dest, kind, is_many=is_rows)]
         if isinstance(instruction, ir.Constant):

@@ -16,11 +16,14 @@ from aliascope.analyses.shapes.heap import (
     NO_INFLOW,
     Heap,
     Inflow,
+    Pair,
     clear,
     copy,
+    partners,
     reachable,
     restrict,
     rewire,
+    roots,
     unite,
 )
 from aliascope.analyses.shapes.names import FIRST_OBJECT, LABEL_BITS, LABEL_MASK, ROOT, Names, Sort, slot_of
@@ -30,6 +33,8 @@ class Frame(NamedTuple):
     rest: Heap
     cuts: dict[int, Inflow]
     """For each cut, the caller's slots that it stands for."""
+    pairs: dict[int, frozenset[Pair]]
+    """For each cut, the pairs among the caller's slots into its node."""
     is_whole: bool = False
     """The callee is inert, so `rest` is the caller's whole heap, and the exit adds only the result."""
 
@@ -43,9 +48,9 @@ def project(names: Names, heap: Heap, arguments: list[int], dying: frozenset[int
         if argument != names.constant:
             heap = copy(names, heap, argument, carrier)
     heap = clear(heap, dying)
-    roots = {slot for inflow in heap.values() for slot in inflow.slots if slot >> LABEL_BITS == ROOT}
-    given = {root for root in roots if root in passed or names.sorts[root] is Sort.STATIC}
+    given = {root for root in roots(heap) if root in passed or names.sorts[root] is Sort.STATIC}
     seen = reachable(heap, [node for node, inflow in heap.items() if not given.isdisjoint(inflow.slots)])
+    heap = _set_apart_unseen(names, heap, given, seen)
     inner: Heap = {}
     outer: Heap = {}
     for node, inflow in heap.items():
@@ -54,20 +59,75 @@ def project(names: Names, heap: Heap, arguments: list[int], dying: frozenset[int
             inner[node] = rewire(restrict(inflow, own), passed)
         if len(own) < len(inflow.slots):
             outer[node] = restrict(inflow, inflow.slots - own)
+    named = {node: name for node, name in name_nodes(names, inner).items() if node in outer}
     cuts: dict[int, Inflow] = {}
-    labels = {
-        node: names.label(Sort.CUT, name) for node, name in name_nodes(names, inner).items() if node in outer
-    }
-    counts = Counter(labels.values())
-    for node, cut in labels.items():
+    images = {node: _cuts_into(names, name, heap[node], outer[node].slots) for node, name in named.items()}
+    counts = Counter([cut for each in images.values() for (cut,) in set(each.values())])
+    held_pairs: dict[int, frozenset[Pair]] = {}
+    for node, image in images.items():
         held = outer.pop(node)
-        cuts[cut] = unite(cuts[cut], held, True) if cut in cuts else held
-        slots, pairs, closing, is_many, pins = rewire(
-            heap[node], {**passed, **dict.fromkeys(held.slots, (cut,))}
+        own_cuts = frozenset([cut for (cut,) in image.values()])
+        for cut in own_cuts:
+            part = restrict(held, frozenset([slot for slot in image if image[slot][0] == cut]))
+            cuts[cut] = unite(cuts[cut], part, True) if cut in cuts else part
+            held_pairs[cut] = held_pairs.get(cut, NO_INFLOW.pairs) | held.pairs
+        slots, pairs, closing, is_many, pins = rewire(heap[node], {**passed, **image})
+        pins -= {cut for cut in own_cuts if counts[cut] > 1}  # a cut may pin only if it has one target
+        inner[node] = Inflow(
+            slots, pairs - {(cut, cut) for cut in own_cuts}, closing - own_cuts, is_many, pins
         )
-        pins = pins if counts[cut] == 1 else pins - {cut}  # a cut may pin only if it has one target
-        inner[node] = Inflow(slots, pairs - {(cut, cut)}, closing - {cut}, is_many, pins)
-    return normalize(names, inner), Frame(outer, cuts)
+    return normalize(names, inner), Frame(outer, cuts, held_pairs)
+
+
+def _cuts_into(names: Names, name: Name, inflow: Inflow, held: frozenset[int]) -> dict[int, tuple[int, ...]]:
+    """The cut for each slot that the caller holds into a node."""
+    return {slot: (names.cut(name, slot, not partners(inflow, slot) <= held),) for slot in sorted(held)}
+
+
+def _set_apart_unseen(names: Names, heap: Heap, given: set[int], seen: set[int]) -> Heap:
+    """Give the objects that a callee cannot reach nodes of their own, such as the other half of a tree.
+
+    A slot is *private* at a node if it pairs there with no slot of a given root or of a seen node. The
+    target of a caller's private pointer is out of the callee's reach, and so is what only that leads to.
+    """
+    private: dict[int, set[int]] = {}
+    for node in seen:
+        inflow = heap[node]
+        if inflow.is_many:
+            visible = {slot for slot in inflow.slots if slot in given or slot >> LABEL_BITS in seen}
+            shared = {a for a, b in inflow.pairs if b in visible} | {
+                b for a, b in inflow.pairs if a in visible
+            }
+            private[node] = set(inflow.slots) - shared - given
+    twins: dict[int, int] = {}
+    while more := [
+        node
+        for node, slots in private.items()
+        if node not in twins and any(s >> LABEL_BITS in twins or s >> LABEL_BITS not in seen for s in slots)
+    ]:
+        for node in sorted(more):
+            twins[node] = names.unused_node(names.kind(node), heap, twins.values())
+    if not twins:
+        return heap
+    images: dict[int, tuple[int, ...]] = {
+        slot: (slot, slot_of(twins[slot >> LABEL_BITS], slot & LABEL_MASK))
+        for inflow in heap.values()
+        for slot in inflow.slots
+        if slot >> LABEL_BITS in twins
+    }
+    split = {node: rewire(inflow, images) for node, inflow in heap.items()}
+    for node, twin in twins.items():
+        inflow = split[node]
+        moved = {
+            images[s][1] if s in images else s
+            for s in private[node]
+            if s in images or s >> LABEL_BITS not in seen
+        }
+        split[twin] = restrict(
+            inflow, frozenset([other for slot in moved for other in partners(inflow, slot)])
+        )
+        split[node] = restrict(inflow, inflow.slots - moved)
+    return split
 
 
 def extend(names: Names, frame: Frame, exit_: Heap, dest: int | None) -> Heap:
@@ -91,7 +151,8 @@ def extend(names: Names, frame: Frame, exit_: Heap, dest: int | None) -> Heap:
         _, pairs, closing, _, pins = restored = rewire(_without_facts_of_cuts(names, inflow), images)
         for cut in inflow.slots & frame.cuts.keys():
             held = frame.cuts[cut]
-            pairs, closing = pairs | held.pairs, closing | held.closing
+            pairs |= {both for both in frame.pairs[cut] if restored.slots.issuperset(both)}
+            closing |= held.closing
             pins |= held.pins if cut in inflow.pins else NO_INFLOW.pins
         heap[homes.get(node, node)] = restored._replace(pairs=pairs, closing=closing, pins=pins)
     return heap

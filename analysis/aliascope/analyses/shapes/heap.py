@@ -100,6 +100,10 @@ def targets(heap: Heap, slot: int) -> list[int]:
     return sorted([node for node, inflow in heap.items() if slot in inflow.slots])
 
 
+def roots(heap: Heap) -> set[int]:
+    return {slot for inflow in heap.values() for slot in inflow.slots if slot >> LABEL_BITS == ROOT}
+
+
 def is_one_pointer(names: Names, heap: Heap, slot: int) -> bool:
     return names.holds_one(slot) and not heap.get(slot >> LABEL_BITS, NO_INFLOW).is_many
 

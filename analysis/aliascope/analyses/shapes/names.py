@@ -28,6 +28,9 @@ OUTER: Final = 0
 LABEL_BITS: Final = 20
 LABEL_MASK: Final = (1 << LABEL_BITS) - 1
 
+BLUR_TANGLED: Final = 1
+BLUR_ALL: Final = 2
+
 
 class Kind(NamedTuple):
     type: str
@@ -63,12 +66,21 @@ class Names:
         self.fields: dict[int, Field] = {}
         self.links: set[int] = set()
         """The labels of fields such as `next`, which may hold an object of their own class."""
+        self.blurred: dict[Kind, int] = {}
+        """The kinds whose nodes are no longer told apart by what leads to them, and which of their nodes."""
+        self.is_hurried = False
+        """Whether the budget is running low, so that kinds are blurred sooner."""
         self.locals = 0
         """The labels of variables, as a bit set."""
+        self.first_cuts: dict[int, int] = {}
+        """For each cut, the one that stands in names for all the cuts of its node."""
+        self._cut_fields: dict[int, int] = {}
         self._program = program
         self._nodes: dict[Name, int] = {}
         self._labels: dict[tuple[Sort, Hashable], int] = {}
         self.label(Sort.FIELD, OUTER_INSTANCE)
+        self.tangle = self.label(Sort.FIELD, "tangle")
+        """Is among the `ways` of a node in or below a cycle or a meeting of links."""
         self.result = self.label(Sort.LOCAL, "result")
         self.constant = self.label(Sort.LOCAL, "constant")
         """Is read in place of a variable of immutable type. It acts as if it pointed to `PLAIN`."""
@@ -101,6 +113,20 @@ class Names:
             self.locals |= (sort is Sort.LOCAL) << label
         return label
 
+    def cut(self, name: Name, slot: int, is_shared: bool) -> int:
+        """The cut for a caller's slot into the node of this name.
+
+        Variables share one cut and each field has its own, or else an object that a variable and `left`
+        lead to would seem, after the call, to have two parents. Likewise, slots that may share a target
+        with one of the callee's do not go with those that cannot.
+        """
+        label = slot & LABEL_MASK
+        field = self._cut_fields.get(label, -1) if slot >> LABEL_BITS == ROOT else label
+        cut = self.label(Sort.CUT, (name, field, is_shared))
+        self._cut_fields[cut] = field
+        self.first_cuts[cut] = self.label(Sort.CUT, (name, -1, True))
+        return cut
+
     def field(self, field: Field, is_static: bool = False) -> int:
         sort = Sort.STATIC if is_static else Sort.CELLS if field.is_ghost else Sort.FIELD
         label = OUTER if field.name == OUTER_INSTANCE else self.label(sort, (field.owner, field.name))
@@ -109,6 +135,13 @@ class Names:
             if sort is Sort.FIELD and label != OUTER and self._is_link(field):
                 self.links.add(label)
         return label
+
+    def is_blurred(self, node: int) -> bool:
+        name = self.names[node]
+        return self.blurs(name.kind, bool(name.ways >> self.tangle & 1))
+
+    def blurs(self, kind: Kind, is_tangled: bool) -> bool:
+        return self.blurred.get(kind, 0) >= (BLUR_TANGLED if is_tangled else BLUR_ALL)
 
     def holds_one(self, slot: int) -> bool:
         """Whether each object, or the root, has at most one pointer under the slot's label."""

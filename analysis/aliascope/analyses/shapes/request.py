@@ -7,7 +7,7 @@ that is too much work it starts again at the direct callers, then at the method 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container
+from collections.abc import Callable, Collection
 from enum import Enum
 from typing import Final, NamedTuple
 
@@ -47,6 +47,8 @@ class Shapes(NamedTuple):
     starts: tuple[str, ...]
     is_cut_short: bool
     """Whether a wider scope was too much work."""
+    allocations: dict[Kind, set[tuple[str, int]]]
+    """For each kind of object, the method and instruction of each `new` of it that the analysis met."""
 
 
 class ShapeRun:
@@ -57,7 +59,7 @@ class ShapeRun:
         program: Program,
         starts: tuple[str, ...],
         watched: dict[str, dict[int, str]],
-        leads: Container[str],
+        leads: Collection[str],
         budget: Budget,
         heuristics: Heuristics = ALL_HEURISTICS,
     ) -> None:
@@ -70,10 +72,16 @@ class ShapeRun:
         kept = {method: sum([1 << value for value in values]) for method, values in watched.items()}
         self._domain = ShapeDomain(program, self._access, kept, leads)
         self.budget = budget
+        self.allocations = self._access.allocations
         self.solver = Solver(self._domain, program, heuristics)
-        pending, started = list(starts), set(starts)
+        own = f"{self._static_owner}.{STATIC_INITIALIZER}()V"
+        initializers = [m for m in sorted(leads) if m.endswith(f".{STATIC_INITIALIZER}()V") and m != own]
+        pending = list(dict.fromkeys([*starts, *initializers]))
+        started = set(pending)
         while pending:
             self._start(pending.pop(0))
+            while (implied := self._domain.implied_calls.pop()) is not None:
+                self.solver.analyse_root(*implied)
             called_back = [m for m in self._exposed_methods() if m in leads and m not in started]
             started.update(called_back)
             pending += called_back
@@ -84,6 +92,12 @@ class ShapeRun:
 
     def exit(self, method: str) -> Shape | None:
         return self._shape(method, self._domain.exits.get(method))
+
+    def any_exit(self) -> Shape | None:
+        """One graph for the returns of all the watched methods, whose values must have the same names."""
+        exits = self._domain.exits
+        joined = self._domain.join_all([exits[method] for method in sorted(exits)])
+        return self._shape(min(exits), joined[0]) if joined else None
 
     def _start(self, method: str) -> None:
         access, names = self._access, self._access.names
@@ -110,6 +124,7 @@ class ShapeRun:
         found: set[str] = set()
         for kind in self._access.exposed:
             found.update([kind.closure] if kind.closure else self._program.callbacks(kind.type))
+            found.update(self._domain.implied_calls.methods_of_kind(kind))
         return sorted(found)
 
     def _shape(self, method: str, heap: Heap | None) -> Shape | None:
@@ -130,7 +145,7 @@ def find_shapes(
     program: Program, body: Body, variables: dict[int, str], progress: Callable[[int, int], None]
 ) -> Shapes:
     """`variables` names the values to show. `progress` may raise, in order to cancel."""
-    limit = program.limits.method_work * _WORK_FACTOR
+    limit = attempt_budget(program)
     attempts, is_cut_short = _attempts(program, body.id)
     total = limit * len(attempts)
     for number, (scope, starts, leads) in enumerate(attempts):
@@ -142,10 +157,14 @@ def find_shapes(
             continue
         if (entry := run.entry(body.id)) is not None:
             progress(total, total)
-            return Shapes(entry, run.exit(body.id), scope, starts, is_cut_short)
+            return Shapes(entry, run.exit(body.id), scope, starts, is_cut_short, run.allocations)
     progress(total, total)
     entry, exit_ = _unknown_shapes(program, body, variables)
-    return Shapes(entry, exit_, Scope.NOTHING, (), True)
+    return Shapes(entry, exit_, Scope.NOTHING, (), True, {})
+
+
+def attempt_budget(program: Program) -> int:
+    return program.limits.method_work * _WORK_FACTOR
 
 
 def is_main(method: str) -> bool:
@@ -160,25 +179,34 @@ def _reporter(progress: Callable[[int, int], None], before: int, total: int) -> 
 def _callers(program: Program, method: str) -> tuple[str, ...]:
     """A lambda is reached from the method that makes it."""
     parts = MethodId.parse(method)
-    return (parts.member,) if parts.part else program.callers(method)
+    return (parts.member,) if parts.part else () if is_main(method) else program.callers(method)
+
+
+def all_callers(program: Program, methods: list[str]) -> dict[str, tuple[str, ...]] | None:
+    """The callers of these methods and of each that leads to them. None if those are too many."""
+    callers: dict[str, tuple[str, ...]] = {}
+    pending = list(methods)
+    while pending:
+        if len(callers) > _MAX_CALLERS:
+            return None
+        program.poll()
+        caller = pending.pop()
+        if caller not in callers:
+            callers[caller] = _callers(program, caller)
+            pending += callers[caller]
+    return callers
 
 
 def _attempts(program: Program, method: str) -> tuple[list[tuple[Scope, tuple[str, ...], set[str]]], bool]:
     """Each scope with its starts and the methods that lead to this one; and whether any was left out."""
     alone = (Scope.METHOD, (method,), {method})
-    callers = {method: () if is_main(method) else _callers(program, method)}
-    direct = tuple([caller for caller in callers[method] if caller != method])
+    direct = tuple([caller for caller in _callers(program, method) if caller != method])
     if not direct:
         return [(Scope.MAIN, (method,), {method}) if is_main(method) else alone], False
     nearby = [(Scope.DIRECT_CALLERS, direct, {method, *direct}), alone]
-    pending = list(direct)
-    while pending:
-        if len(callers) > _MAX_CALLERS:
-            return nearby, True
-        caller = pending.pop()
-        if caller not in callers:
-            callers[caller] = () if is_main(caller) else _callers(program, caller)
-            pending += callers[caller]
+    callers = all_callers(program, [method])
+    if callers is None:
+        return nearby, True
     mains = tuple(sorted([caller for caller in callers if is_main(caller)]))
     tops = _tops(callers)
     widest = [(Scope.MAIN, mains, set(callers))] if mains else []

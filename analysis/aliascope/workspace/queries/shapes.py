@@ -26,7 +26,7 @@ def shape_graph(
     """The heap when a source method returns, or when it starts if it never does. `progress` may cancel."""
     body, source_map = context.program.body(method_id), context.source_map(method_id)
     assert body is not None and source_map is not None
-    variables = _variables(body, source_map.names)
+    variables = shown_variables(body, source_map.names)
     shapes = find_shapes(context.program, body, variables, progress)
     definitions = body.definitions()
     sites = {
@@ -39,12 +39,15 @@ def shape_graph(
         GraphNode(f"v:{name}", name, "variable", (), locate(sites.get(name, Site(method_id, DECLARATION))))
         for name in roots
     ]
-    nodes += [_region_node(number, region) for number, region in enumerate(shape.regions)]
+    places = _region_sites(shapes, shape, sites, Site(method_id, DECLARATION))
+    nodes += [
+        _region_node(number, region, locate(places[number])) for number, region in enumerate(shape.regions)
+    ]
     moment = "on entry" if shapes.exit is None else "on return"
     return Graph(f"{title}, {moment}{_origin(shapes)}", tuple(nodes), _edges(shape), _caveat(shapes, shape))
 
 
-def _variables(body: Body, names: dict[int, str]) -> dict[int, str]:
+def shown_variables(body: Body, names: dict[int, str]) -> dict[int, str]:
     """The parameters, and of each other local the last value that it is given on every way to a return."""
     dominators = body.derived(Dominators)
     returning = [
@@ -62,12 +65,24 @@ def _variables(body: Body, names: dict[int, str]) -> dict[int, str]:
     return {value: name for name, value in {**latest, **parameters}.items() if name != RESULT_NAME}
 
 
-def _region_node(number: int, region: Region) -> GraphNode:
+def _region_sites(shapes: Shapes, shape: Shape, variables: dict[str, Site], method: Site) -> dict[int, Site]:
+    """Where each region's objects are made if that is one place, or else the variable that first leads to it."""
+    sites: dict[int, Site] = {}
+    for source, label, target, _ in shape.edges:
+        sites.setdefault(target, variables.get(label, method) if source is None else sites[source])
+    for number, region in enumerate(shape.regions):
+        made = {site for kind in region.kinds for site in shapes.allocations.get(kind, ())}
+        if len(made) == 1:
+            sites[number] = Site(*made.pop())
+    return {number: sites.get(number, method) for number in range(len(shape.regions))}
+
+
+def _region_node(number: int, region: Region, location: Location | None) -> GraphNode:
     if region.layout is Layout.UNKNOWN:
-        return GraphNode(f"r{number}", "unknown objects", "region", ("unknown",), None)
+        return GraphNode(f"r{number}", "unknown objects", "region", ("unknown",), location)
     classes = [simple_name(kind.type) + (" lambda" if kind.closure else "") for kind in region.kinds]
     notes = (region.layout.name.lower(), "many objects" if region.is_many else "one object")
-    return GraphNode(f"r{number}", ", ".join(dict.fromkeys(classes)), "region", notes, None)
+    return GraphNode(f"r{number}", ", ".join(dict.fromkeys(classes)), "region", notes, location)
 
 
 def _edges(shape: Shape) -> tuple[GraphEdge, ...]:
