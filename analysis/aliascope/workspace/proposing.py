@@ -8,6 +8,7 @@ from itertools import accumulate
 from pathlib import Path
 from typing import Final
 
+from aliascope.frontend.syntax import Member
 from aliascope.rules.fixes import FIXABLE_RULES, proposals_for
 from aliascope.rules.fixes.code import Span
 from aliascope.rules.fixes.editing import line_end_of
@@ -18,6 +19,7 @@ from aliascope.workspace.checking import severities
 from aliascope.workspace.context import location_of
 from aliascope.workspace.engines import Engines
 from aliascope.workspace.results import Diagnostic, Edit, Fix, Location
+from aliascope.workspace.sources import Home
 
 _LINE: Final = re.compile(r"[^\r\n]*(?:\r\n|\r|\n|\Z)")
 
@@ -32,10 +34,11 @@ class Proposer:
         self._line_end = line_end_of(self._file.text)
         has_unseen_tests = not context.is_test and any(each.is_test and each.files for each in project.worlds)
         is_broken = any(each.file.has_errors for each in context.engine.sources.documents.values())
-        self._facts = FileFacts(self._file, context, sees_packages=not has_unseen_tests and not is_broken)
+        self._sources = context.engine.sources
+        self._facts = FileFacts(self._file, context, not has_unseen_tests and not is_broken, self._bodies_in)
 
     def spot(self, method_id: str, place: Location, steps: Iterable[Location] = ()) -> Spot:
-        spans = [self._span(step) for step in steps if step.path == self._path]
+        spans = [self._span(step) if step.path == self._path else None for step in steps]
         return Spot(self._facts, method_id, self._span(place), spans)
 
     def proposals(self, diagnostic: Diagnostic) -> list[Proposal]:
@@ -56,6 +59,10 @@ class Proposer:
             Edit(location_of(self._path, self._file, start, end), text.replace("\n", self._line_end))
             for start, end, text in replacements
         )
+
+    def _bodies_in(self, member: Member) -> list[str]:
+        lowered = self._sources.lowered.get(Home(str(self._path), member.key))
+        return list(lowered.source_maps) if lowered else []
 
     def _span(self, location: Location) -> Span:
         return self._file.offset(*location.start), self._file.offset(*location.end)

@@ -10,7 +10,17 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final
 
-from aliascope.rules.fixes import copies, guards, iteration, locks, promises, resources, statements
+from aliascope.rules.fixes import (
+    copies,
+    guards,
+    iteration,
+    locks,
+    modifiable,
+    promises,
+    resources,
+    sharing,
+    statements,
+)
 from aliascope.rules.fixes.proposals import Proposal
 from aliascope.rules.fixes.spot import Spot
 
@@ -23,6 +33,10 @@ _FIXERS: Final[dict[str, tuple[Callable[[Spot], Proposal | None], ...]]] = {
     "side-effect-in-assert": (statements.move_out_of_assert,),
     "exposed-state": (copies.defensive_copy,),
     "purity-violation": (promises.remove_annotation,),
+    "immutable-modified": (modifiable.modifiable_copy,),
+    "shared-state-modified": (sharing.start_from_copy,),
+    "aliased-element": (sharing.make_in_loop, sharing.store_copy),
+    "lost-update": (sharing.compute_if_absent,),
 }
 FIXABLE_RULES: Final = frozenset(_FIXERS)
 

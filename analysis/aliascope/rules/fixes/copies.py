@@ -1,4 +1,4 @@
-"""The fix for exposed state: return a copy, or keep one."""
+"""Copies of arrays and collections, and the fix for exposed state: return a copy, or keep one."""
 
 from __future__ import annotations
 
@@ -58,13 +58,13 @@ def defensive_copy(spot: Spot) -> Proposal | None:
         if not returned or _is_result_changed(spot, spot.method_id, _CALLER_DEPTH):
             return None
         wanted = names_in_descriptor(method_of(spot.method_id).descriptor)[-1]
-        editor = _copy(spot, inside[0], returned[0], wanted)
+        editor = copy_of(spot, inside[0], returned[0], wanted)
         caveat = "a caller that changes the result, or expects it to stay up to date, gets a copy instead"
         return editor.proposal("Return a copy", caveat) if editor else None
     value, stores = part(inside[0], "right"), [each for each in instructions if isinstance(each, Store)]
     if inside[0].type != "assignment_expression" or value is None or not stores:
         return None
-    editor = _copy(spot, value, stores[-1].value, stores[-1].field.type)
+    editor = copy_of(spot, value, stores[-1].value, stores[-1].field.type)
     caveat = "the caller and this object no longer see each other's changes to it"
     return editor.proposal("Keep a copy", caveat) if editor else None
 
@@ -82,12 +82,26 @@ def _is_result_changed(spot: Spot, method_id: str, depth: int) -> bool:
     return False
 
 
-def _copy(spot: Spot, written: Node, value: int, wanted: str) -> Editor | None:
+def is_assigned_whole(node: Node) -> bool:
+    """Whether an expression goes into a variable with a written type, so that one of a subclass would do."""
+    above = node.parent
+    while above is not None and above.type in ("parenthesized_expression", "ternary_expression"):
+        node, above = above, above.parent
+    if above is None or above.type not in ("variable_declarator", "assignment_expression"):
+        return False
+    if above.type == "assignment_expression":
+        return node == part(above, "right") and above.parent == tree.statement_of(above)
+    return code(part(tree.declaring(above), "type")) not in ("var", "val")
+
+
+def copy_of(spot: Spot, written: Node, value: int, wanted: str, may_be_null: bool = True) -> Editor | None:
+    """Puts a copy of the class `wanted` in the place of a variable. Null stays null."""
     is_checked = call_parts(written)[1] in ("requireNonNull", "checkNotNull")
     if not is_checked and not tree.is_path(written):
         return None
     editor, type_ = Editor(spot), spot.type_of(value)
-    guard = "" if is_checked or _is_never_null(written) else f"{editor.written(written)} == null ? null : "
+    is_there = is_checked or not may_be_null or _is_never_null(written)
+    guard = "" if is_there else f"{editor.written(written)} == null ? null : "
     if type_.endswith("[]"):
         editor.surround(written, guard, ".clone()")
         return editor

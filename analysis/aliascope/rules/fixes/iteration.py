@@ -121,19 +121,11 @@ def _has_exact_type(spot: Spot, iteration: _Iteration, element_type: str) -> boo
     if declared is None or declared.type != "generic_type":
         return False
     arguments = [code(argument) for argument in tree.children(tree.children(declared)[-1])]
-    if view not in ("", "keySet", "entrySet") or not _has_plain_parameters(spot, declared):
+    if view not in ("", "keySet", "entrySet") or not spot.is_jdk_collection(tree.children(declared)[0]):
         return False
     if view == "entrySet":
         return element_type.endswith(f"Entry<{','.join(arguments)}>") and "?" not in element_type
     return len(arguments) == (2 if view else 1) and arguments[0] == element_type
-
-
-def _has_plain_parameters(spot: Spot, declared: Node) -> bool:
-    """Whether the type is one of the JDK's, whose type arguments are those of its elements."""
-    name = code(tree.children(declared)[0]).rpartition(".")[2]
-    return any(
-        spot.program.class_symbol(f"{package}.{name}") for package in ("java.util", "java.util.concurrent")
-    )
 
 
 def remove_if(spot: Spot) -> Proposal | None:

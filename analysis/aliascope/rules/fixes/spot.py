@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import Final
 
@@ -27,7 +27,15 @@ LINE_END: Final = re.compile("\r\n|\r|\n")
 class FileFacts:
     """Of one version of a file. Each fact is computed once, however many findings need it."""
 
-    def __init__(self, file: SourceFile, context: Context, sees_packages: bool) -> None:
+    def __init__(
+        self,
+        file: SourceFile,
+        context: Context,
+        sees_packages: bool,
+        bodies_in: Callable[[Member], Iterable[str]],
+    ) -> None:
+        self.bodies_in = bodies_in
+        """The ids of a member's own body, and of its lambdas and local classes."""
         self.file = file
         self.context = context
         self.sees_packages = sees_packages
@@ -78,7 +86,11 @@ class FileFacts:
 
 
 class Spot:
-    def __init__(self, facts: FileFacts, method_id: str, span: Span, steps: Sequence[Span] = ()) -> None:
+    def __init__(
+        self, facts: FileFacts, method_id: str, span: Span, steps: Sequence[Span | None] = ()
+    ) -> None:
+        """A step in another file is None."""
+        self._first_step = steps[0] if steps else None
         root = facts.file.tree.root_node
         self.facts = facts
         self.file = facts.file
@@ -86,7 +98,7 @@ class Spot:
         self.method_id = method_id
         self.member = facts.file.member_at(span[0])
         self.node = root.named_descendant_for_byte_range(*span) or root
-        self.steps = [root.named_descendant_for_byte_range(*step) or root for step in steps]
+        self.steps = [root.named_descendant_for_byte_range(*step) or root for step in steps if step]
         """Those of the finding's steps that are in this file."""
 
     @property
@@ -108,6 +120,29 @@ class Spot:
             return node.named_children[0]
         is_name = parent and node in (parent.child_by_field_name("name"), parent.child_by_field_name("type"))
         return parent if parent and is_name else node
+
+    @cached_property
+    def origin(self) -> Spot | None:
+        """The code of the finding's first step, if that is in this file."""
+        span = self._first_step
+        member = self.file.member_at(span[0]) if span else None
+        for method_id in self.facts.bodies_in(member) if member else ():
+            code = self.facts.code(method_id, member)
+            if span and code and code.at(span):
+                return Spot(self.facts, method_id, span)
+        return None
+
+    def node_of(self, value: int) -> Node:
+        """The expression that computes a value other than a parameter."""
+        root, origin = self.file.tree.root_node, self.code.origins[self.code.body.definitions()[value]]
+        return root.named_descendant_for_byte_range(origin.start, origin.end) or root
+
+    def is_jdk_collection(self, written: Node) -> bool:
+        """Whether a type's name is one of the JDK's, whose type arguments are those of its elements."""
+        name = tree.code(written).rpartition(".")[2]
+        return any(
+            self.program.class_symbol(f"{each}.{name}") for each in ("java.util", "java.util.concurrent")
+        )
 
     def type_of(self, value: int) -> str:
         return self.code.body.types[value]
