@@ -2,6 +2,7 @@
 
 import json
 import re
+import tomllib
 from zipfile import ZipFile
 
 import pytest
@@ -21,7 +22,7 @@ def vscode(vsix, tmp_path_factory):
     (project / ".vscode" / "settings.json").write_text("{}")
     (project / "Roster.java").write_text(ROSTER)
     (project / "Door.java").write_text(DOOR)
-    with running(vsix, tmp_path_factory.mktemp("home"), project) as window:
+    with running(vsix, tmp_path_factory.mktemp("home"), project, "Roster.java") as window:
         expect(window.line("class Roster")).to_be_visible()
         yield window
 
@@ -127,6 +128,50 @@ def test_the_fix_that_turns_a_rule_off(window):
     window.open("Roster.java")
     expect(window.warnings).to_have_count(0)
     settings.unlink()
+
+
+def test_turning_a_rule_off_saves_no_unsaved_line(window):
+    settings, saved = window.project / "aliascope.toml", '[severities]\nstream-reused = "error"\n'
+    settings.write_text(saved)
+    window.open("aliascope.toml")
+    window.page.keyboard.insert_text("# not yet saved\n# nor this\n")
+    window.open("Roster.java")
+    window.go_to(find(ROSTER, "dismiss")["start"])
+    window.choose_fix(f"Turn off {MODIFICATION}")
+    expect(window.page.locator(".notifications-toasts")).to_contain_text("goes off when you save it")
+    assert settings.read_text() == saved
+    window.notifications()
+    window.open("aliascope.toml")
+    window.page.keyboard.press("Control+S")
+    until(lambda: "# nor this" in settings.read_text(), "the settings to be saved")
+    assert tomllib.loads(settings.read_text())["severities"] == {MODIFICATION: "off", "stream-reused": "error"}
+    settings.unlink()
+
+
+def test_a_rule_that_an_editor_setting_keeps_on_is_turned_off_there(window):
+    window.configure({"aliascope.severities": {MODIFICATION: "error"}})
+    expect(window.page.locator(".squiggly-error")).to_have_count(1)
+    window.go_to(find(ROSTER, "dismiss")["start"])
+    window.choose_fix("in the editor's settings")
+    expect(window.page.locator(".squiggly-error")).to_have_count(0)
+    assert not (window.project / "aliascope.toml").exists()
+
+
+def test_a_fields_hover_leads_to_the_tree_of_its_writers(window):
+    window.go_to(find(ROSTER, "names =")["start"])
+    window.command("Show or Focus Hover")
+    window.hover.locator("a", has_text="Who changes this?").click()
+    expect(window.answers).to_contain_text("Who changes Roster.names?")
+    window.answers.locator(".monaco-list-row", has_text="names.addAll(either)").click()
+    expect(window.cursor).to_contain_text(f"Ln {find(ROSTER, 'names.addAll')['start']['line'] + 1},")
+    window.command("View: Toggle Panel Visibility")
+
+
+def test_where_an_object_ends_up(window):
+    window.go_to(find(ROSTER, "result =")["start"])
+    window.command("Aliascope: Where Does This End Up?")
+    expect(window.answers.locator(".monaco-list-row")).to_have_text([re.compile("Roster.copy returns it")])
+    window.command("View: Toggle Panel Visibility")
 
 
 def test_a_finding_links_to_the_page_of_its_rule(window):

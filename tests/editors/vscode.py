@@ -11,6 +11,7 @@ from pathlib import Path
 from urllib.parse import urlencode
 
 import psutil
+from playwright.sync_api import TimeoutError as BrowserTimeoutError
 from playwright.sync_api import expect, sync_playwright
 
 TOOLS = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "aliascope-tools" / "code-server"
@@ -61,7 +62,7 @@ def unwanted_extensions():
 
 
 @contextmanager
-def running(vsix, home, project):
+def running(vsix, home, project, first_file):
     """VS Code on `project`, with `vsix` installed and no Python on its PATH."""
     tools = home / "bin"
     tools.mkdir()
@@ -91,7 +92,7 @@ def running(vsix, home, project):
             page = browser.new_page(viewport={"width": 1200, "height": 760})
             page.set_default_timeout(PATIENCE * 1000)
             expect.set_options(timeout=PATIENCE * 1000)
-            first = [["openFile", f"vscode-remote://{address}{project / 'Roster.java'}"]]
+            first = [["openFile", f"vscode-remote://{address}{project / first_file}"]]
             page.goto(f"http://{address}/?{urlencode({'folder': project, 'payload': json.dumps(first)})}")
             yield Window(page, process, project)
     finally:
@@ -116,6 +117,7 @@ class Window:
         self.cursor = page.locator("#status\\.editor\\.selection")
         self.hover = page.locator(".monaco-hover:visible")
         self.problems = page.locator(".markers-panel .monaco-list-row")
+        self.answers = page.locator(".pane-body .tree-explorer-viewlet-tree-view:visible")
         self.webview = page.frame_locator("iframe.webview").last.frame_locator("#active-frame")
 
     def _pick(self, text, label):
@@ -143,9 +145,17 @@ class Window:
         expect(self.cursor).to_contain_text(f"Ln {line}, Col {column}")
 
     def choose_fix(self, title):
-        self.page.keyboard.press("Control+Period")
+        """VS Code drops a request for fixes if diagnostics arrive before its answer. A user asks again."""
         row = self.page.locator(".action-widget .monaco-list-row", has_text=title)
-        expect(row).to_be_visible()
+
+        def is_offered():
+            self.page.keyboard.press("Escape")
+            self.page.keyboard.press("Control+Period")
+            with suppress(BrowserTimeoutError):
+                row.wait_for(timeout=PATIENCE * 1000 / 8)
+            return row.is_visible()
+
+        until(is_offered, f"the fix {title}")
         self.screenshot(f"fix-{title.split()[0].lower()}")
         # The menu ignores a pointer that has not moved since it opened.
         row.hover(force=True)
