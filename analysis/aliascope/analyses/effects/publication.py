@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import takewhile
 from typing import Final, NamedTuple
 
 from aliascope.analyses.effects.footprints import footprint, footprint_of_methods
 from aliascope.analyses.effects.housekeeping import written_links
 from aliascope.analyses.effects.library import is_kind
+from aliascope.analyses.effects.observers import holds_own_object
 from aliascope.analyses.fields.contents import value_contents
 from aliascope.analyses.fields.order import may_follow
 from aliascope.analyses.fields.sources import SourceKind
@@ -23,6 +25,7 @@ from aliascope.ir.body import INSTANCE_INITIALIZER, Body
 from aliascope.ir.effects import EffectKind
 from aliascope.ir.fields import Field
 from aliascope.ir.instructions import Call, Copy, Dispatch, Instruction, Load, Route, Store, method_of
+from aliascope.ir.method_ids import MethodId
 from aliascope.ir.program import Program
 
 _DEPTH_OF_TASK: Final = 8
@@ -42,7 +45,9 @@ def early_publication(body: Body, program: Program) -> Publication | None:
     """
     if not any(_hands_on_this(each) for each in body.instructions):
         return None
-    indexes = {use.instruction for use in uses_of(body, [Seed(0)], program) if _may_publish(use, program)}
+    uses = uses_of(body, [Seed(0)], program)
+    indexes = {use.instruction for use in uses if _may_publish(use, program)}
+    indexes.update(*[_calls_that_may_run_callback(body, use, program) for use in uses])
     if all(_delegates(body.instructions[index]) for index in indexes):
         return None
     solution = sliced_solution(body, indexes, program)
@@ -64,12 +69,34 @@ def _may_publish(use: Use, program: Program) -> bool:
     if len(use.steps) > _LONGEST_HAND_OVER:
         return False
     if use.kind is UseKind.STORED:
-        is_in_own_field = use.parameter == 0 and use.position.outer[:1] == (use.field,)
-        return use.parameter <= 0 and not is_in_own_field
+        return use.parameter < 0 or (use.parameter == 0 and not _is_in_own_part(use, program))
     if use.kind is UseKind.UNKNOWN and use.operation:  # a library method with a signature, and no model
         summary = EFFECTS.callee_summary(use.operation, program)
         return bool(summary.inside_edges) or any(each.route is not Route.UNKNOWN for each in summary.escapes)
     return use.kind is UseKind.THREAD
+
+
+def _is_in_own_part(use: Use, program: Program) -> bool:
+    """Whether the object that is stored into is `this`, or was made for a field of it."""
+    way = takewhile(lambda field: field != use.field, use.position.outer)
+    return all(field.is_ghost or holds_own_object(field, program) for field in way)
+
+
+def _calls_that_may_run_callback(body: Body, use: Use, program: Program) -> list[int]:
+    """If the use leaves a lambda that hands work to a thread with some object, the later calls on its like."""
+    lambdas = [field.owner for field in use.position.outer if MethodId.parse(field.owner).is_function]
+    if use.kind is not UseKind.STORED or use.field is None or not lambdas:
+        return []
+    if EffectKind.THREAD not in EFFECTS.callee_summary(lambdas[0], program).effects:
+        return []
+    keepers = {field.owner for field in use.position.outer if program.is_source(field.owner)}
+    keepers -= program.ancestors(method_of(body.id).owner)
+    return [
+        index
+        for index, call in enumerate(body.instructions)
+        if isinstance(call, Call) and call.method.owner in keepers
+        if index == use.instruction or may_follow(body, use.instruction, index)
+    ]
 
 
 def _exits(solution: Solution) -> Iterator[tuple[int, Exit]]:
