@@ -51,7 +51,8 @@ def main():
     parser.add_argument("--verbose", action="store_true", help="list the facts that are not exact")
     arguments = parser.parse_args()
     print(
-        "| Program | Graph of | CPU s | Regions | Layouts | Interference | Published | Field sharing | Contradicted |"
+        "| Program | Graph of | CPU s | Regions | Layouts | Interference | Published "
+        "| Field sharing | Contradicted |"
     )
     print("|---" * 9 + "|")
     verdicts = [measure(name, arguments) for name in arguments.programs]

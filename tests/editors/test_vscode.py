@@ -144,7 +144,10 @@ def test_turning_a_rule_off_saves_no_unsaved_line(window):
     window.open("aliascope.toml")
     window.page.keyboard.press("Control+S")
     until(lambda: "# nor this" in settings.read_text(), "the settings to be saved")
-    assert tomllib.loads(settings.read_text())["severities"] == {MODIFICATION: "off", "stream-reused": "error"}
+    assert tomllib.loads(settings.read_text())["severities"] == {
+        MODIFICATION: "off",
+        "stream-reused": "error",
+    }
     settings.unlink()
 
 

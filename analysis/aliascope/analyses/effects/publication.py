@@ -83,7 +83,7 @@ def _is_in_own_part(use: Use, program: Program) -> bool:
 
 
 def _calls_that_may_run_callback(body: Body, use: Use, program: Program) -> list[int]:
-    """If the use leaves a lambda that hands work to a thread with some object, the later calls on its like."""
+    """If an object is given a lambda that starts work on a thread, the later calls on its class."""
     lambdas = [field.owner for field in use.position.outer if MethodId.parse(field.owner).is_function]
     if use.kind is not UseKind.STORED or use.field is None or not lambdas:
         return []

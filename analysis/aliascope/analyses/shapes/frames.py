@@ -26,7 +26,16 @@ from aliascope.analyses.shapes.heap import (
     roots,
     unite,
 )
-from aliascope.analyses.shapes.names import FIRST_OBJECT, LABEL_BITS, LABEL_MASK, ROOT, Names, Sort, slot_of
+from aliascope.analyses.shapes.names import (
+    FIRST_OBJECT,
+    LABEL_BITS,
+    LABEL_MASK,
+    ROOT,
+    Name,
+    Names,
+    Sort,
+    slot_of,
+)
 
 
 class Frame(NamedTuple):

@@ -66,7 +66,7 @@ def shown_variables(body: Body, names: dict[int, str]) -> dict[int, str]:
 
 
 def _region_sites(shapes: Shapes, shape: Shape, variables: dict[str, Site], method: Site) -> dict[int, Site]:
-    """Where each region's objects are made if that is one place, or else the variable that first leads to it."""
+    """Where each region's objects are made, if in one place, or else the first variable that leads to it."""
     sites: dict[int, Site] = {}
     for source, label, target, _ in shape.edges:
         sites.setdefault(target, variables.get(label, method) if source is None else sites[source])
