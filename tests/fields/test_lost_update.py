@@ -3,6 +3,7 @@
 import pytest
 
 from tests.fields.support import assert_marked, cases
+from tests.support import analyse
 
 SHARED = """
 static class Spot { int x, y; Spot(int x, int y) { this.x = x; this.y = y; } Spot(Spot o) { this(o.x, o.y); }
@@ -92,3 +93,15 @@ void q(Crate c, List<String> out) { var all = c.copy(); all.remove(""); out.addA
 @pytest.mark.parametrize("members", CASES, ids=range(len(CASES)))
 def test_cases(members):
     assert_marked("lost-update", members, SHARED)
+
+
+def test_a_long_expression_is_quoted_once():
+    source = """
+        class A {
+            void f(java.util.List<String> all) {
+                all.stream().filter(each -> !each.isEmpty()).collect(java.util.stream.Collectors.toSet()).clear();
+            }
+        }
+    """
+    (message,) = [each.message for each in analyse(source).diagnostics() if each.rule == "lost-update"]
+    assert message.endswith("...` changes a copy that nothing reads afterwards, so the change is lost")

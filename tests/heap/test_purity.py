@@ -170,7 +170,7 @@ def test_what_a_function_returns_is_not_taken_for_what_it_throws():
                 try { Optional.empty().orElseThrow(() -> new Carrier(a)); } catch (Carrier c) { c.load.n++; }
             }
             static void index(List<A> all) { // purity: pure
-                all.stream().collect(Collectors.toMap(a -> a.n, Function.identity())).clear();
+                all.stream().collect(Collectors.toMap(a -> a.n, Function.identity())).clear(); // expect: lost-update
             }
         }
     """)

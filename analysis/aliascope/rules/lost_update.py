@@ -7,7 +7,7 @@ from typing import Final
 
 from aliascope.analyses.fields.copies import CopyKind, lost_changes
 from aliascope.ir.body import Body
-from aliascope.rules.messages.fields import change_steps, subject_name, way_steps
+from aliascope.rules.messages.fields import UNNAMED, change_steps, subject_name, way_steps
 from aliascope.rules.rule import Context, Finding, Rule, Severity, Site, Step
 
 
@@ -17,7 +17,8 @@ def _check(body: Body, context: Context) -> Iterator[Finding]:
     for value, copy, change in lost_changes(body, context.program):
         site, made = Site(*change.steps[0]), Site(*copy.made)
         if copy.kind is CopyKind.COPY:
-            what = f"{subject_name(body, value, change, context)}, a copy that nothing reads afterwards"
+            name = subject_name(body, value, change, context)
+            what = ("" if name == UNNAMED else f"{name}, ") + "a copy that nothing reads afterwards"
             first = f"`{context.text(made)}` makes the copy"
         else:
             what = "what can be a new collection that nothing keeps or reads afterwards"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Final
 
 from aliascope.analyses.fields.calls import Point
 from aliascope.analyses.fields.sources import roots_of
@@ -14,6 +15,8 @@ from aliascope.ir.fields import CAPTURE_PREFIX, Field
 from aliascope.ir.instructions import Call, Copy, Load, Return, Store, method_of
 from aliascope.rules.messages.heap import short_name
 from aliascope.rules.rule import Context, Site, Step
+
+UNNAMED: Final = "an object"
 
 
 def field_name(field: Field) -> str:
@@ -28,7 +31,7 @@ def library_name(method_id: str) -> str:
 
 
 def value_name(body: Body, value: int, context: Context) -> str:
-    """The variable that holds a value, or else the expression that gives it, between backticks."""
+    """The variable that holds a value, or else the short expression that gives it, between backticks."""
     source_map, made = context.source_map(body.id), body.source(value)
     if source_map is not None and value in source_map.names:
         return f"`{source_map.names[value]}`"
@@ -37,7 +40,7 @@ def value_name(body: Body, value: int, context: Context) -> str:
     if isinstance(made, Load) and not made.field.is_ghost:
         return f"`{made.field.name.removeprefix(CAPTURE_PREFIX)}`"
     text = context.text(Site(body.id, body.definitions()[value])) if isinstance(made, Call | Load) else ""
-    return f"`{text}`" if text else "the object"
+    return f"`{text}`" if text and not text.endswith("...") else UNNAMED
 
 
 def way_steps(points: Iterable[Point], context: Context) -> list[Step]:
