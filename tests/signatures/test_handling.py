@@ -3,8 +3,8 @@
 import pytest
 
 from aliascope.analyses.signatures.compiled_program import CompiledProgram
-from aliascope.analyses.signatures.handling import Handling
 from aliascope.analyses.signatures.libraries import Libraries
+from aliascope.ir.handling import Handling
 from aliascope.ir.limits import Limits
 from aliascope.library.classpath import Classpath
 from aliascope.library.models import Models

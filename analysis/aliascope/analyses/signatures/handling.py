@@ -10,10 +10,10 @@ from typing import Final
 
 from aliascope.analyses.signatures.compiled_program import CompiledProgram
 from aliascope.analyses.signatures.tracing import RESULT, FieldPath, Tracer, Walk
-from aliascope.analyses.signatures.tracing import Handling as Handling
 from aliascope.frontend.symbols.model import CONSTRUCTOR
 from aliascope.ir.body import Body
 from aliascope.ir.effects import EffectKind
+from aliascope.ir.handling import Handling
 from aliascope.ir.instructions import NO_VALUE, Call, Effect, New, Return, method_of
 
 _OPENING: Final = (EffectKind.FILE, EffectKind.NETWORK, EffectKind.DATABASE_CONNECT)

@@ -11,7 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from aliascope.analyses.signatures.compiled_program import CompiledProgram
-from aliascope.analyses.signatures.handling import Handling, Handlings
+from aliascope.analyses.signatures.handling import Handlings
 from aliascope.analyses.signatures.ids import VIRTUAL, owner_of, plain
 from aliascope.analyses.signatures.jar_cache import JarCache, Slot
 from aliascope.analyses.signatures.reading import SignatureFile
@@ -19,6 +19,7 @@ from aliascope.analyses.signatures.shipped import shipped_signatures
 from aliascope.analyses.signatures.signature import STATIC, UNKNOWN_SIGNATURE, Signature
 from aliascope.analyses.signatures.solver import CompiledSolver
 from aliascope.analyses.signatures.text import FieldNames
+from aliascope.ir.handling import Handling
 
 
 class Libraries:

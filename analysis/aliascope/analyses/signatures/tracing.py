@@ -7,7 +7,6 @@ below one of its operands. Whatever cannot be followed counts as keeping the obj
 
 from __future__ import annotations
 
-from enum import Flag, auto
 from typing import Final, NamedTuple, TypeAlias
 
 from aliascope.analyses.signatures.closing import is_always_passed
@@ -16,6 +15,7 @@ from aliascope.analyses.signatures.ids import plain
 from aliascope.frontend.symbols.model import ABSTRACT, CONSTRUCTOR
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.fields import BACKING, FORWARDING, POSITION, SHOWS, STATE, STRUCTURE, Field
+from aliascope.ir.handling import Handling
 from aliascope.ir.instructions import (
     NO_VALUE,
     Call,
@@ -42,22 +42,6 @@ _LONGEST_PATH: Final = 3
 _MOST_TARGETS: Final = 3
 _MOST_BODIES: Final = 60
 """For one question. Each question starts afresh, so its answer does not depend on earlier ones."""
-
-
-class Handling(Flag):
-    """What a method does with an object that it is given. With no flag, it only looks at it."""
-
-    NONE = 0
-    CLOSES = auto()
-    """It closes the object, unless that is null or an exception leaves the method first."""
-    KEEPS = auto()
-    """It may store the object, close it on some paths only, or give it to code that cannot be followed."""
-    WRAPS = auto()
-    """What it returns or constructs is the object, or closes the object when it is closed."""
-    USES = auto()
-    """It may read from the object, write to it or advance it."""
-    CHANGES = auto()
-    """It may change the size of the collection or map."""
 
 
 class Hop(NamedTuple):
