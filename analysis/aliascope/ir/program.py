@@ -15,6 +15,7 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 from aliascope.frontend.symbols.model import ClassSymbol, MethodSymbol
 from aliascope.ir.body import Body
 from aliascope.ir.fields import Field
+from aliascope.ir.handling import Handling
 from aliascope.ir.instructions import Call, Instruction, Method, New, method_of
 from aliascope.ir.limits import Limits as Limits
 from aliascope.ir.traits import Trait
@@ -74,6 +75,12 @@ class Program(Protocol):
 
     def traits(self, method_id: str) -> frozenset[Trait]:
         """What a method's model says of it beyond its statements. Empty if it has no model."""
+
+    def handling(self, callee: str, operand: int) -> Handling:
+        """What a library method does with one operand. They count from 0, with the receiver first."""
+
+    def opens(self, callee: str) -> bool:
+        """Whether a library method returns or constructs a resource that its caller must close."""
 
     def cached(self, compute: Callable[[K, Program], V], key: K) -> V:
         """`compute(key, program)`, kept until an edit changes something that it read.

@@ -18,6 +18,7 @@ from aliascope.incremental.solver import Solver
 from aliascope.ir.body import STATIC_INITIALIZER, Body
 from aliascope.ir.constants import MAKER, constant_fields, maker_body
 from aliascope.ir.fields import CAPTURE_PREFIX, OUTER_INSTANCE, Field
+from aliascope.ir.handling import Handling
 from aliascope.ir.instructions import Call, Dispatch, Instruction, Load, Method, Store, method_of
 from aliascope.ir.method_ids import MethodId
 from aliascope.ir.program import Analysis, Limits, Program, Target
@@ -151,6 +152,12 @@ class Engine:
 
     def traits(self, method_id: str) -> frozenset[Trait]:
         return self._traits.get(method_id)
+
+    def handling(self, callee: str, operand: int) -> Handling:
+        return self.libraries.handling(callee, operand)
+
+    def opens(self, callee: str) -> bool:
+        return self.libraries.opens(callee)
 
     def cached(self, compute: Callable[[K, Program], V], key: K) -> V:
         return cast(V, self._cached.get((compute, key)))

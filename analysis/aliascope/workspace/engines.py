@@ -76,6 +76,10 @@ class Engines:
         for loaded in self.loaded.values():
             loaded.context.engine.libraries.save()
 
+    def save_results(self) -> None:
+        """Caches all that was worked out, for the next start."""
+        self.save_signatures()
+
     def document(self, path: Path) -> Document:
         return self.documents.get(path, self.projects.project_of(path).encoding_of(path))
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import os
 import sys
@@ -13,14 +14,20 @@ from aliascope_server.cli.arguments import build_parser
 
 FAILED: Final = 2
 INTERRUPTED: Final = 130
+_YOUNG_COLLECTIONS_ONLY: Final = (50_000, 1 << 30, 1 << 30)
 
 
 def main(words: Sequence[str] | None = None) -> int:
     """The exit status: 0, 1 where `check` reports a warning or error, 2 where the job could not be done."""
+    if words is None:  # this is the whole process
+        gc.set_threshold(*_YOUNG_COLLECTIONS_ONLY)
     try:
         return _start(words)
     except KeyboardInterrupt:
         return INTERRUPTED
+    finally:
+        if words is None:
+            gc.freeze()  # or Python would walk and free the whole engine on its way out
 
 
 def _start(words: Sequence[str] | None) -> int:
