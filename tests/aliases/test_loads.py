@@ -21,6 +21,7 @@ class Journal extends ArrayList<Object> {
     @Override public boolean add(Object e) { stamp = new Object(); return super.add(e); }
     @Override public boolean contains(Object e) { seen = e; return false; }
 }
+record Label(Cell cell) { public String toString() { cell.renew(); return ""; } }
 class Amount extends java.math.BigDecimal { Amount() { super(1); } }
 class Main {
     java.math.BigDecimal total;
@@ -92,6 +93,8 @@ def test_never_the_same_object(statements):
         "a = x; List<Object> all = new ArrayList<>(); all.add(x); all.subList(0, 1).set(0, y); b = all.get(0);",
         "a = amount; b = total;",
         "a = open; b = items.iterator();",
+        "a = stream; b = stream.skip(0);",
+        "List<Object> all = (List<Object>) x; a = all; b = all.subList(0, all.size());",
         # Code that runs where the model of a call does not show it.
         "a = journal.stamp; List<Object> lines = journal; if (flag) lines.add(x); b = journal.stamp;",
         "Journal own = new Journal(); a = own.stamp = x; if (flag) Collections.addAll(own, y); b = own.stamp;",
@@ -101,9 +104,12 @@ def test_never_the_same_object(statements):
         "Stream<Cell> s = elsewhere().limit(1); a = p.value; s.toList(); b = p.value;",
         "Set<Object> s = new TreeSet<>(order); a = p.value; s.add(x); b = p.value;",
         "Set<Cell> s = new TreeSet<>((m, n) -> { m.renew(); return 1; }); a = p.value; s.add(q); b = p.value;",
+        "a = p.value; String.valueOf(new Label(p)); b = p.value;",
         "a = System.out; System.setOut(null); b = System.out;",
         # What other threads wrote can be seen, with no race.
         "a = p.value; other.join(); b = p.value;",
+        "a = p.value; synchronized (q) { q.wait(); } b = p.value;",
+        "a = p.value; ((java.util.concurrent.CountDownLatch) x).await(); b = p.value;",
         "a = p.value; while (!q.done) { } b = p.value;",
         "new Thread(task).start(); synchronized (p) { a = p.value; } synchronized (p) { b = p.value; }",
     ],

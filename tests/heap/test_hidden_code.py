@@ -17,6 +17,7 @@ PROXY = "java.lang.reflect.Proxy.newProxyInstance"
         "interface Api { int send(@Body int[] cells); }",
         "interface Api { int send(int[] cells); } @Client interface Remote extends Api { }",
         "interface Api extends missing.Repository<String> { int send(int[] cells); }",
+        'interface Api { int send(int[] cells); } class F { @DubboReference(version = "1") private Api api; }',
         "interface Api extends java.rmi.Remote { int send(int[] cells); }",
         "interface Api { int send(int[] cells); } class F { Api f(Retrofit r) { return r.create(Api.class); } }",
         f"""interface Api {{ int send(int[] cells); }} class F {{ Object f() {{ return make(Api.class); }}
@@ -91,6 +92,17 @@ def test_a_query_that_writes_is_charged_where_its_class_is_in_sight():
             int lambda(Iterator<String> open) { return count(() -> open); } // purity: not-pure
             int lambdaInField() { return count(once); } // purity: not-pure
             boolean lookAhead(Ahead ahead) { return any(ahead); } // purity: not-pure
+            static int first(List<? extends List<String>> all) { return all.get(0).size(); }
+            static int sizes(List<String>... all) { return all[0].size(); }
+            static int sizeOf(Object any) { return ((List<?>) any).size(); }
+            int contained(Probe probe) { return first(List.of(probe)); } // purity: not-pure
+            int added(Probe probe) { List<Probe> all = new ArrayList<>(); all.add(probe); return first(all); } // purity: not-pure
+            int varargs(Probe probe) { return sizes(probe); } // purity: not-pure
+            int cast(Probe probe) { return sizeOf(probe); } // purity: not-pure
+            int folder(java.nio.file.DirectoryStream<String> names) { return count(names); } // purity: not-pure
+            final List<String> proxy = (List<String>) java.lang.reflect.Proxy.newProxyInstance(null, null, null);
+            int proxied() { return proxy.size(); } // purity: not-pure
+            int calmInside(Calm calm) { return first(List.of(calm)) + sizes(calm) + sizeOf(calm); } // purity: pure
             int own() { return size(probe(new int[1])); } // purity: pure
             int calm(Calm calm) { return size(calm) + count(calm); } // purity: pure
         }
@@ -113,6 +125,10 @@ def test_a_kept_function_runs_on_later_calls():
             boolean all(List<Job> jobs) { return table().keySet().containsAll(jobs); } // purity: impure
             boolean field(Job job) { return ranked.contains(job); } // purity: not-pure
             Object initial() { return local.get(); } // purity: not-pure
+            static class Ranking extends TreeSet<Job> { Ranking() { super((a, b) -> a.rank()); } }
+            boolean subclass(Ranking all, Job job) { return all.contains(job); } // purity: not-pure
+            boolean view(Job job) { return ranked.descendingSet().contains(job); } // purity: not-pure
+            boolean argument(Job job) { return new ArrayList<>(List.of(job)).removeAll(table().keySet()); } // purity: impure
             int size() { return ranked.size(); } // purity: pure
             boolean harmless(Job job) { return plain.contains(job); } // purity: pure
             boolean own() { return table().containsKey(new Job()); } // purity: pure
@@ -136,6 +152,16 @@ def test_a_map_in_access_order_changes_when_it_is_read():
             String wrapped() { return SHARED.getOrDefault("", ""); } // purity: impure
             String assigned() { return later.get(""); } // purity: impure
             String passed() { return find(later); } // purity: not-pure
+            Map<String, String> open;
+            void reopen(boolean byAccess) { open = new LinkedHashMap<>(8, 1f, byAccess); }
+            String notPrivate() { return open.get(""); } // purity: impure
+            String viewed() { return Collections.unmodifiableMap(later).get(""); } // purity: impure
+            static class Cache {
+                final Map<String, String> all;
+                private Cache(Map<String, String> all) { this.all = all; }
+                static Cache of() { return new Cache(make()); }
+                String fromFactory() { return all.get(""); } // purity: impure
+            }
             boolean asked() { return later.containsKey(""); } // purity: pure
             String ordinary() { return inserted.get(""); } // purity: pure
             String own() { return make().get(""); } // purity: pure
@@ -166,6 +192,32 @@ def test_the_language_and_constructors_run_code():
         }
     """)
     assert [each.read_only for each in analysed.method("start").parameters if each.name != "this"] == [False]
+
+
+def test_an_object_method_that_plainly_writes_is_charged_where_a_library_may_call_it():
+    check("""
+        class Main {
+            static class Counted { int n; public int hashCode() { return n++; } } // expect: side-effect-in-query
+            static class Shown implements Formattable { int n; public void formatTo(Formatter f, int a, int b, int c) { n++; } }
+            static class Cached { private int hash; public int hashCode() { if (hash == 0) hash = "".hashCode(); return hash; } }
+            boolean counted(Set<Object> all, Counted one) { return all.contains(one); } // purity: not-pure
+            String shown(Shown one) { return String.format("%s", one); } // purity: not-pure
+            boolean own(Set<Object> all) { return all.contains(new Counted()); } // purity: pure
+            boolean cached(Set<Object> all, Cached one) { return all.contains(one); } // purity: pure
+        }
+    """)
+
+
+def test_an_object_with_a_finalizer_is_not_captured():
+    check("""
+        class Main {
+            static Object last;
+            static class Revived { protected void finalize() { last = this; } }
+            static class Inert { protected void finalize() { } }
+            void revived() { new Revived(); } // escape: unknown
+            void inert() { new Inert(); } // escape: captured
+        }
+    """)
 
 
 def test_an_unused_enclosing_instance_escapes_but_raises_no_warning():

@@ -6,7 +6,8 @@ is a sign of one, the classes in the workspace are not all that a call may run. 
 - an annotation on the type or the method, other than those known to generate nothing;
 - a supertype from a framework, or `java.rmi.Remote`;
 - a class literal of the interface that reaches code that cannot be seen, as in `retrofit.create(Api.class)`;
-- a cast of a proxy to the interface.
+- a cast of a proxy to the interface;
+- a variable of the interface into which a framework puts a remote client, such as `@DubboReference`.
 """
 
 from __future__ import annotations
@@ -42,6 +43,13 @@ _PROXY_MAKERS: Final = ("newProxyInstance", "asInterfaceInstance")
 _INSPECTING: Final = ("java.lang.Class", "java.lang.Object", "java.util.Objects")
 """The methods of these classes only look at a `Class`."""
 _MENTION: Final = re.compile(rb"\.\s*(class|newProxyInstance|asInterfaceInstance)\b")
+_CLIENT: Final = re.compile(
+    rb"""@[\w.]*\b(?:DubboReference|Reference|SofaReference|RestClient|WebServiceRef|EJB|GrpcClient|Produce)\b
+    \s*(?:\([^)]*\))? (?:\s*(?:@[\w.]+(?:\([^)]*\))?|private|protected|public|static|final|volatile)\s)*
+    \s*[\w.$]*?([\w$]+)[\s<]""",
+    re.VERBOSE,
+)
+"""An annotation that injects a client, and the simple name of the variable's type."""
 _LAST_WORD: Final = re.compile(rb"([\w$\x80-\xff]+)\s*$")
 _LONGEST_NAME: Final = 200
 _CALLS_FOLLOWED: Final = 3
@@ -53,22 +61,22 @@ class OpenTypes:
     def __init__(self, sources: Sources, tracker: Tracker) -> None:
         self._sources = sources
         self._table = sources.table
-        self._mentions: Memo[str, dict[str, tuple[Home, ...]]] = Memo(tracker, self._find_mentions)
-        self._spellers: Memo[tuple[str, str], tuple[Home, ...]] = Memo(tracker, self._find_spellers)
-        self._index: Memo[None, dict[str, list[Home]]] = Memo(tracker, self._build_index)
-        self._is_proxied: Memo[str, bool] = Memo(tracker, self._find_is_proxied)
-        self._proxy_types: Memo[None, frozenset[str]] = Memo(tracker, self._find_proxy_types)
+        self.mentions: Memo[str, dict[str, tuple[Home, ...]]] = Memo(tracker, self._find_mentions)
+        self.spellers: Memo[tuple[str, str], tuple[Home, ...]] = Memo(tracker, self._find_spellers)
+        self.index: Memo[None, dict[str, list[Home]]] = Memo(tracker, self._build_index)
+        self.is_proxied: Memo[str, bool] = Memo(tracker, self._find_is_proxied)
+        self.proxy_types: Memo[None, frozenset[str]] = Memo(tracker, self._find_proxy_types)
 
     def text_changed(self, file: str) -> None:
         """Only an edit that adds or removes a class literal or a proxy puts any answer in doubt."""
-        self._mentions.recheck(lambda key, _: key == file)
-        self._spellers.recheck(lambda key, _: key[0] == file)
+        self.mentions.recheck(lambda key, _: key == file)
+        self.spellers.recheck(lambda key, _: key[0] == file)
 
     def is_open(self, method: MethodSymbol, receiver: str, below: tuple[str, ...]) -> bool:
         """Whether a call on a source type, with these subtypes, may run code of no class in the workspace."""
         for name in (receiver, *below):
             flags = self._table.class_flags(name) or 0
-            if flags & INTERFACE and self._is_proxied.get(name):
+            if flags & INTERFACE and self.is_proxied.get(name):
                 return True
             if flags & (INTERFACE | ABSTRACT) and self._is_left_to_a_tool(name, method):
                 return True
@@ -90,7 +98,10 @@ class OpenTypes:
         )
 
     def _find_mentions(self, key: str) -> dict[str, tuple[Home, ...]]:
-        """For each name before `.class`, the members that have it. It reads no cell: see `text_changed`."""
+        """For each name before `.class`, the members that have it; and `@Name` for each type of a client.
+
+        It reads no cell: see `text_changed`.
+        """
         document = self._sources.documents.get(key)
         if document is None:
             return {}
@@ -102,17 +113,19 @@ class OpenTypes:
             if member is not None and word is not None:
                 name = _last_part(word[1].decode("utf-8", "replace")) if match[1] == b"class" else _PROXY
                 found.setdefault(name, {})[Home(key, member.key)] = None
+        for match in _CLIENT.finditer(file.data):
+            found[f"@{match[1].decode('ascii')}"] = {}
         return {name: tuple(homes) for name, homes in found.items()}
 
     def _build_index(self, _: None) -> dict[str, list[Home]]:
         index: dict[str, list[Home]] = {}
         for key in self._sources.file_names.get(None):
-            for name, homes in self._mentions.get(key).items():
+            for name, homes in self.mentions.get(key).items():
                 index.setdefault(name, []).extend(homes)
         return index
 
     def _bodies_mentioning(self, name: str) -> Iterator[Body]:
-        return self._bodies_of(self._index.get(None).get(name, []))
+        return self._bodies_of(self.index.get(None).get(name, []))
 
     def _bodies_of(self, homes: list[Home]) -> Iterator[Body]:
         for home in homes:
@@ -120,7 +133,9 @@ class OpenTypes:
             yield from lowered.bodies.values() if lowered else ()
 
     def _find_is_proxied(self, interface: str) -> bool:
-        return interface in self._proxy_types.get(None) or any(
+        if f"@{_last_part(interface)}" in self.index.get(None):
+            return True
+        return interface in self.proxy_types.get(None) or any(
             self._reaches_unseen_code(body, each.dest, _CALLS_FOLLOWED)
             for body in self._bodies_mentioning(_last_part(interface))
             for each in body.instructions
@@ -129,7 +144,7 @@ class OpenTypes:
 
     def _reaches_unseen_code(self, body: Body, class_value: int, depth: int) -> bool:
         """Where a `Class` is lost sight of in the workspace, it counts if the workspace makes any proxy."""
-        makes_proxies = _PROXY in self._index.get(None)
+        makes_proxies = _PROXY in self.index.get(None)
         for value in _copies(body, class_value):
             for use in [body.instructions[index] for index in body.users()[value]]:
                 if isinstance(use, Store) and use.value == value and use.field.is_ghost:
@@ -186,7 +201,7 @@ class OpenTypes:
 
     def _bodies_calling(self, name: str) -> Iterator[Body]:
         files = self._sources.file_names.get(None)
-        return self._bodies_of([home for key in files for home in self._spellers.get((key, name))])
+        return self._bodies_of([home for key in files for home in self.spellers.get((key, name))])
 
     def _find_spellers(self, key: tuple[str, str]) -> tuple[Home, ...]:
         """The members of a file that spell a word. It reads no cell: see `text_changed`."""

@@ -35,6 +35,7 @@ from aliascope.ir.program import Program, TargetKind, is_workspace_code
 _LONGEST_CALLEE: Final = 150
 _MOST_CHOICES: Final = 4
 _STREAM: Final = "java.util.stream.BaseStream"
+_INTERRUPTED: Final = "java.lang.InterruptedException"
 _KEPT: Final = (COMPARATOR, RETAINED)
 
 
@@ -79,9 +80,7 @@ class Callees:
         memory.expose(union([operand.objects for operand in operands]))
         kept = objects.code_of(memory.exposed)
         for sight in sights:
-            kept += sight.kept
-            for kind in sight.kinds:
-                kept += [kind.closure] if kind.closure else program.callbacks(kind.type)
+            kept += sight.code(program)
         has_known_functions = False
         if callee and not is_workspace_code(callee, program) and program.body(callee) is not None:
             summary = bounded_summary(callee, program)
@@ -92,7 +91,7 @@ class Callees:
                 kept.append("")
         memory.kept_code |= frozenset(kept)
         runs = frozenset([Run(callee, has_known_functions), *[Run(each) for each in memory.kept_code]])
-        memory.allow_for(ANYTHING if Run("") in runs else runs, memory.exposed, can_change)
+        memory.allow_for(ANYTHING if waits(call) or Run("") in runs else runs, memory.exposed, can_change)
         if call.method.name in (CONSTRUCTOR, INSTANCE_INITIALIZER) and operands:
             memory.allow_for(runs, operands[0].objects, lambda field: not can_change(field))
 
@@ -142,6 +141,11 @@ class Callees:
             operand.objects & self._objects.unseen and self._program.is_subtype(type_, _STREAM)
             for operand, type_ in zip(operands, types, strict=False)
         )
+
+
+def waits(call: Call) -> bool:
+    """Whether it may wait for another thread, and so come to see what that thread wrote."""
+    return _INTERRUPTED in call.throws
 
 
 def overrides_model(made: Allocation, program: Program) -> bool:

@@ -28,7 +28,7 @@ from aliascope.ir.instructions import (
     Store,
     Throw,
 )
-from aliascope.ir.program import Analysis, Program
+from aliascope.ir.program import Analysis, Program, TargetKind
 
 _ALL: Final = -1
 
@@ -112,11 +112,22 @@ def summary_at(call: Call, program: Program) -> AliasSummary:
     return program.summary(ALIASES, program.target(call).callee)
 
 
+def may_return_older(call: Call, program: Program) -> bool:
+    """Whether an overrider may give an object that exists where the model makes one, as `skip(0)` does.
+
+    The contracts of `clone` and of methods that give an array do ask for a new object.
+    """
+    is_copy = call.method.name == "clone" or ")[" in call.method.descriptor
+    return not is_copy and program.target(call).kind is TargetKind.CONTRACT
+
+
 def result_of(body: Body, index: int, program: Program) -> AliasSummary:
     """What an instruction may define its value to be, besides one of its operands."""
     instruction = body.instructions[index]
     if isinstance(instruction, Call):
-        return summary_at(instruction, program)._replace(escaping=0, returned=0)
+        summary = summary_at(instruction, program)._replace(escaping=0, returned=0)
+        is_open = summary.fresh and may_return_older(instruction, program)
+        return summary._replace(heap=True) if is_open else summary
     if isinstance(instruction, New) and instruction.is_distinct:
         # A model need not say that it keeps a string, and a lambda that captures nothing is made once.
         if instruction.closure and not _captures(body, index):

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final, NamedTuple
 
-from aliascope.analyses.aliases.callees import Callees, overrides_model
+from aliascope.analyses.aliases.callees import Callees, overrides_model, waits
 from aliascope.analyses.aliases.fields import ANYTHING, Fields, can_change
 from aliascope.analyses.aliases.liveness import phis_of
 from aliascope.analyses.aliases.memory import Fact, Memory, Run, join, merge
@@ -26,7 +26,7 @@ from aliascope.analyses.aliases.objects import (
     Objects,
     Value,
 )
-from aliascope.analyses.aliases.summary import field_returned
+from aliascope.analyses.aliases.summary import field_returned, may_return_older
 from aliascope.analyses.heap.graph import OverBudgetError, members, union
 from aliascope.analyses.heap.queries import is_library_field
 from aliascope.analyses.heap.sight import Sight, handed_over, sights_of
@@ -401,7 +401,8 @@ class Walk:
         if current.context not in self._sights:
             self._sights[current.context] = sights_of(current.body, self._program)
         made_here = [value.objects & self.objects.unseen == 0 for value in self._operands(current, index)]
-        return [sight for at, sight in self._sights[current.context].get(index, ()) if not made_here[at]]
+        sights = self._sights[current.context].get(index, ())
+        return [sight for at, sight in sights if not made_here[at] or sight.held or sight.object_methods]
 
     def _operands(self, current: Pass, index: int) -> list[Value]:
         return [current.values[value] for value in current.body.instructions[index].uses()]
@@ -409,14 +410,16 @@ class Walk:
     def _call(self, current: Pass, index: int, call: Call, memory: Memory, raised: _Raised) -> Memory | None:
         operands, sights = self._operands(current, index), self._sights_at(current, index)
         callee = self._callees.callee(call, operands)
-        is_overridden = any(sight.kinds for sight in sights) or self._hands_over_code(current, call, operands)
+        is_overridden = any(each.kinds or each.is_unseen for each in sights) or self._hands_over_code(
+            current, call, operands
+        )
         if is_overridden:
             current.overridden.add(index)
         key = self.objects.number((current.context, "call", index))
-        may_enter = (
-            self._steps_left > 0 and len(current.chain) <= _DEEPEST_CALL and callee not in current.chain
-        )
-        body = self._callees.body_to_enter(callee, operands, memory) if may_enter and not sights else None
+        known = len(self.objects.allocations)
+        has_room = self._steps_left > 0 and len(current.chain) <= _DEEPEST_CALL
+        may_enter = has_room and callee not in current.chain and not sights and not waits(call)
+        body = self._callees.body_to_enter(callee, operands, memory) if may_enter else None
         if body is not None:
             after = self._enter(body, key, current, operands, memory, raised)
         else:
@@ -428,6 +431,8 @@ class Walk:
             self._may_throw_anything(raised, memory)
             after = _Exit(memory, result)
         if after is not None and call.dest != NO_VALUE:
+            if may_return_older(call, self._program):
+                self.objects.indistinct |= after.value.objects >> known << known
             self._define(current, call.dest, after.value)
         return None if after is None else after.memory
 

@@ -56,7 +56,7 @@ class HeapAnalysis(Analysis[Summary, HeapFacts]):
             return known[callee]
 
         solution = Solution(body, program, summary_of_callee, is_new)
-        solution.keeps_unused_outer = self is HEAP  # it matters to a proof of capture, but to no warning
+        solution.is_proof = self is HEAP
         return solution
 
     def analyse(self, body: Body, program: Program) -> tuple[Summary, HeapFacts]:
@@ -107,9 +107,9 @@ class HeapAnalysis(Analysis[Summary, HeapFacts]):
             elif isinstance(instruction, Load):
                 found += [each.closure for each in stateless_functions(instruction.field, program)]
         for sight in {sight for each in sights_of(body, program).values() for _, sight in each}:
-            found += sight.kept
-            for kind in sight.kinds:
-                found += [kind.closure] if kind.closure else _callbacks(kind.type, program)
+            found += sight.code(program)
+            for kind in sorted(sight.kinds | sight.held):
+                found += [] if kind.closure else _callbacks(kind.type, program)
         return found
 
 

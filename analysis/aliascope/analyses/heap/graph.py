@@ -33,7 +33,7 @@ from aliascope.analyses.heap.summary import (
 )
 from aliascope.frontend.symbols.types import OBJECT
 from aliascope.ir.effects import EffectKind
-from aliascope.ir.fields import FORWARDING, SHOWS, Field
+from aliascope.ir.fields import ELEMENTS, FORWARDING, SHOWS, Field
 from aliascope.ir.instructions import Method, Route
 from aliascope.ir.program import Program
 
@@ -199,6 +199,12 @@ class PointsToGraph:
             fresh = found & ~mask
             mask |= fresh
         return mask
+
+    def viewed(self, mask: int) -> int:
+        """These nodes, and those that they are views of, at any depth."""
+        if not mask & self._linked:
+            return mask
+        return mask | union([1 << number for number, _ in self._locations(mask, ELEMENTS, False)])
 
     def custom_behind(self, bases: int, field: Field) -> list[int]:
         """The custom nodes whose ghost field a load from these nodes reads."""

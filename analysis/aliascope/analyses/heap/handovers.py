@@ -20,7 +20,7 @@ from aliascope.frontend.symbols.types import OBJECT, names_in_descriptor
 from aliascope.ir.body import Body
 from aliascope.ir.effects import INPUTS
 from aliascope.ir.fields import ELEMENTS, KEYS, POSITION, STRUCTURE, Field
-from aliascope.ir.instructions import Call, Dispatch, Instruction, Method
+from aliascope.ir.instructions import Call, Dispatch, Instruction, Method, method_of
 from aliascope.ir.method_ids import MethodId
 from aliascope.ir.program import TargetKind
 
@@ -59,8 +59,11 @@ class Handover:
                     if not (own >> number & 1 and self._override(position, graph.nodes[number])):
                         self._consult(1 << number, graph.nodes[number])
         for position, sight in sights:
-            if older := self._operands[position] & ~graph.inside:
+            operand = self._operands[position]
+            if older := graph.viewed(operand) & ~graph.inside:
                 self._allow_for(position, older, sight)
+            if sight.held or sight.object_methods:
+                self._allow_for_contents(operand, sight)
         if graph.ordered and isinstance(instruction, Call) and len(self._operands) > 1:
             self._compare(instruction)
         return self.result
@@ -83,7 +86,7 @@ class Handover:
             receivers = older if kind.closure else self._graph.of_type(older, kind.type)
             if not receivers:
                 continue
-            if override := self._override(position, kind):
+            if receivers & self._operands[position] and (override := self._override(position, kind)):
                 if is_contract:
                     self.result |= site.invoke_doubtfully(override, [receivers, *self._operands[1:]])
                 continue
@@ -98,8 +101,18 @@ class Handover:
             elif isinstance(call, Call) and not position and call.method.name in _REORDERING:
                 site.write(older, STRUCTURE, CACHE, Cause(self._graph.site))
         kept = sorted(sight.kept) if not is_library_call or self._takes_or_gives_object() else []
-        if any(changes_something(site.summary_of(each)) for each in kept):
+        if sight.is_unseen or any(changes_something(site.summary_of(each)) for each in kept):
             site.call_unknown(self._operands, Cause(self._graph.site))
+
+    def _allow_for_contents(self, operand: int, sight: Sight) -> None:
+        graph = self._graph
+        contents = graph.load(operand, ELEMENTS) | graph.load(operand, KEYS)
+        for kind in sorted(sight.held):
+            if receivers := graph.of_type(contents & ~graph.inside, kind.type):
+                self._consult(receivers, kind)
+        for callee in sorted(sight.object_methods):
+            receivers = graph.of_type(operand | contents, method_of(callee).owner)
+            self._site.invoke_doubtfully(callee, [receivers, union(self._operands)])
 
     def _is_modelled(self, call: Call) -> bool:
         program = self._program
@@ -162,6 +175,10 @@ class Handover:
             site.call_doubtfully(_COMPARE, [orders, *[keys | given | graph.reachable(given)] * 2])
             return
         types = names_in_descriptor(call.method.descriptor)[:-1]
+        if call.dispatch is Dispatch.VIRTUAL:  # `list.removeAll(sorted)` looks up the list's elements
+            keys |= graph.load(self._operands[0] & ~orders, ELEMENTS)
+        if call.method.name == "equals":
+            keys |= graph.load(self._operands[-1], ELEMENTS)
         for type_, given in zip(reversed(types), reversed(self._operands), strict=False):
             keys |= given if type_ == OBJECT.name else graph.load(given & ~orders, ELEMENTS)
         site.call_function(_COMPARE, [orders, keys, keys], Cause(graph.site))

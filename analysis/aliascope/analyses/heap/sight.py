@@ -9,11 +9,12 @@ from __future__ import annotations
 
 from typing import Final, NamedTuple
 
+from aliascope.analyses.heap.object_methods import writing_object_methods
 from aliascope.analyses.heap.summary import COMPARATOR, INSIDE, RETAINED, Node
 from aliascope.frontend.symbols.model import CONSTRUCTOR, FINAL, PRIVATE, STATIC
 from aliascope.frontend.symbols.types import OBJECT, names_in_descriptor
 from aliascope.ir.body import INSTANCE_INITIALIZER, STATIC_INITIALIZER, Body, BodyKind
-from aliascope.ir.fields import FORWARDING, Field
+from aliascope.ir.fields import ELEMENTS, FORWARDING, KEYS, Field
 from aliascope.ir.instructions import (
     NO_VALUE,
     Call,
@@ -26,12 +27,18 @@ from aliascope.ir.instructions import (
     Phi,
     Return,
     Store,
+    method_of,
 )
 from aliascope.ir.program import Program
 
 _LINKED_MAP: Final = "java.util.LinkedHashMap"
+_CONFIGURED: Final = (_LINKED_MAP, "java.util.SortedMap", "java.util.SortedSet", "java.util.AbstractQueue")
+"""A subclass of one of these may give its constructor an order."""
 _WITH_ORDER: Final = "(IFZ)V"
 """The constructor whose last argument asks for access order."""
+_ONE_SHOT: Final = "java.nio.file.DirectoryStream"
+"""The JDK's one `Iterable` that is used up by iteration."""
+_PROXY_MAKER: Final = ("java.lang.reflect.Proxy", "newProxyInstance")
 _DEPTH: Final = 3
 """How many fields and calls are looked through."""
 _FEW_CLASSES: Final = 4
@@ -44,6 +51,19 @@ class Sight(NamedTuple):
     """The functions that it may keep and run, as a sorted set does its comparator."""
     is_access_ordered: bool = False
     """Whether it may be a map that a look-up reorders."""
+    is_unseen: bool = False
+    """Whether any of its methods may do anything, as a proxy's do."""
+    held: frozenset[Node] = frozenset()
+    """As `kinds`, of what it holds if it is an array or a collection."""
+    object_methods: frozenset[str] = frozenset()
+    """Those of its own, or of what it holds, that break their contract: see `object_methods`."""
+
+    def code(self, program: Program) -> list[str]:
+        """All that may run because of what is in sight. The empty id stands for unseen code."""
+        found = [*sorted(self.kept | self.object_methods), *([""] if self.is_unseen else [])]
+        for kind in sorted(self.kinds | self.held):
+            found += [kind.closure] if kind.closure else program.callbacks(kind.type)
+        return found
 
 
 NOTHING: Final = Sight()
@@ -61,12 +81,11 @@ def handed_over(body: Body, instruction: Instruction, program: Program) -> list[
         return [len(instruction.uses()) - 1]
     if not isinstance(instruction, Call) or instruction.dispatch in (Dispatch.UNRESOLVED, Dispatch.FUNCTION):
         return []
-    owner, name, descriptor = instruction.method
-    types = [*names_in_descriptor(descriptor)[:-1]]
-    if instruction.dispatch is not Dispatch.STATIC:
-        types.insert(0, OBJECT.name if name == CONSTRUCTOR else owner)
     return [
-        at for at, type_ in enumerate(types[: len(instruction.operands)]) if _has_contract(type_, program)
+        at
+        for at, type_ in enumerate(_declared_types(instruction))
+        if _has_contract(type_.rstrip("[]"), program)
+        or (type_ == OBJECT.name and _is_cast_by_callee(body, instruction, at, program))
     ]
 
 
@@ -77,12 +96,19 @@ def sights_of(body: Body, program: Program) -> dict[int, list[tuple[int, Sight]]
         return found
     known: dict[int, Sight] = {}
     for index, instruction in enumerate(body.instructions):
+        if not isinstance(instruction, Call | Store):
+            continue
+        is_library = isinstance(instruction, Call) and not program.is_source(instruction.method.owner)
         for position in handed_over(body, instruction, program):
             value = instruction.uses()[position]
             if value not in known:
                 known[value] = sight_of(body, value, program)
-            if known[value] != NOTHING:
-                found.setdefault(index, []).append((position, known[value]))
+            sight = known[value] if is_library else _union(known[value], _beyond_type(body, value, program))
+            if sight != NOTHING:
+                found.setdefault(index, []).append((position, sight))
+        if is_library and isinstance(instruction, Call):
+            for position, methods in _object_methods_given(body, instruction, program):
+                found.setdefault(index, []).append((position, Sight(object_methods=methods)))
     return found
 
 
@@ -101,12 +127,19 @@ def sight_of(body: Body, value: int, program: Program, depth: int = _DEPTH) -> S
             pass
         elif isinstance(source, Load) and program.is_source(source.field.owner):
             found = _union(found, program.cached(_of_field, (source.field, depth - 1)))
+        elif each < body.parameter_count:
+            found = _union(found, _of_parameter(body, each, program, depth - 1))
         elif isinstance(source, Call) and source.dispatch is not Dispatch.UNRESOLVED:
-            if program.is_source(source.method.owner):
+            if source.method[:2] == _PROXY_MAKER:
+                found = found._replace(is_unseen=True)
+            elif program.is_source(source.method.owner):
                 found = _union(found, program.cached(_of_result, (program.target(source).callee, depth - 1)))
             elif source.operands:
                 wraps, keeps = program.cached(_wraps_and_keeps, source.method.id)
                 more = source.operands if wraps and source.dispatch is Dispatch.STATIC else ()
+                if wraps and source.dispatch is Dispatch.VIRTUAL:  # a view has no code of its object's class
+                    viewed = sight_of(body, source.operands[0], program, depth - 1)
+                    found = _union(found, viewed._replace(kinds=frozenset()))
                 if keeps:
                     found = _union(found, Sight(kept=_functions(body, source.operands, program, depth)))
         values += [other for other in more if other not in values]
@@ -119,6 +152,85 @@ def constructors_of(class_name: str, program: Program) -> list[Body]:
     ids = [each.id for each in symbol.methods.get(CONSTRUCTOR, ())] if symbol else []
     bodies = [program.body(id_) for id_ in (*ids, f"{class_name}.{INSTANCE_INITIALIZER}()V")]
     return [body for body in bodies if body is not None]
+
+
+def _declared_types(call: Call) -> list[str]:
+    """Of its operands. A constructor's new object has none."""
+    owner, name, descriptor = call.method
+    types = [*names_in_descriptor(descriptor)[:-1]]
+    if call.dispatch is not Dispatch.STATIC:
+        types.insert(0, "void" if name == CONSTRUCTOR else owner)
+    return types[: len(call.operands)]
+
+
+def _is_cast_by_callee(body: Body, call: Call, position: int, program: Program) -> bool:
+    """Whether an object with code of its own is passed as an `Object`, and then cast to a library type."""
+    type_ = body.types[call.operands[position]]
+    if not (program.is_source(call.method.owner) and program.is_source(type_) and program.callbacks(type_)):
+        return False
+    callee = program.body(call.method.id)
+    if callee is None or position >= callee.parameter_count:
+        return False
+    uses = [callee.instructions[index] for index in callee.users()[position]]
+    return any(isinstance(use, Copy) and _has_contract(callee.types[use.dest], program) for use in uses)
+
+
+def _beyond_type(body: Body, value: int, program: Program) -> Sight:
+    """What the library's models allow for, but a source method that is given the value cannot."""
+    kinds = [sight_of(body, each, program, 0).kinds for each in _put_into(body, value, program)]
+    return Sight(held=frozenset().union(*kinds), is_unseen=body.types[value] == _ONE_SHOT)
+
+
+def _put_into(body: Body, container: int, program: Program) -> list[int]:
+    """The values that this body puts in an array or a library's collection that it makes."""
+    source = body.source(container)
+    if not isinstance(source, New | Call | Copy):
+        return []
+    found: list[int] = []
+    for use in [source, *[body.instructions[index] for index in body.users()[container]]]:
+        if isinstance(use, Store) and use.base == container and use.field == ELEMENTS:
+            found += use.uses()[1:]
+        elif isinstance(use, Copy) and use is source:
+            found += _put_into(body, use.value, program)
+        elif (
+            isinstance(use, Call)
+            and (use is source or use.operands[0] == container)
+            and not program.is_source(use.method.owner)
+            and program.cached(_stores_elements, use.method.id)
+        ):
+            given = [each for each in use.operands if each != container]
+            found += given + [
+                cell for each in given if body.types[each][-1] == "]" for cell in _cells(body, each)
+            ]
+    return found
+
+
+def _cells(body: Body, array: int) -> list[int]:
+    uses = [body.instructions[index] for index in body.users()[array]]
+    return [use.value for use in uses if isinstance(use, Store) and use.base == array and use.value >= 0]
+
+
+def _stores_elements(method_id: str, program: Program) -> bool:
+    body = program.body(method_id)
+    stores = [each for each in body.instructions if isinstance(each, Store)] if body else []
+    return any(each.field in (ELEMENTS, KEYS) or each.field in FORWARDING for each in stores)
+
+
+def _object_methods_given(body: Body, call: Call, program: Program) -> list[tuple[int, frozenset[str]]]:
+    """The operands that a library takes as any object, and on which it may call a method that writes."""
+    found: list[tuple[int, frozenset[str]]] = []
+    is_resolved = call.dispatch not in (Dispatch.UNRESOLVED, Dispatch.FUNCTION)
+    for position, declared in enumerate(_declared_types(call) if is_resolved else ()):
+        if declared.rstrip("[]") != OBJECT.name or (not position and call.dispatch is not Dispatch.STATIC):
+            continue
+        operand = call.operands[position]
+        types = [
+            body.types[each] for each in ([operand] if declared == OBJECT.name else _cells(body, operand))
+        ]
+        methods = [program.cached(writing_object_methods, each) for each in types if program.is_source(each)]
+        if any(methods):
+            found.append((position, frozenset().union(*methods)))
+    return found
 
 
 def _has_contract(type_: str, program: Program) -> bool:
@@ -134,6 +246,9 @@ def _union(first: Sight, second: Sight) -> Sight:
         first.kinds | second.kinds,
         first.kept | second.kept,
         first.is_access_ordered or second.is_access_ordered,
+        first.is_unseen or second.is_unseen,
+        first.held | second.held,
+        first.object_methods | second.object_methods,
     )
 
 
@@ -146,11 +261,10 @@ def _of_class(name: str, program: Program) -> Sight:
     below = program.subclasses(name)
     names = [name, *below] if len(below) < _FEW_CLASSES else [name]
     found = Sight(frozenset([_kind(each) for each in names if program.callbacks(each)]))
-    if program.is_subtype(name, _LINKED_MAP):
+    if any(program.is_subtype(name, each) for each in _CONFIGURED):
         owners = [each for each in sorted({*names, *program.ancestors(name)}) if program.is_source(each)]
-        bodies = [body for owner in owners for body in constructors_of(owner, program)]
-        if any(_asks_for_access_order(body, each, program) for body in bodies for each in _inits(body, 0)):
-            return found._replace(is_access_ordered=True)
+        for body in [body for owner in owners for body in constructors_of(owner, program)]:
+            found = _union(found, _of_construction(body, 0, program, 0))
     return found
 
 
@@ -158,10 +272,16 @@ def _of_new(body: Body, new: New, program: Program, depth: int) -> Sight:
     if new.closure:
         return Sight(frozenset([Node(INSIDE, "", (), new.type, new.closure)]))
     found = program.cached(_of_class, new.type) if program.is_source(new.type) else NOTHING
-    for call in _inits(body, new.dest):
+    return _union(found, _of_construction(body, new.dest, program, depth))
+
+
+def _of_construction(body: Body, value: int, program: Program, depth: int) -> Sight:
+    """What the arguments of a library's constructor make of an object."""
+    found = NOTHING
+    for call in _inits(body, value):
         if _asks_for_access_order(body, call, program):
             found = found._replace(is_access_ordered=True)
-        if not program.is_source(new.type) and program.cached(_wraps_and_keeps, call.method.id)[1]:
+        if not program.is_source(call.method.owner) and program.cached(_wraps_and_keeps, call.method.id)[1]:
             found = _union(found, Sight(kept=_functions(body, call.operands[1:], program, depth)))
     return found
 
@@ -177,13 +297,15 @@ def _asks_for_access_order(body: Body, call: Call, program: Program) -> bool:
     if call.method.descriptor != _WITH_ORDER or not program.is_subtype(call.method.owner, _LINKED_MAP):
         return False
     flag = body.source(call.operands[3])
-    return flag is not None and not (isinstance(flag, Constant) and not flag.literal)
+    return not (isinstance(flag, Constant) and not flag.literal)
 
 
 def _stores_of(field: Field, program: Program) -> list[tuple[Body, int]]:
-    """Where the field's own class sets it: anywhere if it is private, and else while it initializes."""
-    if field.flags & PRIVATE and not field.flags & FINAL:
-        bodies = [program.body(user) for user in program.field_users(field)]
+    """Where the field's own class sets it: in any method, unless it is final."""
+    if not field.flags & FINAL:
+        owner = field.owner
+        users = program.field_users(field) if field.flags & PRIVATE else _members_of(owner, program)
+        bodies = [program.body(user) for user in users]
     elif field.flags & STATIC:
         bodies = [program.body(f"{field.owner}.{STATIC_INITIALIZER}()V")]
     else:
@@ -195,6 +317,25 @@ def _stores_of(field: Field, program: Program) -> list[tuple[Body, int]]:
         for each in body.instructions
         if isinstance(each, Store) and each.field[:2] == field[:2]
     ]
+
+
+def _members_of(class_name: str, program: Program) -> list[str]:
+    symbol = program.class_symbol(class_name)
+    methods = [each.id for overloads in symbol.methods.values() for each in overloads] if symbol else []
+    return [*methods, *[f"{class_name}.{name}()V" for name in (INSTANCE_INITIALIZER, STATIC_INITIALIZER)]]
+
+
+def _of_parameter(body: Body, position: int, program: Program, depth: int) -> Sight:
+    """What the calls of a private constructor pass, as those of a factory method do."""
+    is_private = body.kind is BodyKind.CONSTRUCTOR and any(
+        each.flags & PRIVATE for each in program.declarations(method_of(body.id))[:1]
+    )
+    found = NOTHING
+    for caller in [program.body(each) for each in program.callers(body.id)] if is_private else ():
+        for call in caller.instructions if caller else ():
+            if caller and isinstance(call, Call) and call.method.id == body.id:
+                found = _union(found, sight_of(caller, call.operands[position], program, depth))
+    return found
 
 
 def _of_field(key: tuple[Field, int], program: Program) -> Sight:

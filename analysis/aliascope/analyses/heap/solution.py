@@ -21,6 +21,7 @@ from aliascope.analyses.heap.graph import (
     union,
 )
 from aliascope.analyses.heap.handovers import Handover
+from aliascope.analyses.heap.object_methods import has_finalizer
 from aliascope.analyses.heap.ordering import CLONE, Ordering
 from aliascope.analyses.heap.sight import sights_of
 from aliascope.analyses.heap.summary import (
@@ -91,8 +92,9 @@ class Solution:
         """The inside nodes that stand for constants without state."""
         self.sites: dict[int, CallSite] = {}
         self.is_over_budget = False
-        self.keeps_unused_outer = True
-        """Whether an anonymous class holds an enclosing instance that none of its code can get at."""
+        self.is_proof = True
+        """Whether to count what matters to a proof of capture, but to no warning: a finalizer, and an
+        enclosing instance that an anonymous class holds but never uses."""
         self._summary_of = summary_of
         self._ordering = Ordering(body, program)
         self._sights = sights_of(body, program)
@@ -171,9 +173,7 @@ class Solution:
         elif isinstance(instruction, Copy):
             return self.graph.of_type(operands[0], self.body.types[instruction.dest])
         elif isinstance(instruction, New):
-            known = self.values[instruction.dest]
-            is_exact = instruction.is_distinct and self.body.kind is not BodyKind.MODEL
-            return known or self.graph.allocate(instruction.type, instruction.closure, is_exact)
+            return self.values[instruction.dest] or self._allocate(index, instruction)
         elif isinstance(instruction, Phi):
             return union(operands)
         elif isinstance(instruction, Return):
@@ -185,6 +185,14 @@ class Solution:
         elif isinstance(instruction, Effect):
             return self._effect(index, instruction.kind, union(operands))
         return 0
+
+    def _allocate(self, index: int, new: New) -> int:
+        graph, program = self.graph, self.graph.program
+        made = graph.allocate(new.type, new.closure, new.is_distinct and self.body.kind is not BodyKind.MODEL)
+        is_own = self.is_proof and not new.closure and program.is_source(new.type)
+        if is_own and program.cached(has_finalizer, new.type):
+            graph.escape(made, Route.UNKNOWN, Cause(index))
+        return made
 
     def _site(self, index: int) -> CallSite:
         site = self.sites.get(index)
@@ -244,7 +252,7 @@ class Solution:
         graph, cause = self.graph, Cause(index)
         value = 0 if store.value == NO_VALUE else self.values[store.value]
         bases = graph.outside_node(ANY_STATIC) if store.base == NO_VALUE else self.values[store.base]
-        if store.field.name == UNUSED_OUTER and not self.keeps_unused_outer:
+        if store.field.name == UNUSED_OUTER and not self.is_proof:
             return
         if store.field.owner == "?":
             graph.call_unknown(value | bases, cause)
