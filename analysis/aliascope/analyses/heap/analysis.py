@@ -22,15 +22,17 @@ from aliascope.analyses.heap.simplify import COARSEST, coarsen, join
 from aliascope.analyses.heap.solution import Solution, evident_callees
 from aliascope.analyses.heap.summary import (
     DEFINITE,
+    DOUBTFUL,
     NO_EFFECT,
     UNKNOWN_EFFECT,
     Summary,
+    parameter,
 )
 from aliascope.analyses.signatures.analysis import NEAR_SIGNATURES, SIGNATURES
 from aliascope.analyses.signatures.signature import Signature
-from aliascope.frontend.symbols.model import FINAL
-from aliascope.ir.body import Body, BodyKind
-from aliascope.ir.effects import INPUTS, EffectKind
+from aliascope.frontend.symbols.model import CONSTRUCTOR, FINAL
+from aliascope.ir.body import INSTANCE_INITIALIZER, Body, BodyKind
+from aliascope.ir.effects import IMPURE_EFFECTS, INPUTS, EffectKind
 from aliascope.ir.instructions import NO_VALUE, Load, New, method_of
 from aliascope.ir.program import Analysis, Program
 
@@ -82,6 +84,14 @@ class HeapAnalysis(Analysis[Summary, HeapFacts]):
         """Whether it is proven to be impure, or rests on nothing unknown."""
         return summary.effects - INPUTS != {EffectKind.UNKNOWN} or any(
             write.grade == DEFINITE for write in summary.writes
+        )
+
+    def refutes(self, method_id: str, summary: Summary) -> bool:
+        """Each member of a cycle reaches all the others, so one that is impure leaves little to prove."""
+        is_constructing = method_of(method_id).name in (CONSTRUCTOR, INSTANCE_INITIALIZER)
+        return bool(summary.effects & IMPURE_EFFECTS) or any(
+            write.grade != DOUBTFUL and not (is_constructing and write.node == parameter(0))
+            for write in summary.writes
         )
 
     def given(self, method_id: str, program: Program) -> Summary | None:
