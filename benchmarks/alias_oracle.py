@@ -16,8 +16,15 @@ def share(part, whole):
 
 
 def check_aliases(seeds):
-    faults, counts = aliasing.compare(seeds, aliasing.observe(seeds))
-    print(f"{counts['methods']} methods, of which {counts['reached']} reached their probe")
+    observations = aliasing.observe(seeds)
+    hidden = [seed for seed in seeds if aliasing.has_hidden_code(seed)]
+    groups = {"plain": [seed for seed in seeds if seed not in hidden], "with hidden code": hidden}
+    verdicts = [report(title, *aliasing.compare(group, observations)) for title, group in groups.items()]
+    return all(verdicts)
+
+
+def report(title, faults, counts):
+    print(f"{title}: {counts['methods']} methods, of which {counts['reached']} reached their probe")
     for answer in ("must", "distinct"):
         proven = share(counts[answer], counts[f"seen {answer}"])
         print(f"  pairs called {answer}, of those that always were: {proven}")

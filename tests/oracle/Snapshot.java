@@ -43,7 +43,8 @@ final class Snapshot {
         return object == null || object instanceof String || object instanceof Integer || object instanceof Long
             || object instanceof Boolean || object instanceof Byte || object instanceof Character
             || object instanceof Short || object instanceof Float || object instanceof Double
-            || object instanceof Class || object instanceof Enum || object instanceof StackTraceElement;
+            || object instanceof Class || object instanceof Enum || object instanceof StackTraceElement
+            || object instanceof Thread || object instanceof Proxy;
     }
 
     private static Object[] read(Object object) throws ReflectiveOperationException {

@@ -20,7 +20,9 @@ final class World {
         this.isWild = isWild;
         for (String name : NODE_CLASSES) nodes.add(nested(name).getDeclaredConstructor().newInstance());
         for (Object node : nodes) {
-            for (Field field : nested("Node").getDeclaredFields()) field.set(node, some(field.getType()));
+            for (Field field : nested("Node").getDeclaredFields()) {
+                if (!Modifier.isFinal(field.getModifiers())) field.set(node, some(field.getType()));
+            }
         }
     }
 

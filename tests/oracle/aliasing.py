@@ -41,6 +41,28 @@ class Twig extends Node {
     @Override Node pick(Node other) { return other; }
     @Override void link(Node other) { right = other; }
 }
+class Journal extends java.util.ArrayList<Node> {
+    final Node owner;
+    Journal(Node owner) { this.owner = owner; }
+    @Override public boolean add(Node node) { owner.left = node; return super.add(node); }
+    @Override public boolean isEmpty() { owner.swap(); return false; }
+}
+record Guard(Node node) implements AutoCloseable { public void close() { node.swap(); } }
+interface Picker { Node pick(Node node); Node other(); }
+class Blank implements Picker {
+    public Node pick(Node node) { return new Node(); }
+    public Node other() { return null; }
+    static Picker proxy() {
+        return (Picker) java.lang.reflect.Proxy.newProxyInstance(
+            Picker.class.getClassLoader(), new Class<?>[] {Picker.class}, (p, m, all) -> all[0]);
+    }
+}
+class Worker extends Thread {
+    final Node node;
+    Worker(Node node) { this.node = node; }
+    @Override public void run() { if (node != null) node.swap(); }
+    void await() { try { join(); } catch (InterruptedException e) { } }
+}
 class Carrier extends RuntimeException {
     final Node load;
     Carrier(Node load) { super(null, null, false, false); this.load = load; }
@@ -119,6 +141,22 @@ _SIMPLE = [
     "{ Node t# = V; java.util.function.Supplier<Node> f# = () -> t#; V = f#.get(); }",
     "{ Node t# = V, u# = V; Runnable f# = () -> t#.left = u#; f#.run(); }",
 ]
+# These run code where no call of it is written. Most stand between two reads of a field.
+_HIDDEN = [
+    "{ java.util.List<Node> l# = new Journal(V); a = p.left; l#.add(V); b = p.left; }",
+    "{ java.util.Collection<Node> l# = new Journal(V); c = q.right; l#.isEmpty(); d = q.right; }",
+    "{ a = p.left; try (AutoCloseable g# = new Guard(V)) { S } catch (Exception e#) { } b = p.left; }",
+    "{ var s# = java.util.stream.Stream.of(V).peek(Node::swap); a = p.left; s#.toList(); b = p.left; }",
+    "{ var s# = java.util.stream.Stream.of(V).map(n# -> n#.left); V.F = V; V = s#.findFirst().get(); }",
+    "{ var s# = new java.util.TreeSet<Node>((m#, n#) -> { m#.swap(); return 1; });"
+    " c = q.left; s#.add(V); d = q.left; }",
+    "{ Worker w# = new Worker(V); a = p.left; w#.start(); w#.await(); b = p.left; }",
+    "{ Node t# = V; V = new Node() { Node left() { return t#; } }.left(); }",
+    "{ Node t# = V; c = q.left; new Object() { { t#.swap(); } }; d = q.left; }",
+    "{ Picker k# = Node.coin() ? Blank.proxy() : new Blank(); V = k#.pick(V); }",
+    "{ var i# = list.iterator(); Iterable<Node> o# = () -> i#; V = o#.iterator().next(); }",
+]
+_HIDDEN_SHARE = 0.08
 _COMPOUND = [
     "if (Node.coin()) { S } else { S }",
     "if (V == V) { S }",
@@ -132,8 +170,8 @@ _COMPOUND = [
 
 
 class _Method:
-    def __init__(self, chance, earlier):
-        self.chance, self.earlier, self.count = chance, earlier, 0
+    def __init__(self, chance, earlier, has_hidden_code):
+        self.chance, self.earlier, self.has_hidden_code, self.count = chance, earlier, has_hidden_code, 0
 
     def expand(self, template, depth):
         self.count += 1
@@ -156,10 +194,13 @@ class _Method:
                 f"m{self.chance.randrange(self.earlier)}(V, V)" if is_call else pick(_EXPRESSIONS), depth
             )
         count = self.chance.randint(0, 2) if depth else self.chance.randint(2, 7)
-        templates = [
-            pick(_COMPOUND if depth < 2 and self.chance.random() < 0.3 else _SIMPLE) for _ in range(count)
-        ]
+        templates = [pick(self._statements(depth)) for _ in range(count)]
         return " ".join(self.expand(template, depth + 1) + " ¤" for template in templates)
+
+    def _statements(self, depth):
+        if self.has_hidden_code and depth < 2 and self.chance.random() < _HIDDEN_SHARE:
+            return _HIDDEN
+        return _COMPOUND if depth < 2 and self.chance.random() < 0.3 else _SIMPLE
 
 
 def generate(seed):
@@ -167,7 +208,7 @@ def generate(seed):
     chance = random.Random(seed)
     lines = [f"class P{seed} {{"]
     for number in range(METHODS_PER_PROGRAM):
-        method = _Method(chance, number)
+        method = _Method(chance, number, has_hidden_code(seed))
         parts = method.expand("S return V;", 0).split("¤")
         at = max(chance.randrange(1, len(parts)) for _ in range(3))
         code = "".join(parts[:at]) + _PROBE + "".join(parts[at:])
@@ -175,6 +216,10 @@ def generate(seed):
         start += " java.util.List<Node> list = new java.util.ArrayList<>(); list.add(q);"
         lines.append(f"static Node m{number}(Node p, Node q) {{ /*enter*/ {start} {code} }}")
     return "\n".join([*lines, "}"])
+
+
+def has_hidden_code(seed):
+    return seed % 2 == 1
 
 
 def observe(seeds):

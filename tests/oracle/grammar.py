@@ -46,7 +46,27 @@ STATICS = {"Node": "shared", "List": "all", "int": "total", "Consumer": "BUMP", 
 # The first template of each type has no hole that leads back to it.
 EXPRESSIONS = {
     "int": ["1", "`Node`.count", "`Ints`[0]", "`List`.size()", "(`int` + 1)", "`Text`.length()",
-            "`Stream`.mapToInt(`$x:Node` -> `$x`.count).sum()", "`Node`.toString().length()"],
+            "`Stream`.mapToInt(`$x:Node` -> `$x`.count).sum()", "`Node`.toString().length()",
+            "((int) Instant.now(«new Ticking(`!Node`)»).getEpochSecond())", "count(`Iterable`)",
+            "count(«new Once(`!Iterator`)»)", "first(List.of(`Iterable`))", "(`Sorted`.contains(`!Node`) ? 1 : 0)",
+            "`Port`.send(`!Node`)", "String.valueOf(«new Label(`!Node`)»).length()",
+            "(`Sorted`.descendingSet().ceiling(`!Node`) == null ? 0 : 1)"],
+    "Iterable": [
+        "«new Chain(`Node`)»", "((Iterable<Node>) `List`)", "«new Inbox(`!Deque`)»",
+        "((Iterable<Node>) `Stream`::iterator)", "((Iterable<Node>) `Sorted`)",
+    ],
+    "Sorted": [
+        "sorted(«new TreeSet<Node>(Comparator.comparingInt(`$x:Node` -> `$x`.count))»)",
+        "sorted(«new TreeSet<Node>((`$a:Node`, `$b:Node`) -> { ¤`block` return 1; })»)",
+        "sorted(«new TreeSet<Node>(Comparator.comparingInt(`$x:Node` -> `$x`.count++))»)",
+        "sorted(«new Ranking()»)",
+    ],
+    "Port": [
+        "«new Stub()»",
+        "((Port) Proxy.newProxyInstance(Port.class.getClassLoader(), «new Class<?>[] {Port.class}», "
+        "(`$p`, `$m`, `$a`) -> ((Node) `$a`[0]).count++))",
+    ],
+    "Failure": ["«new Failure(`Node`)»", "`Node`.failure", "«new Traced()»"],
     "Node": [
         "«new Node()»", "«new Node(`Node`)»", "((Node) «new Leaf()»)", "((Node) «new Twig(`Node`)»)",
         "`Node`.next", "`Node`.next", "`Node`.other", "`Node`.next()", "`Node`.copy()", "`Node`.with(`Node`)",
@@ -60,6 +80,7 @@ EXPRESSIONS = {
         "`Visitor`.visit(`Node`)", "`Visitor`.twice(`Node`)", "either(`Node`, `Node`)", "last(`List`)",
         "Step.values()[`int` & 1].from(`Node`)",
         "((Node) «new Node() { `link` Node next() { return `Node`; } }»)",
+        "((Node) «new Node() { Node next() { return `Node`; } }»)", "`Node`.anonymous()", "last(`Iterable`)",
         "(`Object` instanceof Node `$n` ? `$n` : `Node`)",
         "(switch (`int`) { case 0 -> `Node`; default -> { `block` yield `Node`; } })",
     ],
@@ -80,6 +101,7 @@ EXPRESSIONS = {
         "List.copyOf(`List`)", "«new Relay(`List`)»", "«new ArrayList<Node>(`Map`.values())»",
         "listOf(`Node`, `Node`)",
         "`Table`.get(0)", "either(`List`, `List`)", "«new Tally(`Node`)»", "reach(`Node`)",
+        "«new Probe(`!Node`)»", "«new ArrayList<Node>() { { add(`Node`); } }»",
         "«new AbstractList<Node>() { `link` public int size() { return 1; } "
         "public Node get(int `$i`) { ¤return coin() ? shared : «new Node()»; } }»",
         "`Stream`.toList()", "`Stream`.collect(Collectors.toList())",
@@ -95,7 +117,7 @@ EXPRESSIONS = {
     "Deque": ["«new ArrayDeque<Node>(List.of(`Node`))»", "«new LinkedList<Node>(`List`)»"],
     "Map": [
         "«new HashMap<Integer, Node>(Map.of(0, `Node`))»", "«new TreeMap<Integer, Node>(`Map`)»",
-        "`Node`.index",
+        "`Node`.index", "`Node`.recent()", "«new Evicting(`!Node`)»",
         "Collections.synchronizedMap(`Map`)", "«new TreeMap<Integer, Node>(`Map`)».headMap(9)",
         "`Stream`.collect(Collectors.toMap(`$x` -> 0, `Function`, (`$a:Node`, `$b:Node`) -> `Node`))",
     ],
@@ -170,7 +192,10 @@ SIMPLE_STATEMENTS = [
     "«new ByteArrayInputStream(`Bytes`)».read(`!Bytes`, 1, 2);", "«new PrintStream(`!Out`)».print(1);",
     "try { `!Out`.write(`Bytes`); } catch (IOException `$e`) { }", "each(`!List`, `Consumer`);",
     "{ Iterator<Node> `$i` = `!Iterator`; each(() -> `$i`, `Consumer`); }",
-    "if (coin() && coin()) throw «new Failure(`Node`)»;",
+    "if (coin() && coin()) throw «new Failure(`Node`)»;", "if (coin() && coin()) throw `Failure`;",
+    "`!Node`.failure = `Failure`;", "each(`!Iterable`, `Consumer`);", "`Sorted`.add(`!Node`);",
+    "`!Node`.recent.get(0);", "join(«new Thread(`Runnable`)»);",
+    "CompletableFuture.supplyAsync(`Supplier`, «new Inline(`!Node`)»).join();",
 ]  # fmt: skip
 
 STATIC_WRITES = ["shared = `Node`;", "total++;", "all.add(`Node`);", "all = `List`;"]
@@ -190,6 +215,11 @@ COMPOUND_STATEMENTS = [
     "{ class `$C` { `link` Node held = `!Node`; void go() { ¤Node `$x:Node` = held; `block` } } "
     "«new `$C`()».go(); }",
     "synchronized (`Node`) { `block` }",
+    "try (Faulty `$g` = «new Faulty(`Failure`)») { `block` if (coin()) throw `!Failure`; } "
+    "catch (Failure `$e`) { `block` }",
+    "{ Stream<Node> `$s` = `!Stream`; `block` `$s`.forEach(`Consumer`); }",
+    "{ Iterator<Node> `$i` = `!Stream`.iterator(); `block` Node `$x:Node` = `$i`.next(); `block` }",
+    "{ NavigableSet<Node> `$s` = `Sorted`; `block` `$s`.floor(`!Node`); }",
 ]  # fmt: skip
 
 VIRTUALS = [("v0", "Node", ["Node"]), ("v1", "", ["List"]), ("v2", "List", ["Consumer"])]
@@ -197,8 +227,11 @@ VIRTUALS = [("v0", "Node", ["Node"]), ("v1", "", ["List"]), ("v2", "List", ["Con
 
 PROGRAM = """\
 import java.io.*;
+import java.lang.reflect.Proxy;
 import java.nio.*;
+import java.time.*;
 import java.util.*;
+import java.util.concurrent.*;
 import java.util.concurrent.atomic.*;
 import java.util.function.*;
 import java.util.stream.*;
@@ -216,6 +249,14 @@ class %(name)s {
     static <T> T either(T a, T b) { return coin() ? a : b; }
     static <T> T last(Iterable<T> all) { T last = null; for (T each : all) last = each; return last; }
     static <T> void each(Iterable<T> all, Consumer<T> action) { for (T each : all) { ¤action.accept(each); } }
+    static int count(Iterable<Node> all) { int n = 0; for (Node each : all) n++; return n; }
+    static int first(List<Iterable<Node>> all) { return count(all.get(0)); }
+    static NavigableSet<Node> sorted(NavigableSet<Node> set) { set.add(«new Node()»); return set; }
+    static void join(Thread thread) {
+        thread.setUncaughtExceptionHandler((t, e) -> { });
+        thread.start();
+        try { thread.join(); } catch (InterruptedException e) { }
+    }
     static List<Node> reach(Node root) {
         List<Node> seen = «new ArrayList<Node>()»;
         Deque<Node> work = «new ArrayDeque<Node>(List.of(root))»;
@@ -235,12 +276,20 @@ class %(name)s {
         List<Node> items = «new ArrayList<Node>(List.of(this))»;
         Map<Integer, Node> index = «new HashMap<Integer, Node>(Map.of(0, this))»;
         Consumer<Node> action = node -> { };
+        Failure failure = «new Failure(this)»;
+        final Map<Integer, Node> recent = recent();
         Node() { }
         Node(Node next) { this(); this.next = next; }
         Node next() { return next; }
         Node with(Node other) { Node made = «new Node(this)»; made.other = other; return made; }
         Node copy() { try { return (Node) clone(); } catch (CloneNotSupportedException e) { return this; } }
         void bump() { count++; }
+        Node anonymous() { return «new Node() { }»; }
+        Map<Integer, Node> recent() {
+            Map<Integer, Node> made = «new LinkedHashMap<Integer, Node>(4, 1f, true)»;
+            made.put(0, this); made.put(1, this);
+            return made;
+        }
         class Handle { Node owner() { return Node.this; } void link(Node to) { next = to; } }
 %(Node)s
     }
@@ -287,6 +336,45 @@ class %(name)s {
     static class Failure extends RuntimeException {
         final Node payload;
         Failure(Node payload) { this.payload = payload; }
+    }
+    static class Traced extends Failure {
+        Traced() { super(null); }
+        public Throwable fillInStackTrace() { total++; return this; }
+    }
+    record Faulty(Failure failure) implements AutoCloseable { public void close() { throw failure; } }
+    record Label(Node node) { public String toString() { node.count++; return ""; } }
+    record Once(Iterator<Node> iterator) implements Iterable<Node> { }
+    record Inbox(Deque<Node> waiting) implements Iterable<Node> {
+        public Iterator<Node> iterator() {
+            return «new Iterator<Node>() {
+                public boolean hasNext() { return !waiting.isEmpty(); }
+                public Node next() { return waiting.poll(); }
+            }»;
+        }
+    }
+    record Inline(Node counter) implements Executor {
+        public void execute(Runnable task) { counter.count++; task.run(); }
+    }
+    interface Port { int send(Node node); }
+    static class Stub implements Port { public int send(Node node) { return 0; } }
+    static class Ticking extends Clock {
+        final Node counter;
+        Ticking(Node counter) { this.counter = counter; }
+        public Instant instant() { return Instant.ofEpochSecond(counter.count++); }
+        public ZoneId getZone() { return ZoneOffset.UTC; }
+        public Clock withZone(ZoneId zone) { return this; }
+    }
+    static class Ranking extends TreeSet<Node> { Ranking() { super((a, b) -> a.count++); } }
+    static class Probe extends AbstractList<Node> {
+        final Node counter;
+        Probe(Node counter) { this.counter = counter; }
+        public Node get(int i) { return counter; }
+        public int size() { counter.count++; return 1; }
+    }
+    static class Evicting extends LinkedHashMap<Integer, Node> {
+        final Node counter;
+        Evicting(Node counter) { this.counter = counter; }
+        protected boolean removeEldestEntry(Map.Entry<Integer, Node> eldest) { return counter.count++ < 0; }
     }
     static class Relay extends AbstractList<Node> {
         final List<Node> inner;
