@@ -1,8 +1,14 @@
+from pathlib import Path
+
 import pytest
 
 from aliascope.frontend.symbols.model import FINAL, GENERATED, PRIVATE
 from aliascope.frontend.symbols.types import names_in_descriptor, simple_name
 from aliascope.ir.instructions import Call, Dispatch
+from aliascope.workspace import Options, Workspace
+from benchmarks.delombok import compare
+from tests.models.jars import library_jars
+from tests.support import analyse, check
 from tests.symbols.project import Project
 
 IMPORTS = "import lombok.*; import lombok.experimental.*; import java.util.*;"
@@ -109,3 +115,58 @@ def test_calls_of_generated_members_resolve(text, statement):
     calls = [each for body in bodies for each in body.instructions if isinstance(each, Call)]
     assert calls
     assert not [call.method.name for call in calls if call.dispatch is Dispatch.UNRESOLVED]
+
+
+def test_members_and_verdicts_are_those_of_delomboks_output():
+    count, differences = compare(library_jars("lombok")[0], Path(__file__).with_name("lombok"))
+    assert count > 150
+    assert differences == []
+
+
+def test_a_generated_to_string_runs_a_written_getter():
+    check("""
+        import lombok.*;
+        @ToString class Ticket { int serial; int getSerial() { return serial++; } }
+        @ToString(doNotUseGetters = true) class Stub { int serial; int getSerial() { return serial++; } }
+        class Main {
+            String ticket(Ticket ticket) { return ticket.toString(); } // purity: impure
+            String stub(Stub stub) { return stub.toString(); } // purity: pure
+        }""")
+
+
+def test_delegated_methods_follow_an_edit_of_the_other_class():
+    analysed = analyse(
+        "class Main { void run(Outer outer) { outer.bump(); } }",
+        Outer="class Outer { @lombok.experimental.Delegate Inner inner; Outer() {} }",
+        Inner="class Inner { int count; public void bump() {} }",
+    )
+    verdicts = [analysed.method("run").purity]
+    for old, new in (("bump() {}", "other() { count++; }"), ("other", "bump")):
+        analysed.replace("Inner", old, new)
+        verdicts.append(analysed.method("run").purity)
+    analysed.replace("Outer", "@lombok.experimental.Delegate", "")
+    assert [*verdicts, analysed.method("run").purity] == ["pure", "unknown", "impure", "unknown"]
+
+
+def test_classes_that_delegate_to_each_other_are_read():
+    check("""
+        import lombok.experimental.Delegate;
+        class A { @Delegate B b; public int one() { return 1; } }
+        class B { @Delegate A a; @Delegate Missing missing; }
+        class Main { int run(B b) { return b.one(); } } // purity: pure""")
+
+
+def test_a_changed_config_applies_at_once_and_outdates_the_cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    file, config = tmp_path / "src/A.java", tmp_path / "src/lombok.config"
+    file.parent.mkdir()
+    file.write_text("@lombok.Getter class A { int size; int twice() { return 2 * size(); } }")
+
+    def verdict(workspace):
+        return workspace.methods(file)[0].purity
+
+    running = Workspace(Options())
+    assert verdict(running) == "unknown"
+    config.write_text("import lombok.config\nimport missing\nno sense\nlombok.accessors.fluent = true")
+    running.changed_on_disk([config])
+    assert verdict(running) == verdict(Workspace(Options())) == "pure"

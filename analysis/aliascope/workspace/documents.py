@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Final, NamedTuple
 from cachetools import LRUCache
 
 from aliascope.decoding import MAX_FILE_BYTES, Decoded, DecodingError, decode
+from aliascope.workspace.projects.lombok import LombokConfigs
 from aliascope.workspace.storage.disk import read_bytes, reason
 
 if TYPE_CHECKING:
@@ -44,6 +45,7 @@ class _Trees(LRUCache[Path, "SourceFile"]):
 class Documents:
     def __init__(self) -> None:
         self.buffers: dict[Path, str] = {}
+        self._lombok = LombokConfigs()
         self._parsed: dict[Path, Document] = {}
         self._encodings: dict[Path, str | None] = {}
         self._outdated: set[Path] = set()
@@ -61,6 +63,14 @@ class Documents:
         if path in self._parsed:
             self._outdated.add(path)
 
+    def reconfigure(self, changed: Path) -> list[Path]:
+        """If the file is part of Lombok's configuration, forgets and returns those that were parsed."""
+        if not self._lombok.forget(changed):
+            return []
+        parsed = list(self._parsed)
+        self._parsed.clear()
+        return parsed
+
     def known_under(self, folder: Path) -> list[Path]:
         return [path for path in self._parsed if path.is_relative_to(folder)]
 
@@ -69,14 +79,16 @@ class Documents:
         if known is not None and path not in self._outdated and self._encodings[path] == encoding:
             return known
         text, decoded, fault = self._read(path, encoding)
+        lombok = self._lombok.of(path.parent)
+        stored = outlines.find(path, text) if known is None and decoded and outlines else None
         if known is not None and known.file.text == text:
             file = known.file
-        elif known is None and decoded and outlines and (stored := outlines.find(path, text)):
+        elif stored is not None and dict(stored.declarations.lombok) == lombok:
             file = stored
         else:
             from aliascope.frontend.syntax import parse
 
-            file = parse(text, known.file if known else None, path.stem)
+            file = parse(text, known.file if known else None, path.stem, lombok)
             self.keep_tree(path, file)
         self._outdated.discard(path)
         self._encodings[path] = encoding

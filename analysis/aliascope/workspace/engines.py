@@ -95,6 +95,8 @@ class Engines:
                 is_known = any(path in world.files for project in projects for world in project.worlds)
                 has_other_files |= is_known != is_file(path)
                 files = [path]
+            elif reconfigured := self.documents.reconfigure(path):
+                files = reconfigured
             elif any(project.depends_on(path) for project in projects):
                 has_other_libraries, files = True, []
             elif os.path.splitext(path)[1] in (".class", ".jar") or is_file(path):  # noqa: PTH122

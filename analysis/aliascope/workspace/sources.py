@@ -93,8 +93,17 @@ class Sources:
             )
         )
         owners = {each.name for file in (before, after) if file for each in file.classes}
-        self.home.invalidate_where(lambda id_, _: is_structural or method_of(id_).owner in owners)
+        self.home.invalidate_where(
+            lambda id_, _: (
+                is_structural or (owner := method_of(id_).owner) in owners or self._delegates(owner)
+            )
+        )
         return change
+
+    def _delegates(self, class_name: str) -> bool:
+        """Whether its methods follow those of other classes, through Lombok's `@Delegate`."""
+        declared = self.table.declaration(class_name)
+        return declared is not None and bool(declared.delegates)
 
     def body(self, method_id: str) -> Body | None:
         lowered = self._lowered_with(method_id)

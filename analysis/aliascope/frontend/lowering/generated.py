@@ -10,39 +10,51 @@ from aliascope.frontend.lowering.constructors import call_other_constructor
 from aliascope.frontend.lowering.creation import instantiate
 from aliascope.frontend.lowering.exits import return_from_method
 from aliascope.frontend.lowering.frame import Frame
-from aliascope.frontend.lowering.invocations import NO_ARGUMENTS, Arguments, call_object_method
+from aliascope.frontend.lowering.invocations import (
+    NO_ARGUMENTS,
+    Arguments,
+    call_implied,
+    call_object_method,
+    call_on,
+)
 from aliascope.frontend.lowering.methods import method_frame
 from aliascope.frontend.lowering.unit import Context
-from aliascope.frontend.symbols.inference.calls import Expression
+from aliascope.frontend.symbols.inference.calls import Expression, Poly, settle
 from aliascope.frontend.symbols.model import CONSTRUCTOR, STATIC, MethodSymbol
-from aliascope.frontend.symbols.types import erased_name
-from aliascope.frontend.syntax.declarations import GeneratedKind
+from aliascope.frontend.symbols.types import NULL, OBJECT, VOID, erased_name
+from aliascope.frontend.syntax.declarations import CALLED, INHERITED, GeneratedKind
 from aliascope.ir.body import BodyKind
 from aliascope.ir.fields import ELEMENTS
 from aliascope.ir.instructions import NO_VALUE, Copy, Load, Method, New, Store
 from aliascope.ir.source_map import Span
 
 _Fields: TypeAlias = tuple[str, ...]
+_Writer: TypeAlias = Callable[[Frame, MethodSymbol, _Fields], int]
 
 
 def lower_generated(context: Context, origin: Span) -> None:
-    table = context.unit.table
-    declaration = table.declaration(context.name)
+    unit = context.unit
+    declaration = unit.table.declaration(context.name)
     for index, method in enumerate(declaration.methods if declaration else ()):
-        if method.generated is None or method.generated.kind not in _WRITERS:
-            continue
-        symbol = context.unit.method(context.name, index)
-        frame = method_frame(
-            context,
-            Method(symbol.owner, symbol.name, symbol.descriptor),
-            BodyKind.GENERATED,
-            [erased_name(each) for each in symbol.parameters],
-            origin,
-            bool(symbol.flags & STATIC),
-        )
-        frame.result_type = symbol.result
-        frame.declare_unwritten(symbol)
-        return_from_method(frame, _WRITERS[method.generated.kind](frame, symbol, method.generated.fields))
+        if method.generated is not None and method.generated.kind in _WRITERS:
+            kind, fields = method.generated
+            _lower(context, unit.method(context.name, index), _WRITERS[kind], fields, origin)
+    for symbol, source in unit.table.delegated_methods(context.name, unit.names):
+        _lower(context, symbol, _delegate, (source,), origin)
+
+
+def _lower(context: Context, symbol: MethodSymbol, write: _Writer, fields: _Fields, origin: Span) -> None:
+    frame = method_frame(
+        context,
+        Method(symbol.owner, symbol.name, symbol.descriptor),
+        BodyKind.GENERATED,
+        [erased_name(each) for each in symbol.parameters],
+        origin,
+        bool(symbol.flags & STATIC),
+    )
+    frame.result_type = symbol.result
+    frame.declare_unwritten(symbol)
+    return_from_method(frame, write(frame, symbol, fields))
 
 
 def _parameters(frame: Frame, method: MethodSymbol) -> list[Expression]:
@@ -50,7 +62,10 @@ def _parameters(frame: Frame, method: MethodSymbol) -> list[Expression]:
 
 
 def _load(frame: Frame, name: str, base: int = NO_VALUE) -> Expression:
-    """A field of `this`, or of `base`."""
+    """A field of `this` or of `base`, or the result of one of its methods."""
+    if name.endswith(CALLED):
+        receiver = Expression(frame.context.type, frame.this() if base == NO_VALUE else base)
+        return call_implied(frame, receiver, name.removesuffix(CALLED))
     cell, builder = names.own_field(frame, name), frame.builder
     source = cell.base if base == NO_VALUE or cell.base == NO_VALUE else base
     return Expression(
@@ -61,6 +76,37 @@ def _load(frame: Frame, name: str, base: int = NO_VALUE) -> Expression:
 def _constructor(frame: Frame, method: MethodSymbol, fields: _Fields) -> int:
     call_other_constructor(frame, True, NO_ARGUMENTS)
     _setter(frame, method, fields)
+    return NO_VALUE
+
+
+def _call(
+    frame: Frame, method: MethodSymbol, receiver: Expression, arguments: list[Expression], is_super: bool
+) -> int:
+    """Calls the receiver's method of the same name."""
+    result = call_on(frame, receiver, method.name, Arguments(arguments), is_super)
+    if isinstance(result, Poly):
+        settle(frame.solver, result, None if method.result == VOID else method.result)
+    return result.value
+
+
+def _superclass(frame: Frame) -> Expression:
+    return Expression(frame.context.symbol.superclass or OBJECT, frame.this())
+
+
+def _delegate(frame: Frame, method: MethodSymbol, fields: _Fields) -> int:
+    return _call(frame, method, _load(frame, fields[0]), _parameters(frame, method), False)
+
+
+def _exception(frame: Frame, method: MethodSymbol, fields: _Fields) -> int:
+    given = dict(zip(method.parameter_names, _parameters(frame, method), strict=True))
+    if len(given) == 2:
+        call_other_constructor(frame, True, Arguments([given["message"]]))
+        call_on(frame, _superclass(frame), "initCause", Arguments([given["cause"]]), True)
+        return NO_VALUE
+    nothing = Expression(NULL, frame.constant(NULL, None))
+    message = call_implied(frame, given["cause"], "getMessage") if "cause" in given else nothing
+    arguments = [given.get("message", message), given.get("cause", nothing)]
+    call_other_constructor(frame, False, Arguments(arguments))
     return NO_VALUE
 
 
@@ -97,7 +143,7 @@ def _filled(frame: Frame, method: MethodSymbol, fields: _Fields, values: list[Ex
     builder, erased = frame.builder, erased_name(method.result)
     by_name = dict(zip(fields, values, strict=True))
     for constructor in frame.unit.table.declared_methods(erased, CONSTRUCTOR, frame.unit.names):
-        if fields and sorted(constructor.parameter_names) == sorted(fields):
+        if sorted(constructor.parameter_names) == sorted(fields):
             arguments = Arguments([by_name[name] for name in constructor.parameter_names])
             return instantiate(frame, method.result, arguments, False).value
     made = Expression(method.result, builder.emit(New(builder.value(erased), erased)))
@@ -117,7 +163,9 @@ def _object_method(frame: Frame, method: MethodSymbol, fields: _Fields) -> int:
     if method.parameters:
         bases.append(builder.emit(Copy(builder.value(frame.context.name), 1)))
     pieces = [
-        call_object_method(frame, method.name, [_load(frame, name, base) for base in bases])
+        _call(frame, method, _superclass(frame), _parameters(frame, method), True)
+        if name == INHERITED
+        else call_object_method(frame, method.name, [_load(frame, name, base) for base in bases])
         for name in fields
     ]
     return frame.compute(method.result, "literal", tuple(pieces)).value
@@ -149,7 +197,8 @@ def _value_of(frame: Frame, method: MethodSymbol, fields: _Fields) -> int:
     return builder.read(found)
 
 
-_WRITERS: Final[dict[GeneratedKind, Callable[[Frame, MethodSymbol, _Fields], int]]] = {
+_WRITERS: Final[dict[GeneratedKind, _Writer]] = {
+    GeneratedKind.EXCEPTION: _exception,
     GeneratedKind.CONSTRUCTOR: _constructor,
     GeneratedKind.GETTER: _getter,
     GeneratedKind.SETTER: _setter,

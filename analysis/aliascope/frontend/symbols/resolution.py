@@ -7,6 +7,7 @@ from sys import intern
 from typing import NamedTuple
 
 from aliascope.frontend.symbols.changes import ANY_MEMBER, Names, member_name
+from aliascope.frontend.symbols.delegation import Shape, delegated_methods
 from aliascope.frontend.symbols.generics import substitute_class
 from aliascope.frontend.symbols.model import Annotation, ClassProvider, ClassSymbol, FieldSymbol, MethodSymbol
 from aliascope.frontend.symbols.naming import Naming
@@ -44,6 +45,7 @@ class _Resolved(NamedTuple):
     methods: tuple[MethodSymbol, ...]
     member_names: dict[str, tuple[str, ...]]
     """What the signatures of the fields and methods of each name depend on."""
+    delegated: tuple[tuple[MethodSymbol, str], ...]
 
 
 class Resolver(Naming):
@@ -74,6 +76,11 @@ class Resolver(Naming):
         """One for each method of the class's declaration, in the same order."""
         return self._resolved.get(name, None).methods if name in self._sources else ()
 
+    def delegated_methods(self, name: str, names: set[str]) -> tuple[tuple[MethodSymbol, str], ...]:
+        """What `@Delegate` adds to a source class, each with the `source` that it calls."""
+        declared = self.declaration(name)
+        return self._resolved.get(name, names).delegated if declared and declared.delegates else ()
+
     def declared_methods(self, owner: str, name: str, names: Names = None) -> tuple[MethodSymbol, ...]:
         symbol = self._read_member(owner, name, names)
         return symbol.methods.get(name, ()) if symbol else ()
@@ -95,7 +102,8 @@ class Resolver(Naming):
             names.add(owner)
         if owner not in self._sources:
             return self._compiled_class(owner)
-        resolved = self._resolved.get(owner, None)
+        # Whether a class delegates a method depends on other classes, whatever the method's name.
+        resolved = self._resolved.get(owner, names if self._sources[owner].declared.delegates else None)
         if names is not None:
             names.add(member_name(owner, name))
             names.update(resolved.member_names.get(name, ()))
@@ -181,7 +189,8 @@ class Resolver(Naming):
         }
         methods = tuple([members.method(method) for method in declared.methods])
         overloads: dict[str, list[MethodSymbol]] = {}
-        for method in methods:
+        delegated = self._delegate(declared, methods, header.scope, names)
+        for method in (*methods, *[each for each, _ in delegated]):
             overloads.setdefault(method.name, []).append(method)
         symbol = ClassSymbol(
             name,
@@ -198,7 +207,33 @@ class Resolver(Naming):
         )
         names.add(member_name(name, ANY_MEMBER))
         names.update(*members.names.values())
-        return _Resolved(symbol, methods, {member: tuple(read) for member, read in members.names.items()})
+        member_names = {member: tuple(read) for member, read in members.names.items()}
+        return _Resolved(symbol, methods, member_names, delegated)
+
+    def _delegate(
+        self, declared: ClassDeclaration, own: tuple[MethodSymbol, ...], scope: Scope, names: set[str]
+    ) -> tuple[tuple[MethodSymbol, str], ...]:
+        found: list[tuple[MethodSymbol, str]] = []
+        for source, *written in declared.delegates:
+            types, excluded = ([scope.resolve(each, names) for each in part] for part in written)
+            present = [*own, *[method for method, _ in found]]
+            added = delegated_methods(
+                declared.name, types, excluded, present, lambda n: self._shape(n, names)
+            )
+            found += [(method, source) for method in added]
+        return tuple(found)
+
+    def _shape(self, name: str, names: set[str]) -> Shape:
+        """Does not use a source class's symbol, which may be the one that is being resolved."""
+        self.ancestors(name, names)
+        if name in self._sources:
+            members = _Members(name, self.scope(name))
+            methods = [members.method(each) for each in self._sources[name].declared.methods]
+            names.update([member_name(name, ANY_MEMBER)], *members.names.values())
+        else:
+            symbol = self._compiled_class(name)
+            methods = [each for overloads in symbol.methods.values() for each in overloads] if symbol else []
+        return Shape(*self.header_types(name), tuple(methods))
 
 
 class _Members:

@@ -19,6 +19,7 @@ from aliascope.frontend.symbols.naming import package_of
 from aliascope.frontend.symbols.types import OBJECT, UNKNOWN, ClassType, Type, TypeVariable, erased_name
 from aliascope.frontend.syntax.declarations import CONSTRUCTOR
 from aliascope.frontend.syntax.flags import ABSTRACT, INTERFACE, PRIVATE, PROTECTED, PUBLIC, STATIC
+from aliascope.frontend.syntax.members import MemberKind, group_key
 
 
 class ClassTable(Hierarchy):
@@ -33,7 +34,10 @@ class ClassTable(Hierarchy):
         for index, each in enumerate(self.source_methods(method.owner)):
             if each.name == method.name and each.descriptor == method.descriptor:
                 return self._sources[method.owner].declared.method_keys[index]
-        return None
+        declared = self.declaration(method.owner)
+        if declared is None or not declared.delegates:
+            return None
+        return declared.member or group_key(method.owner, MemberKind.GENERATED)
 
     def find_method(self, owner: str, name: str, descriptor: str) -> MethodSymbol | None:
         """The method with this descriptor that a class declares, or else its nearest ancestor."""

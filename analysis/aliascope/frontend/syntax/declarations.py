@@ -10,6 +10,10 @@ from enum import Enum
 from typing import Final, NamedTuple
 
 CONSTRUCTOR: Final = "<init>"
+CALLED: Final = "()"
+"""Follows the name of a method whose result generated code uses in place of a field."""
+INHERITED: Final = "super"
+"""Among the fields of a generated `equals`, `hashCode` or `toString`, stands for the superclass's method."""
 
 # The names of a wildcard's `TypeName`. Its bound is its one argument.
 ANY: Final = "?"
@@ -84,6 +88,8 @@ class GeneratedKind(Enum):
 
     It is made by the constructor whose parameters have those names, if there is one.
     """
+    EXCEPTION = "exception"
+    """A constructor of a `@StandardException`: hands its `message` and its `cause` to the superclass."""
     OPAQUE = "opaque"
     """Its signature is known and its body is not."""
 
@@ -110,6 +116,15 @@ class MethodDeclaration(NamedTuple):
     throws: tuple[TypeName, ...] = ()
     annotations: tuple[AnnotationUse, ...] = ()
     generated: Generated | None = None
+
+
+class Delegate(NamedTuple):
+    """A `@Delegate`: the class has the public methods of `types`, and passes their calls on to `source`."""
+
+    source: str
+    """A field, or a method followed by `CALLED`."""
+    types: tuple[TypeName, ...]
+    excluded: tuple[TypeName, ...]
 
 
 class Enclosure(NamedTuple):
@@ -150,6 +165,7 @@ class ClassDeclaration(NamedTuple):
     """The key of the member that holds each of `methods`."""
     lost_names: tuple[str, ...] = ()
     """The names in members that were too broken to read. The class may declare any of them."""
+    delegates: tuple[Delegate, ...] = ()
 
     @property
     def supertypes(self) -> tuple[TypeName, ...]:
@@ -170,3 +186,5 @@ class FileDeclarations(NamedTuple):
     imports: Imports = Imports()
     classes: tuple[ClassDeclaration, ...] = ()
     """Top-level, member, local and anonymous classes. No two have one name."""
+    lombok: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    """The `lombok.config` with which they were read."""

@@ -1,7 +1,7 @@
 """Adds the members that Lombok would generate, from its annotations alone.
 
 An annotation is Lombok's if the file imports it from there or spells it in full. As in Lombok, a method is
-not generated where the class has one of that name and arity. `lombok.config` is not read.
+not generated where the class has one of that name and arity, unless that one is marked `@Tolerate`.
 """
 
 from __future__ import annotations
@@ -9,12 +9,14 @@ from __future__ import annotations
 from typing import Final
 
 from aliascope.frontend.syntax.declarations import (
+    CALLED,
     CONSTRUCTOR,
+    INHERITED,
     AnnotationUse,
     ClassDeclaration,
+    Delegate,
     FieldDeclaration,
     GeneratedKind,
-    Imports,
     MethodDeclaration,
     Parameter,
     TypeName,
@@ -32,11 +34,29 @@ from aliascope.frontend.syntax.flags import (
     STATIC,
     TRANSIENT,
 )
-from aliascope.frontend.syntax.implicit import OTHER, constructor, generate, object_methods
+from aliascope.frontend.syntax.implicit import OTHER, STRING_NAME, constructor, generate, object_methods
+from aliascope.frontend.syntax.lombok_accessors import accessor_names, accessors, written_accessor
+from aliascope.frontend.syntax.lombok_marks import (
+    BOOLEAN,
+    LEVELS,
+    Lombok,
+    Marks,
+    access,
+    add_methods,
+    instance_fields,
+    is_lomboks,
+    marks_of,
+    option,
+    own_type,
+    parameters_for,
+    settable_fields,
+    shape_of,
+    visible_methods,
+)
 from aliascope.frontend.syntax.nodes import VOID_NAME
 
-_LEVELS: Final = {"PUBLIC": PUBLIC, "PROTECTED": PROTECTED, "PACKAGE": 0, "MODULE": 0, "PRIVATE": PRIVATE}
-_BOOLEAN: Final = TypeName("boolean")
+_MESSAGE: Final = Parameter("message", STRING_NAME)
+_CAUSE: Final = Parameter("cause", TypeName("java.lang.Throwable"))
 _LOGGERS: Final = {
     "CommonsLog": "org.apache.commons.logging.Log",
     "Flogger": "com.google.common.flogger.FluentLogger",
@@ -49,91 +69,54 @@ _LOGGERS: Final = {
     "CustomLog": "",
 }
 
-Marks = dict[str, AnnotationUse]
-"""Lombok's annotations on one declaration, by simple name."""
 
-
-def marks_of(uses: tuple[AnnotationUse, ...], imports: Imports) -> Marks:
-    return {use.name.rpartition(".")[2]: use for use in uses if _is_lomboks(use.name, imports)}
-
-
-def _is_lomboks(name: str, imports: Imports) -> bool:
-    suffix = "." + name.partition(".")[0]
-    named = [each for each in imports.single if each.endswith(suffix)]
-    return any(each.partition(".")[0] == "lombok" for each in named or (name, *imports.on_demand))
-
-
-def option(use: AnnotationUse | None, element: str, default: str = "") -> str:
-    values = use.get(element) if use else ()
-    return values[0] if values else default
-
-
-def access(use: AnnotationUse | None, element: str = "value") -> int | None:
-    """The flags for an `AccessLevel`, which is public unless given. None for `NONE`."""
-    return _LEVELS.get(option(use, element, "PUBLIC").rpartition(".")[2])
-
-
-def capitalized(name: str) -> str:
-    return name[:1].upper() + name[1:]
-
-
-def own_type(declared: ClassDeclaration) -> TypeName:
-    arguments = tuple([TypeName(parameter.name) for parameter in declared.type_parameters])
-    return TypeName(declared.simple_name, arguments)
-
-
-def parameters_for(fields: list[FieldDeclaration]) -> tuple[Parameter, ...]:
-    return tuple([Parameter(field.name, field.type) for field in fields])
-
-
-def settable_fields(declared: ClassDeclaration, imports: Imports) -> list[FieldDeclaration]:
-    """Those that a constructor with all arguments takes."""
-    return [
-        field
-        for field in _instance_fields(declared)
-        if not (field.flags & FINAL and field.has_initializer)
-        or "Default" in marks_of(field.annotations, imports)
-    ]
-
-
-def add_methods(declared: ClassDeclaration, methods: list[MethodDeclaration]) -> ClassDeclaration:
-    taken = {_shape(method) for method in declared.methods}
-    added: list[MethodDeclaration] = []
-    for method in methods:
-        if _shape(method) not in taken:
-            taken.add(_shape(method))
-            added.append(method)
-    return declared._replace(methods=declared.methods + tuple(added))
-
-
-def _shape(method: MethodDeclaration) -> tuple[str, object]:
-    types = tuple([parameter.type for parameter in method.parameters])
-    return method.name, types if method.name == CONSTRUCTOR else len(types)
-
-
-def with_lombok_members(declared: ClassDeclaration, imports: Imports) -> ClassDeclaration:
+def with_lombok_members(declared: ClassDeclaration, lombok: Lombok) -> ClassDeclaration:
     """All but builders, which `lombok_builders` adds."""
-    marks = marks_of(declared.annotations, imports)
+    marks = marks_of(declared.annotations, lombok)
     if declared.flags & INTERFACE:
         return declared
-    declared = _with_modifiers(declared, marks, imports)
-    methods = _constructors(declared, marks, imports)
+    declared = _with_logger(_with_modifiers(declared, marks, lombok), marks, lombok)
+    methods = _constructors(declared, marks, lombok)
     for field in declared.fields:
-        if not field.name.startswith("$") and not field.flags & ENUM:
-            methods += _accessors(declared, field, marks, imports)
-    methods += _object_methods(declared, marks, imports)
-    for name, logger in _LOGGERS.items():
-        if name in marks and all(field.name != "log" for field in declared.fields):
-            log = FieldDeclaration("log", TypeName(logger), PRIVATE | STATIC | FINAL | GENERATED)
-            declared = declared._replace(fields=(*declared.fields, log))
-    return add_methods(declared, methods)
+        if not field.name.startswith("$") and not field.flags & (ENUM | GENERATED):
+            methods += accessors(declared, field, marks, lombok)
+    declared = add_methods(declared, methods, lombok)._replace(delegates=_delegates(declared, lombok))
+    return add_methods(declared, _object_methods(declared, marks, lombok), lombok)
 
 
-def _instance_fields(declared: ClassDeclaration) -> list[FieldDeclaration]:
-    return [field for field in declared.fields if not field.flags & STATIC and not field.name.startswith("$")]
+def _with_logger(declared: ClassDeclaration, marks: Marks, lombok: Lombok) -> ClassDeclaration:
+    name, kinds = lombok.value("log.fieldname", "log"), sorted(marks.keys() & _LOGGERS)
+    if not kinds or any(field.name == name for field in declared.fields):
+        return declared
+    # A custom logger is declared as `my.Logger my.Factory.create(NAME)`, or as `my.Logger.create(NAME)`.
+    words = lombok.value("log.custom.declaration").partition("(")[0].split() or [""]
+    custom = words[0] if len(words) > 1 else words[0].rpartition(".")[0]
+    static = STATIC if lombok.value("log.fieldisstatic").lower() != "false" else 0
+    flags = PRIVATE | static | FINAL | GENERATED
+    log = FieldDeclaration(name, TypeName(_LOGGERS[kinds[0]] or custom), flags)
+    return declared._replace(fields=(*declared.fields, log))
 
 
-def _with_modifiers(declared: ClassDeclaration, marks: Marks, imports: Imports) -> ClassDeclaration:
+def _delegates(declared: ClassDeclaration, lombok: Lombok) -> tuple[Delegate, ...]:
+    def classes(use: AnnotationUse, element: str) -> tuple[TypeName, ...]:
+        return tuple([TypeName(each.removesuffix(".class")) for each in use.get(element)])
+
+    sources = [(each.name, each.type, each.annotations) for each in instance_fields(declared)]
+    sources += [
+        (each.name + CALLED, each.result, each.annotations)
+        for each in declared.methods
+        if not each.parameters and not each.flags & STATIC
+    ]
+    return tuple(
+        [
+            Delegate(source, classes(use, "types") or (type_,), classes(use, "excludes"))
+            for source, type_, annotations in sources
+            if (use := marks_of(annotations, lombok).get("Delegate"))
+        ]
+    )
+
+
+def _with_modifiers(declared: ClassDeclaration, marks: Marks, lombok: Lombok) -> ClassDeclaration:
     """What `@Value`, `@FieldDefaults` and `@UtilityClass` do to what is written."""
     if "UtilityClass" in marks:
         methods = [each._replace(flags=each.flags | STATIC) for each in declared.methods]
@@ -143,11 +126,13 @@ def _with_modifiers(declared: ClassDeclaration, marks: Marks, imports: Imports) 
             methods=(*methods, constructor(PRIVATE)),
         )
     defaults, is_value = marks.get("FieldDefaults"), "Value" in marks
-    level = _LEVELS.get(option(defaults, "level", "PRIVATE" if is_value else "").rpartition(".")[2], 0)
-    final = FINAL if option(defaults, "makeFinal", "true" if is_value else "") == "true" else 0
+    is_private = is_value or lombok.is_on("fielddefaults.defaultprivate")
+    is_final = is_value or lombok.is_on("fielddefaults.defaultfinal")
+    level = LEVELS.get(option(defaults, "level", "PRIVATE" if is_private else "").rpartition(".")[2], 0)
+    final = FINAL if option(defaults, "makeFinal", "true" if is_final else "") == "true" else 0
     fields: list[FieldDeclaration] = []
     for field in declared.fields:
-        own = marks_of(field.annotations, imports)
+        own = marks_of(field.annotations, lombok)
         added = (0 if field.flags & ACCESS or "PackagePrivate" in own else level) | (
             0 if "NonFinal" in own else final
         )
@@ -156,13 +141,13 @@ def _with_modifiers(declared: ClassDeclaration, marks: Marks, imports: Imports) 
     return declared._replace(flags=flags, fields=tuple(fields))
 
 
-def _constructors(declared: ClassDeclaration, marks: Marks, imports: Imports) -> list[MethodDeclaration]:
-    every = settable_fields(declared, imports)
+def _constructors(declared: ClassDeclaration, marks: Marks, lombok: Lombok) -> list[MethodDeclaration]:
+    every = settable_fields(declared, lombok)
     required = [
         field
         for field in every
         if not field.has_initializer
-        and (field.flags & FINAL or "NonNull" in marks_of(field.annotations, imports))
+        and (field.flags & FINAL or "NonNull" in marks_of(field.annotations, lombok))
     ]
     kinds = {"NoArgsConstructor": [], "RequiredArgsConstructor": required, "AllArgsConstructor": every}
     wanted = [
@@ -173,7 +158,7 @@ def _constructors(declared: ClassDeclaration, marks: Marks, imports: Imports) ->
     if (
         not wanted
         and not declared.flags & RECORD
-        and all(each.name != CONSTRUCTOR for each in declared.methods)
+        and all(each.name != CONSTRUCTOR for each in visible_methods(declared, lombok))
     ):
         if "Builder" in marks:
             wanted = [(every, 0, "")]
@@ -181,7 +166,10 @@ def _constructors(declared: ClassDeclaration, marks: Marks, imports: Imports) ->
             wanted = [
                 (every if "Value" in marks else required, PUBLIC, option(implying, "staticConstructor"))
             ]
-    methods: list[MethodDeclaration] = []
+    is_implied = "Data" in marks or "Value" in marks
+    if is_implied and not declared.superclass and lombok.is_on("noargsconstructor.extraprivate"):
+        wanted.append(([], PRIVATE, ""))
+    methods = _exception_constructors(marks["StandardException"]) if "StandardException" in marks else []
     for fields, level, factory in wanted:
         if level is not None:
             parameters = parameters_for(fields)
@@ -194,75 +182,50 @@ def _constructors(declared: ClassDeclaration, marks: Marks, imports: Imports) ->
     return methods
 
 
-def _accessors(
-    declared: ClassDeclaration, field: FieldDeclaration, marks: Marks, imports: Imports
-) -> list[MethodDeclaration]:
-    own = marks_of(field.annotations, imports)
-    static = field.flags & STATIC
-    applying = own if static else marks | own
-    style = own.get("Accessors") or marks.get("Accessors")
-    name = _without_prefix(field.name, style.get("prefix") if style else ())
-    if not name:
-        return []
-    is_fluent, is_flag = option(style, "fluent") == "true", field.type == _BOOLEAN
-    stem = name[2:] if is_flag and name.startswith("is") and name[2:3].isupper() else capitalized(name)
-    parameters, stored = parameters_for([field]), (field.name,)
-    methods: list[MethodDeclaration] = []
-    level = access(applying.get("Getter"))
-    if level is not None and applying.keys() & {"Getter", "Data", "Value"}:
-        getter = name if is_fluent else ("is" if is_flag else "get") + stem
-        kind = GeneratedKind.OPAQUE if option(own.get("Getter"), "lazy") == "true" else GeneratedKind.GETTER
-        methods.append(generate(kind, getter, level | static, field.type, (), stored))
-    level = access(applying.get("Setter"))
-    if level is not None and applying.keys() & {"Setter", "Data"} and not field.flags & FINAL:
-        chains = option(style, "chain", "true" if is_fluent else "") == "true" and not static
-        result = own_type(declared) if chains else VOID_NAME
-        setter = name if is_fluent else f"set{stem}"
-        methods.append(generate(GeneratedKind.SETTER, setter, level | static, result, parameters, stored))
-    wither = applying.get("With") or applying.get("Wither")
-    level = access(wither) if wither else None
-    if level is not None and field in (every := settable_fields(declared, imports)):
-        copied = stored + tuple([other.name for other in every if other != field])
-        methods.append(
-            generate(GeneratedKind.WITH, f"with{stem}", level, own_type(declared), parameters, copied)
-        )
-    return methods
+def _exception_constructors(use: AnnotationUse) -> list[MethodDeclaration]:
+    return [
+        generate(GeneratedKind.EXCEPTION, CONSTRUCTOR, access(use, "access") or 0, VOID_NAME, parameters)
+        for parameters in ((), (_MESSAGE,), (_CAUSE,), (_MESSAGE, _CAUSE))
+    ]
 
 
-def _without_prefix(name: str, prefixes: tuple[str, ...]) -> str:
-    """Empty for a field that has none of the prefixes, and so gets no accessors."""
-    for prefix in prefixes:
-        rest = name[len(prefix) :]
-        if name.startswith(prefix) and not (prefix[-1:].isalpha() and rest[:1].islower()):
-            return rest[:1].lower() + rest[1:]
-    return "" if prefixes else name
-
-
-def _object_methods(declared: ClassDeclaration, marks: Marks, imports: Imports) -> list[MethodDeclaration]:
+def _object_methods(declared: ClassDeclaration, marks: Marks, lombok: Lombok) -> list[MethodDeclaration]:
     methods: list[MethodDeclaration] = []
     is_implied = "Data" in marks or "Value" in marks
-    written = {_shape(method) for method in declared.methods}
+    written = {shape_of(method) for method in visible_methods(declared, lombok)}
     if (is_implied or "EqualsAndHashCode" in marks) and not written & {("equals", 1), ("hashCode", 0)}:
-        fields = _included(declared, "EqualsAndHashCode", marks, imports, TRANSIENT)
+        fields = _included(declared, "EqualsAndHashCode", marks, lombok, TRANSIENT)
         methods += object_methods(PUBLIC, fields)[:2]
         if not declared.flags & FINAL or declared.superclass:
-            methods.append(generate(GeneratedKind.EQUALS, "canEqual", PROTECTED, _BOOLEAN, (OTHER,)))
+            methods.append(generate(GeneratedKind.EQUALS, "canEqual", PROTECTED, BOOLEAN, (OTHER,)))
     if is_implied or "ToString" in marks:
-        methods += object_methods(PUBLIC, _included(declared, "ToString", marks, imports, 0))[2:]
+        methods += object_methods(PUBLIC, _included(declared, "ToString", marks, lombok, 0))[2:]
     return methods
 
 
 def _included(
-    declared: ClassDeclaration, annotation: str, marks: Marks, imports: Imports, left_out: int
+    declared: ClassDeclaration, annotation: str, marks: Marks, lombok: Lombok, left_out: int
 ) -> tuple[str, ...]:
-    use = marks.get(annotation)
+    """What `toString`, `equals` or `hashCode` goes through. A field is read by its getter, if it has one."""
+    use, key = marks.get(annotation), annotation.lower()
     listed, excluded = (use.get("of"), use.get("exclude")) if use else ((), ())
-    is_explicit = bool(listed) or option(use, "onlyExplicitlyIncluded") == "true"
-    names: list[str] = []
-    for field in _instance_fields(declared):
-        own = [each.name for each in field.annotations if _is_lomboks(each.name, imports)]
-        is_in = field.name in listed or any(each.endswith(f"{annotation}.Include") for each in own)
-        is_out = field.name in excluded or any(each.endswith(f"{annotation}.Exclude") for each in own)
+    is_explicit = bool(listed) or lombok.is_on(f"{key}.onlyexplicitlyincluded", use, "onlyExplicitlyIncluded")
+    uses_getters = not lombok.is_on(f"{key}.donotusegetters", use, "doNotUseGetters")
+
+    def marked(annotations: tuple[AnnotationUse, ...], word: str) -> bool:
+        return any(
+            is_lomboks(a.name, lombok) and a.name.endswith(f"{annotation}.{word}") for a in annotations
+        )
+
+    called = [each.name for each in declared.methods if marked(each.annotations, "Include")]
+    parts = [name + CALLED for name in called]
+    for field in instance_fields(declared):
+        is_out = field.name in (*excluded, *called) or marked(field.annotations, "Exclude")
+        is_in = field.name in listed or marked(field.annotations, "Include")
         if is_in or not (is_explicit or is_out or field.flags & left_out):
-            names.append(field.name)
-    return tuple(names)
+            names = accessor_names(declared, field, "get", lombok) if uses_getters else []
+            getter = written_accessor(declared, names, 0, lombok)
+            parts.append(getter + CALLED if getter else field.name)
+    is_configured = declared.superclass is not None and lombok.value(f"{key}.callsuper").lower() == "call"
+    calls_super = option(use, "callSuper", "true" if is_configured else "") == "true"
+    return (INHERITED, *parts) if calls_super else tuple(parts)

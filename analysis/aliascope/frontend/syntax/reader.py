@@ -42,6 +42,8 @@ from aliascope.frontend.syntax.implicit import with_implicit_members
 from aliascope.frontend.syntax.limits import MAX_CLASS_DEPTH, LimitError
 from aliascope.frontend.syntax.lombok import with_lombok_members
 from aliascope.frontend.syntax.lombok_builders import add_builders
+from aliascope.frontend.syntax.lombok_config import LombokConfig
+from aliascope.frontend.syntax.lombok_marks import Lombok
 from aliascope.frontend.syntax.members import Member, MemberKind, group_key, method_key
 from aliascope.frontend.syntax.modern import prologue_end
 from aliascope.frontend.syntax.pieces import SYNTAX_ERROR, Piece, digest, read_piece, search
@@ -87,10 +89,15 @@ class _Class:
 
 
 def read_outline(
-    parsed: Parsed, damage: Damage, source: bytes, file_name: str, known: dict[bytes, Piece]
+    parsed: Parsed,
+    damage: Damage,
+    source: bytes,
+    file_name: str,
+    known: dict[bytes, Piece],
+    config: LombokConfig,
 ) -> Outline:
     """`source` is the text before any rewriting. Raises `LimitError`."""
-    return _Reader(parsed, damage, source, known).read(file_name)
+    return _Reader(parsed, damage, source, known).read(file_name, config)
 
 
 class _Reader:
@@ -109,7 +116,7 @@ class _Reader:
         self._method_indexes: dict[int, tuple[str, int]] = {}
         self._pieces: dict[bytes, Piece] = {}
 
-    def read(self, file_name: str) -> Outline:
+    def read(self, file_name: str, config: LombokConfig) -> Outline:
         root = self._parsed.tree.root_node
         package, self._imports = read_header(root, self._source)
         top = root.named_children
@@ -122,8 +129,10 @@ class _Reader:
                     simple = nodes.text_of(node.child_by_field_name("name"))
                     name = intern(f"{package}.{simple}") if package else simple
                     self._read_class(node, ClassDeclaration(name, simple, 0), 0)
-        self._add_generated()
-        declarations = FileDeclarations(package, self._imports, tuple(self._classes.values()))
+        self._add_generated(config)
+        declarations = FileDeclarations(
+            package, self._imports, tuple(self._classes.values()), tuple(config.items())
+        )
         members = {member.key: member for member in sorted(self._members, key=lambda each: each.start)}
         return Outline(declarations, members, self._class_names, self._method_indexes, self._pieces)
 
@@ -191,13 +200,14 @@ class _Reader:
             for group, parts in owner.initializers.items():
                 self._members.append(_member(group_key(head.name, group), group, head.name, parts))
 
-    def _add_generated(self) -> None:
+    def _add_generated(self, config: LombokConfig) -> None:
         """Give each class the methods that have no text, and a member for them."""
         classes = self._classes
-        if b"lombok" in self._source:
+        if config or b"lombok" in self._source:
+            lombok = Lombok(self._imports, config, classes)
             for name in list(classes):
-                classes[name] = with_lombok_members(classes[name], self._imports)
-                add_builders(classes, name, self._imports)
+                classes[name] = with_lombok_members(classes[name], lombok)
+                add_builders(classes, name, lombok)
         for name, written in classes.items():
             name_range, varargs = self._heads.get(name) or self._heads[written.outer]
             declared = with_implicit_members(written, varargs)
@@ -206,7 +216,7 @@ class _Reader:
             keys = declared.method_keys + (key,) * len(generated)
             if declared.member:
                 keys = (declared.member,) * len(keys)
-            elif generated:
+            elif generated or declared.delegates:
                 described = repr(
                     (generated, declared.has_instance_initializer, name_range[1] - name_range[0])
                 )

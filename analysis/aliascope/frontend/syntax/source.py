@@ -12,6 +12,7 @@ from aliascope.frontend.syntax.declarations import FileDeclarations
 from aliascope.frontend.syntax.grammar import Damage, Parsed, run_parser
 from aliascope.frontend.syntax.lexical import check_size, is_left_open, unclosed_comment
 from aliascope.frontend.syntax.limits import LimitError
+from aliascope.frontend.syntax.lombok_config import LombokConfig
 from aliascope.frontend.syntax.members import Member, MemberKind
 from aliascope.frontend.syntax.modern import restore_name
 from aliascope.frontend.syntax.nodes import class_body
@@ -115,7 +116,9 @@ class SourceFile:
         return self.outline.method_indexes.get(node.start_byte)
 
 
-def parse(text: str, previous: SourceFile | None = None, name: str = "Main") -> SourceFile:
+def parse(
+    text: str, previous: SourceFile | None = None, name: str = "Main", lombok: LombokConfig | None = None
+) -> SourceFile:
     """Read any text. `previous`, an earlier version, saves work and never changes the result.
 
     `name` is the file's name without `.java`, which names the class of a compact source file.
@@ -125,7 +128,7 @@ def parse(text: str, previous: SourceFile | None = None, name: str = "Main") -> 
         check_size(positions.source)
         parsed, damage = _parse_or_repair(positions.source, previous)
         known = previous.outline.pieces if previous else {}
-        outline = read_outline(parsed, damage, positions.source, name, known)
+        outline = read_outline(parsed, damage, positions.source, name, known, lombok or {})
     except LimitError as error:
         nothing = Outline(FileDeclarations(), {}, {}, {}, {})
         return SourceFile(text, positions, b"", nothing, True, str(error))

@@ -12,6 +12,7 @@ from typing import Any, Final
 from aliascope.frontend.syntax.declarations import (
     AnnotationUse,
     ClassDeclaration,
+    Delegate,
     Enclosure,
     FieldDeclaration,
     FileDeclarations,
@@ -37,6 +38,7 @@ _RECORDS: Final[tuple[Any, ...]] = (
     Generated,
     FieldDeclaration,
     MethodDeclaration,
+    Delegate,
     Enclosure,
     ClassDeclaration,
     Imports,
