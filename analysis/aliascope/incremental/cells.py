@@ -6,14 +6,14 @@ is computed again only if one of those values changed. A value that comes out eq
 
 Invariant: all that a clean cell read is clean.
 
-Who read what takes as much memory as the values do. Where no edit is expected, it is not kept, and a memo is
-a plain table.
+Who read what takes as much memory as the values do. Where no edit is expected, a cell does not know its
+readers. If what it read is not to be stored either, a memo is a plain table.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable
-from typing import Generic, TypeVar, cast
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import Final, Generic, TypeVar, cast
 
 K = TypeVar("K", bound=Hashable)
 V = TypeVar("V")
@@ -22,10 +22,14 @@ V = TypeVar("V")
 class Cell:
     __slots__ = ("changed_at", "is_clean", "readers")
 
-    def __init__(self) -> None:
+    def __init__(self, has_readers: bool) -> None:
         self.is_clean = False
         self.changed_at = 0
-        self.readers: set[Cell] = set()
+        self.readers: set[Cell] = set() if has_readers else _NO_READERS
+
+    def inputs(self) -> Sequence[Cell]:
+        """The cells that its value rests on, while it is clean."""
+        raise NotImplementedError
 
     def refresh(self) -> None:
         """Make it clean."""
@@ -38,13 +42,17 @@ class Cell:
             pending.extend(self.readers)
 
 
+_NO_READERS: Final[set[Cell]] = set()
+
+
 class Tracker:
     """The clock, and the reads of the computation that is running."""
 
-    __slots__ = ("expects_edits", "now", "reads")
+    __slots__ = ("expects_edits", "keeps_reads", "now", "reads")
 
-    def __init__(self, expects_edits: bool) -> None:
+    def __init__(self, expects_edits: bool, keeps_reads: bool = False) -> None:
         self.expects_edits = expects_edits
+        self.keeps_reads = keeps_reads or expects_edits
         self.now = 1
         self.reads: dict[Cell, None] = {}
 
@@ -78,13 +86,16 @@ class Query(Cell, Generic[K, V]):
     __slots__ = ("key", "memo", "reads", "value", "verified_at")
 
     def __init__(self, memo: Memo[K, V], key: K) -> None:
-        super().__init__()
+        super().__init__(memo.tracker.expects_edits)
         self.memo = memo
         self.key = key
         self.value: V | None = None
         self.reads: tuple[Cell, ...] = ()
         self.verified_at = 0
         """0 while it is dirty."""
+
+    def inputs(self) -> Sequence[Cell]:
+        return self.reads
 
     def refresh(self) -> None:
         tracker = self.memo.tracker
@@ -93,11 +104,14 @@ class Query(Cell, Generic[K, V]):
             try:
                 value = self.memo.compute(self.key)
                 reads = tuple(tracker.reads)
+            except Exception:
+                outer.update(tracker.reads)  # whoever catches it has learnt from them
+                raise
             finally:
                 tracker.reads = outer
-            if reads or self.reads:
+            if tracker.expects_edits and (reads or self.reads):
                 subscribe(self, self.reads, reads)
-                self.reads = reads
+            self.reads = reads
             if not self.changed_at or value != self.value:
                 self.value, self.changed_at = value, tracker.now
         self.verified_at = tracker.now
@@ -113,7 +127,7 @@ class Memo(Generic[K, V]):
         self.tracker = tracker
         self.compute = compute
         self.queries: dict[K, Query[K, V]] = {}
-        self.values: dict[K, V] | None = None if tracker.expects_edits else {}
+        self.values: dict[K, V] | None = None if tracker.keeps_reads else {}
 
     def get(self, key: K) -> V:
         values = self.values

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from enum import Enum
 from typing import NamedTuple
 
@@ -84,8 +84,8 @@ class Outcome(Cell):
         "summary",
     )
 
-    def __init__(self, method_id: str, solve: Callable[[Outcome], None]) -> None:
-        super().__init__()
+    def __init__(self, method_id: str, solve: Callable[[Outcome], None], has_readers: bool) -> None:
+        super().__init__(has_readers)
         self.id = method_id
         self.solve = solve
         self.summary: Hashable = None
@@ -101,11 +101,20 @@ class Outcome(Cell):
         """The cells that list it among their readers."""
         self.component: Component | None = None
 
+    def inputs(self) -> Sequence[Cell]:
+        """The members of an SCC all rest on its first, and that on all of them."""
+        if self.component is None or len(self.component.members) == 1:
+            return self.sources
+        members = self.component.members
+        return (*self.sources, *(members if members[0] is self else members[:1]))
+
     def refresh(self) -> None:
         self.solve(self)
 
     def keep_only_result(self) -> None:
         """Frees all that serves only to solve it again."""
+        if self.sources:
+            self.sources = tuple(self.inputs())
         self.runs, self.component = self.runs[-1:], None
         self.levels.clear()
         self.history.clear()
@@ -130,10 +139,13 @@ class Facts(Cell):
     __slots__ = ("outcome", "run")
 
     def __init__(self, outcome: Outcome) -> None:
-        super().__init__()
+        super().__init__(False)
         self.outcome = outcome
         self.readers = outcome.readers
         self.run: Run | None = None
+
+    def inputs(self) -> Sequence[Cell]:
+        return (self.outcome,)
 
     def refresh(self) -> None:
         """It never counts as clean, since an outcome in doubt does not tell it."""

@@ -59,12 +59,17 @@ class Solver(Generic[S, F]):
                 outcome.facts = Facts(outcome)
                 outcome.facts.run = outcome.runs[-1] if outcome.runs else None
             self._tracker.reads[outcome.facts] = None
+        elif self._tracker.keeps_reads:
+            self._tracker.reads[outcome] = None
         return cast("F | None", outcome.runs[-1].facts) if outcome.runs else None
 
     def solved(self) -> list[tuple[str, F]]:
         """The facts that are at hand and up to date."""
         runs = [(each.id, each.runs[-1]) for each in self._outcomes.values() if each.is_clean and each.runs]
         return [(method_id, cast(F, run.facts)) for method_id, run in runs if not run.error]
+
+    def cell(self, method_id: str) -> Cell:
+        return self._outcome(method_id)
 
     def sweep(self) -> int:
         """Forget the methods that are in doubt and that nothing reads. Returns the number of cells freed."""
@@ -86,7 +91,8 @@ class Solver(Generic[S, F]):
     def _outcome(self, method_id: str) -> Outcome:
         outcome = self._outcomes.get(method_id)
         if outcome is None:
-            outcome = self._outcomes[method_id] = Outcome(method_id, self._solve_method)
+            outcome = Outcome(method_id, self._solve_method, self._tracker.expects_edits)
+            self._outcomes[method_id] = outcome
         return outcome
 
     def _ensure(self, outcome: Outcome) -> None:
@@ -225,12 +231,12 @@ class Solver(Generic[S, F]):
             self._open.discard(component)
         for member in component.suspects:
             self._publish(member)
-            if self._tracker.expects_edits:
+            if self._tracker.keeps_reads:
                 self._subscribe(member, component)
-            else:
-                member.keep_only_result()
         for member in component.members:
             member.is_clean = True
+            if not self._tracker.expects_edits:
+                member.keep_only_result()
         component.suspects = {}
 
     def _is_current(self, run: Run) -> bool:
@@ -279,7 +285,8 @@ class Solver(Generic[S, F]):
             sources.update(run.reads)
             outcomes += run.inputs
         sources.update([outcome for outcome in outcomes if outcome.component is not component])
-        subscribe(member, member.sources, sources)
+        if self._tracker.expects_edits:
+            subscribe(member, member.sources, sources)
         member.sources = tuple(sources)
 
 

@@ -69,6 +69,13 @@ class Origins:
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Origins) and self._numbers == other._numbers
 
+    def to_bytes(self) -> bytes:
+        return self._numbers.tobytes()
+
+    def read_bytes(self, data: bytes) -> None:
+        """Adds the origins that `to_bytes` gave."""
+        self._numbers.frombytes(data)
+
     def flagged(self, flag: int) -> list[int]:
         """The indexes of those that have this flag."""
         return [index for index, flags in enumerate(self._numbers[4::5]) if flags & flag]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 
 from aliascope.ir.instructions import Dispatch
@@ -38,6 +38,15 @@ class Share:
     gaps: set[Gap] = field(default_factory=set)
     failed: dict[tuple[str, str], str] = field(default_factory=dict)
     """By file and method."""
+
+    def add(self, other: Share) -> None:
+        self.diagnostics += other.diagnostics
+        self.methods |= other.methods
+        self.problems |= other.problems
+        self.gaps |= other.gaps
+        self.failed |= other.failed
+        for count in fields(Stats):
+            setattr(self.stats, count.name, getattr(self.stats, count.name) + getattr(other.stats, count.name))
 
 
 def severities(settings: Settings, least: Severity) -> dict[str, Severity]:

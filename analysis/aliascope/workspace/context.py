@@ -7,13 +7,15 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache
 from itertools import product
 from pathlib import Path
-from typing import Final, NamedTuple, TypeVar
+from typing import Any, Final, NamedTuple, Protocol, TypeVar
 
 from aliascope.analyses.contexts.protocols.callers import ContextChecker
+from aliascope.analyses.heap.analysis import HEAP
+from aliascope.analyses.heap.effect_service import BY_DEPTH
 from aliascope.analyses.typestate.checker import Checker
 from aliascope.analyses.typestate.loading import load_protocols
 from aliascope.frontend.syntax import SourceFile
-from aliascope.incremental.cells import Memo
+from aliascope.incremental.cells import Cell, Memo
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.program import Program
 from aliascope.ir.source_map import NOWHERE, Origin, SourceMap
@@ -34,6 +36,15 @@ class Checked(NamedTuple):
     errors: tuple[str, ...]
     gaps: tuple[str, ...]
     """Why rules gave up."""
+
+
+class StoredResults(Protocol):
+    """What earlier runs found, as far as it still holds."""
+
+    def checked(self, path: Path, rules: frozenset[str], method_id: str) -> Checked | None: ...
+
+    def over_budget(self) -> set[str]:
+        """The methods that the points-to analysis gave up on, below the results that were used."""
 
 
 class Failure(NamedTuple):
@@ -59,6 +70,7 @@ class RuleContext:
         self.is_test = is_test
         self.failures: dict[str, dict[str, Failure]] = {}
         """By file and method."""
+        self.stored: StoredResults | None = None
         self._sources = engine.sources
         self._checker: Checker | None = None
         self._texts: Memo[Site, str] = Memo(engine.tracker, self._find_text)
@@ -148,7 +160,39 @@ class RuleContext:
         groups = [group for group in (frozenset(severities) - hints, hints) if group]
         for rules, body in product(groups, self.written_bodies(path)):
             self.engine.poll()
-            yield body, self._checked.get((body.id, rules))
+            stored = self.stored.checked(path, rules, body.id) if self.stored else None
+            yield body, stored or self._checked.get((body.id, rules))
+
+    def over_budget(self) -> set[str]:
+        """The methods, in any file, on which the points-to analysis has given up so far. It solves none."""
+        stored = self.stored.over_budget() if self.stored else set()
+        return stored.union([method for method, _ in self.over_budget_cells()])
+
+    def over_budget_cells(self) -> Iterator[tuple[str, Cell]]:
+        for solver in [self.engine.solver(analysis) for analysis in (HEAP, *BY_DEPTH)]:
+            yield from [(id_, solver.cell(id_)) for id_, facts in solver.solved() if facts.is_over_budget]
+
+    def checked_cells(self) -> list[tuple[tuple[str, frozenset[str]], Checked, Cell]]:
+        """Those that are up to date."""
+        queries = self._checked.queries.values()
+        return [(each.key, each.value, each) for each in queries if each.is_clean and each.value]
+
+    def failed_cells(self) -> list[Cell]:
+        """Those that stand for an internal error."""
+        lowered = self._sources.lowered.queries
+        return [
+            *[lowered[home] for home in self._sources.errors if home in lowered],
+            *[solver.cell(id_) for solver in self.engine.solvers.values() for id_ in solver.errors],
+            *[cell for _, checked, cell in self.checked_cells() if checked.errors],
+        ]
+
+    def text_memos(self) -> list[Memo[Any, Any]]:
+        """Those that read a whole file, for a short answer that seldom changes with it."""
+        return [self._texts, self._lines, self._comments, self._nests]
+
+    def forget_notes(self) -> None:
+        """So that whoever asks for a note next is known to have read its place."""
+        self._notes.clear()
 
     def diagnostics(
         self, path: Path, severities: dict[str, Severity], errors: dict[str, str]
@@ -210,8 +254,7 @@ class RuleContext:
         return before[before.rfind(b"/**") :].decode("utf-8", "ignore") if before.endswith(b"*/") else ""
 
     def _find_nest(self, class_name: str) -> tuple[str, ...]:
-        symbol = self.engine.class_symbol(class_name)
-        key = self.engine.table.file_of(class_name)
-        if symbol is None or key is None:
+        key = self._sources.file_of.get(class_name)
+        if key is None:
             return ()
         return tuple([id_ for _, lowered in self._sources.members_of(key) for id_ in lowered.bodies])

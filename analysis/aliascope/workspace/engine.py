@@ -12,7 +12,7 @@ from aliascope.frontend.symbols.model import CONSTRUCTOR, PRIVATE, ClassSymbol, 
 from aliascope.frontend.symbols.table import ClassTable
 from aliascope.frontend.symbols.types import PRIMITIVE_CODES, simple_name
 from aliascope.frontend.syntax import SourceFile
-from aliascope.frontend.syntax.members import Member, MemberKind
+from aliascope.frontend.syntax.words import main_word
 from aliascope.incremental.cells import Memo, Tracker
 from aliascope.incremental.solver import Solver
 from aliascope.ir.body import STATIC_INITIALIZER, Body
@@ -29,7 +29,7 @@ from aliascope.library.models import Models
 from aliascope.workspace.dispatch import Dispatcher
 from aliascope.workspace.documents import Document
 from aliascope.workspace.settings import Settings
-from aliascope.workspace.sources import Home, Sources
+from aliascope.workspace.sources import Sources, Unspelled
 from aliascope.workspace.storage.library_signatures import open_libraries
 
 S = TypeVar("S", bound=Hashable)
@@ -54,7 +54,7 @@ class Engine:
         self.classpath = Classpath(classpath)
         self.models = Models(settings.models)
         self.table = table = ClassTable([jdk_index(), self.classpath])
-        self.tracker = tracker = Tracker(expects_edits)
+        self.tracker = tracker = Tracker(expects_edits, keeps_reads=use_cache)
         self.sources = Sources(table, tracker, keep_tree)
         self.solvers: dict[Analysis[Any, Any], Solver[Any, Any]] = {}
         self._poll = poll
@@ -62,20 +62,20 @@ class Engine:
             settings, self.classpath, self.models, use_cache
         )
         self.libraries.solver.poll = poll
-        self._dispatcher = Dispatcher(self.sources, self.libraries.program, tracker)
+        self.dispatcher = Dispatcher(self.sources, self.libraries.program, tracker)
         self._bodies: Memo[str, Body | None] = Memo(tracker, self._find_body)
         self._callers: Memo[str, tuple[str, ...]] = Memo(tracker, self._find_callers)
         self._field_users: Memo[Field, tuple[str, ...]] = Memo(tracker, self._find_field_users)
         self._traits: Memo[str, frozenset[Trait]] = Memo(tracker, self._find_traits)
-        self._cached: Memo[tuple[Any, Any], Any] = Memo(tracker, lambda key: key[0](key[1], self))
+        self.memoised: Memo[tuple[Any, Any], Any] = Memo(tracker, lambda key: key[0](key[1], self))
         self._constants: Memo[str, dict[str, Instruction]] = Memo(tracker, self._find_constants)
         self._constant: Memo[tuple[str, str], Instruction | None] = Memo(
             tracker, lambda key: self._constants.get(key[0]).get(key[1])
         )
-        self._symbols: Memo[str, ClassSymbol | None] = Memo(tracker, table.find_class)
+        self.symbols: Memo[str, ClassSymbol | None] = Memo(tracker, table.find_class)
         self._is_source: Memo[str, bool] = Memo(tracker, table.is_source)
         self._is_immutable: Memo[str, bool] = Memo(tracker, self._find_is_immutable)
-        self._subclasses: Memo[str, tuple[str, ...]] = Memo(tracker, self._dispatcher.subclasses)
+        self._subclasses: Memo[str, tuple[str, ...]] = Memo(tracker, self.dispatcher.subclasses)
         self._ancestors: Memo[str, frozenset[str]] = Memo(
             tracker, lambda name: frozenset((name, *table.ancestors(name)))
         )
@@ -87,7 +87,7 @@ class Engine:
             self._bodies.sweep,
             self._callers.sweep,
             self._field_users.sweep,
-            self._cached.sweep,
+            self.memoised.sweep,
         ]
         """Each frees cells that are in doubt and unread, and says how many."""
         self._edits = 0
@@ -98,22 +98,27 @@ class Engine:
             return
         self.tracker.reads.clear()  # those of past requests, which would keep swept cells alive
         change = self.sources.set_document(str(path), document)
-        self._dispatcher.open_types.text_changed(str(path))
-        if change is not None and self._bodies.queries:
-            self._dispatcher.declarations_changed(change)
-            self._symbols.recheck(lambda _, __: True)
+        self.dispatcher.open_types.text_changed(str(path))
+        if change is not None:
+            self.dispatcher.declarations_changed(change)
+            self.symbols.recheck(lambda _, __: True)
             if change.is_structural:
-                self._is_source.recheck(lambda _, __: True)
-                self._is_immutable.recheck(lambda _, __: True)
-                self._subclasses.recheck(lambda _, __: True)
-                self._ancestors.recheck(lambda _, __: True)
-                for relation in (self._is_subtype, self._may_extend, self._may_be_both):
-                    relation.recheck(lambda _, __: True)
+                for memo in self.hierarchy_memos():
+                    memo.recheck(lambda _, __: True)
         self._edits += old is not None
         if self._edits >= _EDITS_BETWEEN_SWEEPS:
             self._edits = 0
             while sum([sweep() for sweep in self.sweeps]):
                 pass
+
+    def hierarchy_memos(self) -> list[Memo[Any, Any]]:
+        """Those that read no more of the class table than which classes there are, and their headers."""
+        classes: list[Memo[Any, Any]] = [self._is_source, self._is_immutable, self._subclasses, self._ancestors]
+        return [*classes, self._is_subtype, self._may_extend, self._may_be_both]
+
+    def search_memos(self) -> list[Memo[Any, Any]]:
+        """Those that read many cells, for a short answer that seldom changes."""
+        return [self._callers, self._field_users, self._traits]
 
     def solver(self, analysis: Analysis[S, F]) -> Solver[S, F]:
         solver = self.solvers.get(analysis)
@@ -130,16 +135,16 @@ class Engine:
         self._poll()
 
     def target(self, call: Call) -> Target:
-        return self._dispatcher.target(call)
+        return self.dispatcher.target(call)
 
     def exact_callee(self, class_name: str, method: Method) -> str:
-        return self._dispatcher.exact.get((method, class_name))
+        return self.dispatcher.exact.get((method, class_name))
 
     def choices(self, callee: str) -> tuple[str, ...]:
-        return self._dispatcher.choices.get(callee) or (callee,)
+        return self.dispatcher.choices.get(callee) or (callee,)
 
     def callbacks(self, class_name: str) -> tuple[str, ...]:
-        return self._dispatcher.callbacks.get(class_name)
+        return self.dispatcher.callbacks.get(class_name)
 
     def callers(self, method_id: str) -> tuple[str, ...]:
         return self._callers.get(method_id)
@@ -160,7 +165,7 @@ class Engine:
         return self.libraries.opens(callee)
 
     def cached(self, compute: Callable[[K, Program], V], key: K) -> V:
-        return cast(V, self._cached.get((compute, key)))
+        return cast(V, self.memoised.get((compute, key)))
 
     def body(self, method_id: str) -> Body | None:
         return self._bodies.get(method_id)
@@ -190,10 +195,10 @@ class Engine:
         return erased in PRIMITIVE_CODES or self._is_immutable.get(erased)
 
     def class_symbol(self, name: str) -> ClassSymbol | None:
-        return self._symbols.get(name)
+        return self.symbols.get(name)
 
     def declarations(self, method: Method) -> tuple[MethodSymbol, ...]:
-        return self._dispatcher.declarations.get(method)
+        return self.dispatcher.declarations.get(method)
 
     def summary(self, analysis: Analysis[S, F], method_id: str) -> S:
         if analysis.name == SIGNATURES.name and self.body(method_id) is None:
@@ -209,19 +214,19 @@ class Engine:
             return UNKNOWN_SIGNATURE
         signature = self.libraries.signature_for_source(method_id)
         for hook in map(method_of, signature.hooks):
-            choices = self.choices(self._dispatcher.virtual.get((hook, hook.owner)).callee)
+            choices = self.choices(self.dispatcher.virtual.get((hook, hook.owner)).callee)
             if any(not choice or self.is_source(method_of(choice).owner) for choice in choices):
                 return with_unseen_code(signature)
         return signature
 
     def _find_is_immutable(self, erased: str) -> bool:
         """A class such as `File` or `BigDecimal` is immutable only while nothing extends it."""
-        return self.models.is_immutable(erased) and not self._dispatcher.subclasses(erased)
+        return self.models.is_immutable(erased) and not self.dispatcher.subclasses(erased)
 
     def _find_body(self, method_id: str) -> Body | None:
         method = method_of(method_id)
-        if method_id in self._dispatcher.choices:
-            return self._dispatcher.body(method_id, method)
+        if method_id in self.dispatcher.choices:
+            return self.dispatcher.body(method_id, method)
         if not self.is_source(method.owner):
             has_model = method_id and self.libraries.program.has_model(method_id)
             return self.models.body(method_id, self.table) if has_model else None
@@ -251,55 +256,37 @@ class Engine:
         declarations = self.declarations(method)
         if home is None or not declarations or MethodId.parse(method_id).part:
             return ()
-        is_private = declarations[0].flags & PRIVATE
-        word = simple_name(method.owner).rpartition(".")[2] if method.name == CONSTRUCTOR else method.name
+        is_constructor = method.name == CONSTRUCTOR
+        word = main_word(simple_name(method.owner).rpartition(".")[2] if is_constructor else method.name)
+        others = () if declarations[0].flags & PRIVATE else self.sources.files_spelling.get(word)
         named = {each.id for each in declarations}
         found: list[str] = []
-        for key in (home.file,) if is_private else self.sources.file_names.get(None):
-            for body in self._bodies_mentioning(key, word, method.name == CONSTRUCTOR):
-                calls = [each for each in body.instructions if isinstance(each, Call)]
-                if any(
-                    self._may_run(call, method_id, named) for call in calls if call.method.name == method.name
-                ):
+        for key in dict.fromkeys((home.file, *others)):
+            for body in self._bodies_spelling(key, word, Unspelled.ALL if is_constructor else Unspelled.NONE):
+                calls = [x for x in body.instructions if isinstance(x, Call) and x.method.name == method.name]
+                if any(self._may_run(call, method_id, named) for call in calls):
                     found.append(body.id)
         return tuple(sorted(found))
 
     def _find_field_users(self, field: Field) -> tuple[str, ...]:
-        self.class_symbol(field.owner)  # read, so that a class that moves to another file is noticed
-        home = self.table.file_of(field.owner)
-        keys = (home,) if home and field.flags & PRIVATE else self.sources.file_names.get(None)
+        home, word = self.sources.file_of.get(field.owner), main_word(field.name)
         is_hidden = field.name.startswith(CAPTURE_PREFIX) or field.name == OUTER_INSTANCE
-        return tuple(
-            sorted(
-                body.id
-                for key in keys
-                for body in self._bodies_mentioning(key, field.name, is_hidden and key == home, key == home)
-                if any(
-                    isinstance(each, Load | Store) and each.field[:2] == field[:2]
-                    for each in body.instructions
-                )
-            )
-        )
+        bodies: list[Body] = []
+        if home is not None:
+            bodies += self._bodies_spelling(home, word, Unspelled.ALL if is_hidden else Unspelled.GENERATED)
+        if home is None or not (field.flags & PRIVATE or is_hidden):
+            for key in self.sources.files_spelling.get(word):
+                bodies += self._bodies_spelling(key, word, Unspelled.NONE) if key != home else ()
+        return tuple(sorted([body.id for body in bodies if _uses_field(body, field)]))
 
     def _find_traits(self, method_id: str) -> frozenset[Trait]:
         self._read_what_models_match(method_of(method_id))
         return self.models.traits(method_id, self.table)
 
-    def _bodies_mentioning(
-        self, key: str, word: str, is_implied: bool, with_generated: bool = False
-    ) -> list[Body]:
-        """With `is_implied`, a call need not spell the word, as `super(...)` does not."""
-        file, spelled = self.sources.file.get(key), word.encode("utf-8", "replace")
-        if file is None or not (with_generated or spelled in file.data):
-            return []
+    def _bodies_spelling(self, key: str, word: bytes, unspelled: Unspelled) -> list[Body]:
         self.poll()
-        members = [
-            self.sources.lowered.get(Home(key, member.key))
-            for member in file.members.values()
-            if is_implied
-            or (with_generated and _may_be_implicit(member))
-            or any(file.data.find(spelled, start, end) >= 0 for start, end in member.ranges)
-        ]
+        homes = self.sources.members_spelling.get((key, word, unspelled))
+        members = [self.sources.lowered.get(home) for home in homes]
         return [body for lowered in members if lowered for body in lowered.bodies.values()]
 
     def _may_run(self, call: Call, method_id: str, named: set[str]) -> bool:
@@ -310,6 +297,9 @@ class Engine:
         return method_id in self.choices(self.target(call).callee)
 
 
-def _may_be_implicit(member: Member) -> bool:
-    """Generated members and a record's compact constructor use fields that they do not name."""
-    return member.kind is not MemberKind.METHOD or CONSTRUCTOR in member.key
+def _uses_field(body: Body, field: Field) -> bool:
+    for each in body.instructions:
+        used = each.field if isinstance(each, Load) else each.field if isinstance(each, Store) else None
+        if used is not None and used.name == field.name and used.owner == field.owner:
+            return True
+    return False

@@ -16,6 +16,7 @@ from aliascope.workspace.storage.disk import is_file, is_folder
 
 if TYPE_CHECKING:
     from aliascope.workspace.context import RuleContext
+    from aliascope.workspace.reuse.result_cache import ResultCache
     from aliascope.workspace.storage.outline_cache import OutlineCache
 
 
@@ -30,6 +31,8 @@ class Loaded:
         """The files whose current text the engine may not have."""
         self.outlines: OutlineCache | None = None
         """Until all of them have first been read."""
+        self.results: ResultCache | None = None
+        """From then on, where the cache is in use."""
 
 
 class Engines:
@@ -59,8 +62,7 @@ class Engines:
     def read_for_batch(self, files: Iterable[Path]) -> None:
         """Read the worlds of these files.
 
-        Where most of a world is to be checked, stored outlines are of no use. Its engine then expects no
-        edit either, and is replaced if one comes.
+        Where most of a world is to be checked, its engine expects no edit, and is replaced if one comes.
         """
         worlds: dict[World, list[Path]] = {}
         for path in files:
@@ -70,6 +72,12 @@ class Engines:
                 self.documents.keep_few_trees()
                 self._load(self.projects.project_of(paths[0]), world, is_for_batch=True)
             self.context_of(paths[0])
+            if results := self.loaded[world].results:
+                results.follow_edits()
+
+    def results_for(self, path: Path) -> ResultCache | None:
+        """Of a world that has been read."""
+        return self.loaded[self.projects.project_of(path).world_of(path)].results
 
     def save_signatures(self) -> None:
         """Caches what was inferred of jars since the last time."""
@@ -79,6 +87,12 @@ class Engines:
     def save_results(self) -> None:
         """Caches all that was worked out, for the next start."""
         self.save_signatures()
+        for loaded in list(self.loaded.values()):
+            self.context_in(loaded.project, loaded.world)
+            if loaded.results is not None:
+                loaded.results.follow_edits()
+                batch = loaded.results.collect()
+                loaded.results.save([batch] if batch else [])
 
     def document(self, path: Path) -> Document:
         return self.documents.get(path, self.projects.project_of(path).encoding_of(path))
@@ -144,6 +158,9 @@ class Engines:
             documents = engine.sources.documents.items()
             loaded.outlines.save({Path(key): each.file for key, each in documents if each.decoded})
             loaded.outlines = None
+            from aliascope.workspace.reuse.result_cache import ResultCache
+
+            loaded.results = loaded.context.stored = ResultCache(loaded.project, loaded.world, loaded.context)
 
     def _drop_batch_engines(self) -> None:
         loaded = self.loaded.items()
@@ -160,6 +177,7 @@ class Engines:
     def _load(self, project: Project, world: World, is_for_batch: bool) -> Loaded:
         from aliascope.workspace.context import RuleContext
         from aliascope.workspace.engine import Engine
+        from aliascope.workspace.reuse.naming import world_label
         from aliascope.workspace.storage.outline_cache import OutlineCache
 
         spare = next((each for each in self._spare if _can_serve(each, project, world)), None)
@@ -177,8 +195,10 @@ class Engines:
             self._spare.remove(spare)
             context = spare.context
         loaded = self.loaded[world] = Loaded(project, world, context)
-        if not is_for_batch and self.use_cache and spare is None and world.files:
-            loaded.outlines = OutlineCache(min(world.files))
+        if spare is not None:
+            loaded.results = spare.results
+        elif self.use_cache and world.files:
+            loaded.outlines = OutlineCache(world_label(project, world))
         held = [Path(key) for key in context.engine.sources.documents]
         loaded.pending = dict.fromkeys([*world.files, *held, *sorted(self.documents.buffers)])
         return loaded

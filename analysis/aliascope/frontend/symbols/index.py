@@ -63,6 +63,10 @@ class ClassIndex:
     def is_source(self, name: str) -> bool:
         return name in self._sources
 
+    def hides_library_class(self, name: str) -> bool:
+        """Whether a source class of this name would."""
+        return self._compiled_class(name) is not None
+
     def file_of(self, name: str) -> str | None:
         """The key of the file whose declaration of the class counts."""
         source = self._sources.get(name)

@@ -20,12 +20,13 @@ from aliascope.frontend.syntax.pieces import SYNTAX_ERROR
 from aliascope.frontend.syntax.positions import Positions
 from aliascope.frontend.syntax.reader import Outline, read_outline
 from aliascope.frontend.syntax.repair import body_kind, repair
+from aliascope.frontend.syntax.words import words_in
 
 
 class SourceFile:
     """Made by `parse` or `storage.load`."""
 
-    __slots__ = ("_parsed", "_positions", "data", "has_errors", "outline", "problem", "text")
+    __slots__ = ("_parsed", "_positions", "_words", "data", "has_errors", "outline", "problem", "stored", "text")
 
     def __init__(
         self,
@@ -35,6 +36,7 @@ class SourceFile:
         outline: Outline,
         has_errors: bool,
         problem: str,
+        words: bytes = b"",
     ) -> None:
         self.text = text
         self.data = data
@@ -46,6 +48,16 @@ class SourceFile:
         self._positions = positions
         self._parsed: Parsed | None = None
         self.outline = outline
+        self._words = words
+        self.stored = b""
+        """What `storage.dump` gives, once that is known."""
+
+    @property
+    def words(self) -> bytes:
+        """Those of the text, as `words_in` gives them."""
+        if not self._words:
+            self._words = words_in(self.data)
+        return self._words
 
     @property
     def declarations(self) -> FileDeclarations:

@@ -50,18 +50,24 @@ _KINDS: Final = {kind.value: kind for kind in MemberKind}
 
 
 def dump(file: SourceFile) -> bytes:
+    if not file.stored:
+        file.stored = _dumped(file)
+    return file.stored
+
+
+def _dumped(file: SourceFile) -> bytes:
     outline, writer = file.outline, _Writer()
     writer.add(outline.declarations)
     members = [(key, kind.value, *rest) for key, kind, *rest in outline.members.values()]
     data = file.data if file.is_rewritten else None
     places = (members, outline.class_names, outline.method_indexes)
-    return marshal.dumps((writer.atoms, writer.rows, *places, data, file.has_errors, file.problem))
+    return marshal.dumps((writer.atoms, writer.rows, *places, data, file.has_errors, file.problem, file.words))
 
 
 def load(stored: bytes, text: str) -> SourceFile:
     """The file that was dumped, which had this text. Raises `ValueError` if the bytes are cut short."""
     try:
-        atoms, rows, members, class_names, method_indexes, data, has_errors, problem = marshal.loads(stored)
+        atoms, rows, members, class_names, method_indexes, data, has_errors, problem, words = marshal.loads(stored)
     except (EOFError, TypeError):
         raise ValueError("the stored outline is damaged") from None
     values: list[Any] = [*_CONSTANTS, *[None] * len(rows), *reversed(atoms)]
@@ -71,9 +77,11 @@ def load(stored: bytes, text: str) -> SourceFile:
     by_key = {key: Member(key, _KINDS[kind], *rest) for key, kind, *rest in members}
     outline = Outline(values[len(_CONSTANTS) + len(rows) - 1], by_key, class_names, method_indexes, {})
     positions = Positions(text)
-    return SourceFile(
-        text, positions, positions.source if data is None else data, outline, has_errors, problem
+    file = SourceFile(
+        text, positions, positions.source if data is None else data, outline, has_errors, problem, words
     )
+    file.stored = stored
+    return file
 
 
 class _Writer:

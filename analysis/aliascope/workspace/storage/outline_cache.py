@@ -13,8 +13,8 @@ from aliascope.workspace.storage.cache import Entry, digest
 class OutlineCache:
     """Serves one reading of one world. An outline is found by its file's name and text."""
 
-    def __init__(self, first_file: Path) -> None:
-        self._entry = Entry("outlines", os.fsencode(first_file))
+    def __init__(self, world_label: bytes) -> None:
+        self._entry = Entry("outlines", world_label)
         data = self._entry.load()
         self._stored: dict[bytes, bytes] = marshal.loads(data) if data else {}
 
