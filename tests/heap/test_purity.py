@@ -143,6 +143,18 @@ def test_a_cycle_over_its_budget_is_followed_a_few_calls_deep_and_is_never_pure(
     assert [analysed.method(name).purity for name in ("m29", "m25", "m0")] == ["impure", "impure", "unknown"]
 
 
+def test_a_large_cycle_is_assumed_pure_until_a_member_refutes_it():
+    analysed = analyse(cycle(30, "int unused;"), settings={"budgets": {"cycle_size": 10}})
+    for old, new, verdicts in [
+        ("int unused;", "int unused;", {"pure"}),
+        ("int unused;", "a.n++;", {"impure", "unknown"}),
+        ("a.n++;", "missing(a);", {"unknown"}),
+        ("missing(a);", "new A().n++;", {"pure"}),
+    ]:
+        analysed.replace("Main", old, new)
+        assert {each.purity for each in analysed.methods()} == verdicts
+
+
 def test_a_method_over_its_work_budget_is_not_pure_if_it_writes():
     source = "class A { A next; int n; void f() { next.next.next.next.n++; } }"
     assert analyse(source, settings={"budgets": {"method_work": 3}}).method("f").purity != "pure"

@@ -7,6 +7,8 @@ facts can go away, unless the members in doubt show that it would take the same 
 An SCC over `Limits.cycle_size` *descends*, if its analysis allows. Its members start as unknown, and in each
 round see the round before. Every round is sound, so there may be few. After the second, only members whose
 summary tells nothing yet go on. After an edit, only the members that see a difference go through the rounds.
+If no member then *refutes* it, the SCC may be harmless as a whole. It ascends after all, which assumes so and
+retracts what does not hold.
 
 Either way, a member's earlier run stands for a new one wherever it would see the same summaries.
 """
@@ -33,6 +35,21 @@ def descends(component: Component, analysis: Analysis[Any, Any], program: Progra
     return analysis.may_descend and len(component.members) > program.limits.cycle_size
 
 
+def ordered(members: list[Outcome]) -> list[Outcome]:
+    """Callees first, as far as a cycle allows."""
+    unseen = {member.id: member for member in members}
+    first = unseen.pop(min(unseen))
+    order: list[Outcome] = []
+    stack = [(first, iter(first.callees))]
+    while stack:
+        callee = next((unseen.pop(id_) for id_ in stack[-1][1] if id_ in unseen), None)
+        if callee is None:
+            order.append(stack.pop()[0])
+        else:
+            stack.append((callee, iter(callee.callees)))
+    return order
+
+
 class Iteration:
     def __init__(
         self,
@@ -51,8 +68,15 @@ class Iteration:
 
     def solve(self) -> None:
         """Leaves as suspects all the members whose runs may have changed."""
-        if descends(self._component, self._analysis, self._program):
+        component = self._component
+        if descends(component, self._analysis, self._program):
+            if len(component.members[0].levels) == 1:  # an ascent was made, or begun
+                component.has_ascended, component.watchers = False, {}
             self._descend()
+            if not any(self._analysis.refutes(each.id, each.levels[-1]) for each in component.members):
+                component.members[:] = ordered(component.members)
+                self._ascend()
+                component.has_ascended = True
         elif not self._repeats():
             self._ascend()
             self._component.has_ascended = True

@@ -12,7 +12,7 @@ from collections.abc import Callable, Hashable, Iterator
 from typing import Final, Generic, TypeVar, cast
 
 from aliascope.incremental.cells import Cell, Memo, Tracker, is_unchanged, subscribe
-from aliascope.incremental.iteration import Iteration, descends, same
+from aliascope.incremental.iteration import Iteration, descends, ordered, same
 from aliascope.incremental.outcomes import Component, Facts, Outcome, Run, Task
 from aliascope.ir.program import Analysis, Program
 
@@ -131,7 +131,7 @@ class Solver(Generic[S, F]):
             for group in _sccs(leftover):
                 members = [member for component in group for member in component.members]
                 if not members[0].is_clean:
-                    self._settle(group[0] if len(group) == 1 else Component(self._ordered(members)))
+                    self._settle(group[0] if len(group) == 1 else Component(ordered(members)))
         finally:
             self._running, self._tracker.reads = running, reads
 
@@ -177,7 +177,7 @@ class Solver(Generic[S, F]):
         """An SCC that ascends does so in an order that any call may change."""
         now = {member: self._tasks.get(member.id).callees for member in component.suspects}
         changed = [(member, member.callees) for member, callees in now.items() if callees != member.callees]
-        if not changed or not descends(component, self.analysis, self._program):
+        if not changed or component.has_ascended or not descends(component, self.analysis, self._program):
             return not changed
         for member, _ in changed:
             member.callees = now[member]
@@ -199,20 +199,6 @@ class Solver(Generic[S, F]):
 
     def _below(self, component: Component) -> Iterator[Outcome]:
         return iter([self._outcome(callee) for member in component.suspects for callee in member.callees])
-
-    def _ordered(self, members: list[Outcome]) -> list[Outcome]:
-        """Callees first, as far as a cycle allows."""
-        unseen = {member.id: member for member in members}
-        first = unseen.pop(min(unseen))
-        order: list[Outcome] = []
-        stack = [(first, iter(first.callees))]
-        while stack:
-            callee = next((unseen.pop(id_) for id_ in stack[-1][1] if id_ in unseen), None)
-            if callee is None:
-                order.append(stack.pop()[0])
-            else:
-                stack.append((callee, iter(callee.callees)))
-        return order
 
     def _settle(self, component: Component) -> None:
         if component.members[0].is_clean:

@@ -166,6 +166,10 @@ class Analysis(ABC, Generic[S, F]):
         """Whether a member of such an SCC has been followed deep enough."""
         return True
 
+    def refutes(self, method_id: str, summary: S) -> bool:
+        """Whether what the rounds found of this member shows that a fixed point is not worth its cost."""
+        return True
+
     def given(self, method_id: str, program: Program) -> S | None:
         """A summary that is had without reading the body, or None to analyse it."""
         return None
