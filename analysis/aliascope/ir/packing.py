@@ -52,10 +52,24 @@ class Packer:
     def body(self, body: Body) -> Any:
         instructions = [self._instruction(each) for each in body.instructions]
         blocks = [
-            (each.start, each.end, each.successors, [(h.types, h.block) for h in each.handlers], each.predecessors)
+            (
+                each.start,
+                each.end,
+                each.successors,
+                [(h.types, h.block) for h in each.handlers],
+                each.predecessors,
+            )
             for each in body.blocks
         ]
-        return body.id, body.kind.value, body.has_receiver, body.parameter_count, body.types, instructions, blocks
+        return (
+            body.id,
+            body.kind.value,
+            body.has_receiver,
+            body.parameter_count,
+            body.types,
+            instructions,
+            blocks,
+        )
 
     def source_map(self, source_map: SourceMap) -> Any:
         return (*source_map.declaration,), source_map.origins.to_bytes(), source_map.names

@@ -46,7 +46,9 @@ class Share:
         self.gaps |= other.gaps
         self.failed |= other.failed
         for count in fields(Stats):
-            setattr(self.stats, count.name, getattr(self.stats, count.name) + getattr(other.stats, count.name))
+            setattr(
+                self.stats, count.name, getattr(self.stats, count.name) + getattr(other.stats, count.name)
+            )
 
 
 def severities(settings: Settings, least: Severity) -> dict[str, Severity]:

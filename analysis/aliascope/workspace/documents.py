@@ -71,6 +71,13 @@ class Documents:
         self._parsed.clear()
         return parsed
 
+    def lombok_settings(self, path: Path) -> list[tuple[str, str]]:
+        return sorted(self._lombok.of(path.parent).items())
+
+    def has(self, path: Path) -> bool:
+        """Whether it has been outlined before."""
+        return path in self._parsed
+
     def known_under(self, folder: Path) -> list[Path]:
         return [path for path in self._parsed if path.is_relative_to(folder)]
 

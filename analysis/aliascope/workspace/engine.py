@@ -113,7 +113,12 @@ class Engine:
 
     def hierarchy_memos(self) -> list[Memo[Any, Any]]:
         """Those that read no more of the class table than which classes there are, and their headers."""
-        classes: list[Memo[Any, Any]] = [self._is_source, self._is_immutable, self._subclasses, self._ancestors]
+        classes: list[Memo[Any, Any]] = [
+            self._is_source,
+            self._is_immutable,
+            self._subclasses,
+            self._ancestors,
+        ]
         return [*classes, self._is_subtype, self._may_extend, self._may_be_both]
 
     def search_memos(self) -> list[Memo[Any, Any]]:

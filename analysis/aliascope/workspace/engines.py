@@ -59,7 +59,7 @@ class Engines:
                 self._read_pending(loaded)
         return loaded.context
 
-    def read_for_batch(self, files: Iterable[Path]) -> None:
+    def read_for_batch(self, files: Iterable[Path], jobs: int = 1, is_whole: bool = False) -> None:
         """Read the worlds of these files.
 
         Where most of a world is to be checked, its engine expects no edit, and is replaced if one comes.
@@ -68,16 +68,20 @@ class Engines:
         for path in files:
             worlds.setdefault(self.projects.project_of(path).world_of(path), []).append(path)
         for world, paths in worlds.items():
-            if world not in self.loaded and 2 * len(paths) > len(world.files):
+            if world not in self.loaded and (is_whole or 2 * len(paths) > len(world.files)):
                 self.documents.keep_few_trees()
-                self._load(self.projects.project_of(paths[0]), world, is_for_batch=True)
+                loaded = self._load(self.projects.project_of(paths[0]), world, is_for_batch=True)
+                if jobs > 1:
+                    from aliascope.workspace.batch.outlining import outline_in_parallel
+
+                    outline_in_parallel(self.documents, loaded, jobs)
             self.context_of(paths[0])
             if results := self.loaded[world].results:
                 results.follow_edits()
 
-    def results_for(self, path: Path) -> ResultCache | None:
-        """Of a world that has been read."""
-        return self.loaded[self.projects.project_of(path).world_of(path)].results
+    def loaded_for(self, path: Path) -> Loaded:
+        """A file's world, which must have been read."""
+        return self.loaded[self.projects.project_of(path).world_of(path)]
 
     def save_signatures(self) -> None:
         """Caches what was inferred of jars since the last time."""
@@ -158,6 +162,10 @@ class Engines:
             documents = engine.sources.documents.items()
             loaded.outlines.save({Path(key): each.file for key, each in documents if each.decoded})
             loaded.outlines = None
+            self._open_results(loaded)
+
+    def _open_results(self, loaded: Loaded) -> None:
+        if self.use_cache:
             from aliascope.workspace.reuse.result_cache import ResultCache
 
             loaded.results = loaded.context.stored = ResultCache(loaded.project, loaded.world, loaded.context)

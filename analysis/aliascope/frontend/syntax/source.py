@@ -26,7 +26,17 @@ from aliascope.frontend.syntax.words import words_in
 class SourceFile:
     """Made by `parse` or `storage.load`."""
 
-    __slots__ = ("_parsed", "_positions", "_words", "data", "has_errors", "outline", "problem", "stored", "text")
+    __slots__ = (
+        "_parsed",
+        "_positions",
+        "_words",
+        "data",
+        "has_errors",
+        "outline",
+        "problem",
+        "stored",
+        "text",
+    )
 
     def __init__(
         self,

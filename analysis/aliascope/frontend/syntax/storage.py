@@ -61,13 +61,17 @@ def _dumped(file: SourceFile) -> bytes:
     members = [(key, kind.value, *rest) for key, kind, *rest in outline.members.values()]
     data = file.data if file.is_rewritten else None
     places = (members, outline.class_names, outline.method_indexes)
-    return marshal.dumps((writer.atoms, writer.rows, *places, data, file.has_errors, file.problem, file.words))
+    return marshal.dumps(
+        (writer.atoms, writer.rows, *places, data, file.has_errors, file.problem, file.words)
+    )
 
 
 def load(stored: bytes, text: str) -> SourceFile:
     """The file that was dumped, which had this text. Raises `ValueError` if the bytes are cut short."""
     try:
-        atoms, rows, members, class_names, method_indexes, data, has_errors, problem, words = marshal.loads(stored)
+        atoms, rows, members, class_names, method_indexes, data, has_errors, problem, words = marshal.loads(
+            stored
+        )
     except (EOFError, TypeError):
         raise ValueError("the stored outline is damaged") from None
     values: list[Any] = [*_CONSTANTS, *[None] * len(rows), *reversed(atoms)]

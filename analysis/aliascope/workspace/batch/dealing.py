@@ -20,7 +20,7 @@ class Dealt:
         self._request = request
 
     def __call__(self, numbers: Iterator[int]) -> Part:
-        self._engines.read_for_batch(self._files, 1, is_whole=True)
+        self._engines.read_for_batch(self._files, is_whole=True)
         return Job(self._engines, self._request).run((self._files[at] for at in numbers), self._files)
 
     def __getstate__(self) -> tuple[Any, ...]:

@@ -12,6 +12,7 @@ from aliascope.workspace.engines import Engines, Loaded
 from aliascope.workspace.gaps import skipped_parts
 from aliascope.workspace.queries.methods import method_reports
 from aliascope.workspace.results import CheckRequest
+from aliascope.workspace.reuse.naming import presentation
 from aliascope.workspace.reuse.store import Batch
 
 
@@ -27,7 +28,7 @@ class Part(NamedTuple):
 
 
 class Job:
-    """One request on the files of worlds that have been read. All that a file's result reads must be cells."""
+    """One request on the files of worlds that have been read. A file's result may read only cells."""
 
     def __init__(self, engines: Engines, request: CheckRequest | SummaryRequest) -> None:
         self._engines = engines
@@ -71,7 +72,7 @@ class Job:
         """All that a result may learn other than from cells and the world's libraries."""
         if loaded not in self._keys:
             settings, documents = loaded.project.settings, loaded.context.engine.sources.documents
-            parts: list[object] = [self._request, sorted(settings.severities.items()), settings.hints]
+            parts: list[object] = [self._request, presentation(settings)]
             if isinstance(self._request, CheckRequest) and self._request.with_fixes:
                 parts.append(any(each.file.has_errors for each in documents.values()))
                 parts.append(any(each.is_test and each.files for each in loaded.project.worlds))

@@ -31,7 +31,9 @@ class Differences:
     """Once declarations have changed: the members that are known to have looked up none of them."""
 
     def is_member_in_doubt(self, member: tuple[str, str]) -> bool:
-        return member in self.members or (self.members_with_ir is not None and member not in self.members_with_ir)
+        return member in self.members or (
+            self.members_with_ir is not None and member not in self.members_with_ir
+        )
 
 
 def update_files(store: Store, files: Mapping[str, SourceFile], found: Differences) -> bool:
@@ -52,7 +54,9 @@ def update_files(store: Store, files: Mapping[str, SourceFile], found: Differenc
             _compare(name, old, new, found)
         if old is None or new is None or old.declarations != new.declarations:
             before[name] = old.declarations if old else None
-            found.classes.update(each.name for file in (old, new) if file for each in file.declarations.classes)
+            found.classes.update(
+                each.name for file in (old, new) if file for each in file.declarations.classes
+            )
         if new is None:
             del store.files[name]
         elif stored is None:
@@ -88,7 +92,9 @@ def _compare(name: str, old: SourceFile | None, new: SourceFile | None, found: D
 
 def _drop_members(name: str, stored: StoredFile, found: Differences) -> None:
     table = table_of(stored.lowered)
-    stored.lowered = marshal.dumps({key: each for key, each in table.items() if (name, key) not in found.members})
+    stored.lowered = marshal.dumps(
+        {key: each for key, each in table.items() if (name, key) not in found.members}
+    )
 
 
 def _changed_names(before: dict[str, FileDeclarations | None], files: Mapping[str, SourceFile]) -> set[str]:
@@ -100,7 +106,9 @@ def _changed_names(before: dict[str, FileDeclarations | None], files: Mapping[st
     for name, declarations in before.items():
         index.set_file(name, declarations)
     classes = [each.name for name in before if name in files for each in files[name].declarations.classes]
-    classes += [each.name for declarations in before.values() if declarations for each in declarations.classes]
+    classes += [
+        each.name for declarations in before.values() if declarations for each in declarations.classes
+    ]
     homes = {each: index.file_of(each) for each in classes}
     changed: set[str] = set()
     for name in before:

@@ -9,10 +9,17 @@ from pathlib import Path
 from typing import Final
 
 from aliascope.workspace.projects import Project, World
+from aliascope.workspace.settings import Settings
 from aliascope.workspace.storage.cache import content_digest, digest
 
-_NOT_READ_BY_ANALYSES: Final = ("path", "exclude", "source_roots", "classpath", "encoding", "severities", "hints")
-"""These settings decide the world's texts and libraries, or are part of each request."""
+_OF_THE_WORLD: Final = ("path", "exclude", "source_roots", "classpath", "encoding")
+"""These settings only decide the world's texts and libraries."""
+_OF_A_REQUEST: Final = ("severities", "hints")
+"""These only choose among findings, so an editor and a command line that differ in them share a store."""
+
+
+def presentation(settings: Settings) -> str:
+    return ascii([getattr(settings, each.name) for each in fields(settings) if each.name in _OF_A_REQUEST])
 
 
 def root_of(project: Project, world: World) -> Path:
@@ -36,7 +43,7 @@ def store_name(project: Project, world: World) -> bytes:
     parts = [world_label(project, world), digest(map(content_digest, world.classpath))]
     for setting in fields(project.settings):
         value = getattr(project.settings, setting.name)
-        if setting.name in _NOT_READ_BY_ANALYSES:
+        if setting.name in _OF_THE_WORLD + _OF_A_REQUEST:
             continue
         if isinstance(value, tuple) and all(isinstance(each, Path) for each in value):
             parts.append(digest(os.fsencode(each.name) + content_digest(each) for each in value))

@@ -18,8 +18,8 @@ from aliascope.incremental.cells import Cell
 from aliascope.incremental.dependencies import Graph, Kind, Recorder
 from aliascope.ir import instructions, program, traits
 from aliascope.rules import rule
-from aliascope.workspace import context as contexts
 from aliascope.workspace import checking, gaps, results, sources
+from aliascope.workspace import context as contexts
 from aliascope.workspace.context import Checked, RuleContext
 from aliascope.workspace.projects import Project, World
 from aliascope.workspace.reuse.differences import Differences, update_files
@@ -93,7 +93,9 @@ class ResultCache:
         self._note_over_budget(found[2])
         return cast(object, self._codec.unpack(found[1]))
 
-    def new_report(self, path: Path, request: str, compute: Callable[[], R], is_sound: Callable[[R], bool]) -> R:
+    def new_report(
+        self, path: Path, request: str, compute: Callable[[], R], is_sound: Callable[[R], bool]
+    ) -> R:
         """`compute()`, which is noted with what it reads. The next `collect` must come before any edit."""
         tracker = self._context.engine.tracker
         tracker.reads, self._over_budget = {}, set()

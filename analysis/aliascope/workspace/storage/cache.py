@@ -110,7 +110,7 @@ class Entry:
         return _load(self._path, self._key)
 
     def save(self, data: bytes) -> None:
-        """Does nothing where the cache cannot be written. The entries that were used longest ago make room."""
+        """Does nothing where the cache cannot be written. The entries used longest ago make room."""
         _save(self._path, self._key, data)
 
 

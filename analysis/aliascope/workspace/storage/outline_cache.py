@@ -13,10 +13,19 @@ from aliascope.workspace.storage.cache import Entry, digest
 class OutlineCache:
     """Serves one reading of one world. An outline is found by its file's name and text."""
 
-    def __init__(self, world_label: bytes) -> None:
-        self._entry = Entry("outlines", world_label)
-        data = self._entry.load()
+    def __init__(self, world_label: bytes | None) -> None:
+        """With no label, nothing is read from disk or written to it."""
+        self._entry = None if world_label is None else Entry("outlines", world_label)
+        data = self._entry.load() if self._entry else None
         self._stored: dict[bytes, bytes] = marshal.loads(data) if data else {}
+        self._on_disk = set(self._stored)
+
+    def __len__(self) -> int:
+        return len(self._stored)
+
+    def add(self, outlines: dict[bytes, bytes]) -> None:
+        """What `outlines_of` gave in another process."""
+        self._stored |= outlines
 
     def find(self, path: Path, text: str) -> SourceFile | None:
         stored = self._stored.get(_key(path, text))
@@ -24,10 +33,12 @@ class OutlineCache:
 
     def save(self, files: dict[Path, SourceFile]) -> None:
         """These files take the place of those that were stored."""
-        keys = {_key(path, file.text): file for path, file in files.items()}
-        if not keys.keys() <= self._stored.keys():
-            outlines = {key: self._stored.get(key) or storage.dump(file) for key, file in keys.items()}
+        if self._entry is not None and not (outlines := outlines_of(files)).keys() <= self._on_disk:
             self._entry.save(marshal.dumps(outlines))
+
+
+def outlines_of(files: dict[Path, SourceFile]) -> dict[bytes, bytes]:
+    return {_key(path, file.text): storage.dump(file) for path, file in files.items()}
 
 
 def _key(path: Path, text: str) -> bytes:
