@@ -82,7 +82,7 @@ def test_a_full_or_read_only_disk(cache, project, monkeypatch, number):
 
 def test_two_writers_never_give_a_reader_a_mixture(cache):
     def write_and_read(letter):
-        entry = Entry("test", b"name")
+        entry = Entry("reports", b"name")
         return {entry.save(letter * 100_000) or entry.load() for _ in range(20)}
 
     with ThreadPoolExecutor(2) as pool:

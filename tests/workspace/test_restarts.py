@@ -151,7 +151,7 @@ def test_each_way_of_learning_something_is_followed_there_and_back(change, tmp_p
 def test_a_question_whose_answer_stayed_is_followed_to_what_it_reads_now(tmp_path):
     """After the first edit `one` spells the field's name, and after the second it stores there."""
     root = tmp_path / "src"
-    files = ROSTER
+    files = edited(ROSTER, "Roster", " = new ArrayList<>()", "")
     spelling = edited(files, "Apart", "return 1;", "int names = 1; return 1;")
     storing = edited(files, "Apart", "return 1;", "new Roster().names = List.of(); return 1;")
     found = []

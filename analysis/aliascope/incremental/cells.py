@@ -13,7 +13,7 @@ readers. If what it read is not to be stored either, a memo is a plain table.
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from typing import Final, Generic, TypeVar, cast
+from typing import Any, Final, Generic, TypeVar, cast
 
 K = TypeVar("K", bound=Hashable)
 V = TypeVar("V")
@@ -42,6 +42,7 @@ class Cell:
             pending.extend(self.readers)
 
 
+_MISSING: Final = object()
 _NO_READERS: Final[set[Cell]] = set()
 
 
@@ -127,21 +128,22 @@ class Memo(Generic[K, V]):
         self.tracker = tracker
         self.compute = compute
         self.queries: dict[K, Query[K, V]] = {}
-        self.values: dict[K, V] | None = None if tracker.keeps_reads else {}
+        self.values: dict[K, Any] | None = None if tracker.keeps_reads else {}
 
     def get(self, key: K) -> V:
         values = self.values
         if values is not None:
-            if key not in values:
-                values[key] = self.compute(key)
-            return values[key]
+            value = values.get(key, _MISSING)
+            if value is _MISSING:
+                value = values[key] = self.compute(key)
+            return value  # type: ignore[no-any-return]
         query = self.queries.get(key)
         if query is None:
             query = self.queries[key] = Query(self, key)
         if not query.is_clean:
             query.refresh()
         self.tracker.reads[query] = None
-        return cast(V, query.value)
+        return query.value  # type: ignore[return-value]  # `cast` is a call, and this is the hottest line
 
     def invalidate(self, keys: Iterable[K]) -> None:
         self.tracker.invalidate([self.queries[key] for key in keys if key in self.queries])

@@ -78,7 +78,7 @@ class Recorder:
         for code, rows in enumerate(self._rows.values(), 1):
             for row in rows:
                 kinds[row[0]] = code
-        tables = {name: marshal.dumps(rows) for name, rows in self._rows.items()}  # type: ignore[arg-type]
+        tables = {name: marshal.dumps(rows) for name, rows in self._rows.items()}
         return marshal.dumps((starts.tobytes(), readers.tobytes(), bytes(kinds), tables))
 
     def _add(self, top: int, reads: Iterable[Cell]) -> None:

@@ -17,7 +17,7 @@ from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import Enum
-from typing import Any, Final, NamedTuple, TypeVar, cast
+from typing import Any, Final, NamedTuple, TypeVar
 
 from aliascope.ir.instructions import Instruction
 
@@ -72,18 +72,27 @@ class Body:
     instructions: tuple[Instruction, ...]
     blocks: tuple[Block, ...]
     _derived: dict[Any, Any] | None = field(default=None, init=False, compare=False, repr=False)
+    # The three facts that are asked for most are kept apart, where they are quicker to reach.
+    _definitions: list[int] | None = field(default=None, init=False, compare=False, repr=False)
+    _users: list[list[int]] | None = field(default=None, init=False, compare=False, repr=False)
+    _block_ends: list[int] | None = field(default=None, init=False, compare=False, repr=False)
 
     def derived(self, compute: Callable[[Body], T]) -> T:
         """A fact of this body alone, such as its `Dominators`. It is computed once, and shared."""
-        if self._derived is None:
-            self._derived = {}
-        if compute not in self._derived:
-            self._derived[compute] = compute(self)
-        return cast(T, self._derived[compute])
+        known = self._derived
+        if known is None:
+            known = self._derived = {}
+        if compute not in known:
+            known[compute] = compute(self)
+        found: T = known[compute]
+        return found
 
     def block_of(self, index: int) -> int:
         """The number of the block that holds this instruction."""
-        return bisect_right(self.derived(_block_ends), index)
+        ends = self._block_ends
+        if ends is None:
+            ends = self._block_ends = [block.end for block in self.blocks]
+        return bisect_right(ends, index)
 
     def source(self, value: int) -> Instruction | None:
         """The instruction that defines the value. None for a parameter."""
@@ -92,15 +101,17 @@ class Body:
 
     def definitions(self) -> list[int]:
         """For each value, the index of the instruction that defines it; -1 for a parameter."""
-        return self.derived(_definitions)
+        found = self._definitions
+        if found is None:
+            found = self._definitions = _definitions(self)
+        return found
 
     def users(self) -> list[list[int]]:
         """For each value, the indexes of the instructions that use it, in order."""
-        return self.derived(_users)
-
-
-def _block_ends(body: Body) -> list[int]:
-    return [block.end for block in body.blocks]
+        found = self._users
+        if found is None:
+            found = self._users = _users(self)
+        return found
 
 
 def _definitions(body: Body) -> list[int]:

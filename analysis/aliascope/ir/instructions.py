@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from enum import Enum
+from functools import lru_cache
 from typing import Final, NamedTuple, TypeAlias
 
 from aliascope.ir.effects import EffectKind
@@ -36,6 +37,7 @@ ANY_FUNCTION: Final = Method("", "", "")
 """Whichever method makes an object a function."""
 
 
+@lru_cache(maxsize=1 << 16)
 def method_of(method_id: str) -> Method:
     """The inverse of `Method.id`. For a lambda's id, the method that the lambda is written in."""
     parts = MethodId.parse(method_id)

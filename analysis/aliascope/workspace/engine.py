@@ -63,6 +63,7 @@ class Engine:
         )
         self.libraries.solver.poll = poll
         self.dispatcher = Dispatcher(self.sources, self.libraries.program, tracker)
+        self._choices = self.dispatcher.choices
         self._bodies: Memo[str, Body | None] = Memo(tracker, self._find_body)
         self._callers: Memo[str, tuple[str, ...]] = Memo(tracker, self._find_callers)
         self._field_users: Memo[Field, tuple[str, ...]] = Memo(tracker, self._find_field_users)
@@ -146,7 +147,7 @@ class Engine:
         return self.dispatcher.exact.get((method, class_name))
 
     def choices(self, callee: str) -> tuple[str, ...]:
-        return self.dispatcher.choices.get(callee) or (callee,)
+        return self._choices.get(callee) or (callee,)
 
     def callbacks(self, class_name: str) -> tuple[str, ...]:
         return self.dispatcher.callbacks.get(class_name)
@@ -170,7 +171,8 @@ class Engine:
         return self.libraries.opens(callee)
 
     def cached(self, compute: Callable[[K, Program], V], key: K) -> V:
-        return cast(V, self.memoised.get((compute, key)))
+        found: V = self.memoised.get((compute, key))
+        return found
 
     def body(self, method_id: str) -> Body | None:
         return self._bodies.get(method_id)
