@@ -84,9 +84,16 @@ def _compare(name: str, old: SourceFile | None, new: SourceFile | None, found: D
     found.has_other_files |= old is None or new is None
     found.words |= set(old.words.split() if old else ()) ^ set(new.words.split() if new else ())
     before, after = old.members if old else {}, new.members if new else {}
+    is_read_alike = old and new and old.declarations.lombok == new.declarations.lombok
     for key in before.keys() | after.keys():
         was, now = before.get(key), after.get(key)
-        if not (was and now and was.fingerprint == now.fingerprint and was.problem == now.problem):
+        if not (
+            is_read_alike
+            and was
+            and now
+            and was.fingerprint == now.fingerprint
+            and was.problem == now.problem
+        ):
             found.members.add((name, key))
 
 

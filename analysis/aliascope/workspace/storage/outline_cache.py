@@ -18,7 +18,7 @@ class OutlineCache:
         self._entry = None if world_label is None else Entry("outlines", world_label)
         data = self._entry.load() if self._entry else None
         self._stored: dict[bytes, bytes] = marshal.loads(data) if data else {}
-        self._on_disk = set(self._stored)
+        self._on_disk = dict(self._stored)
 
     def __len__(self) -> int:
         return len(self._stored)
@@ -33,7 +33,7 @@ class OutlineCache:
 
     def save(self, files: dict[Path, SourceFile]) -> None:
         """These files take the place of those that were stored."""
-        if self._entry is not None and not (outlines := outlines_of(files)).keys() <= self._on_disk:
+        if self._entry is not None and not (outlines := outlines_of(files)).items() <= self._on_disk.items():
             self._entry.save(marshal.dumps(outlines))
 
 

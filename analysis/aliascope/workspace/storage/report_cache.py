@@ -88,7 +88,7 @@ class ReportCache:
                 stamps, (*world.classpath, *settings.models, *settings.protocols, *settings.signatures)
             )
             for path, encoding in world.files.items():
-                yield os.fsencode(f"{path}\0{encoding}")
+                yield os.fsencode(f"{path}\0{encoding}\0{self._engines.documents.lombok_settings(path)}")
                 try:
                     yield read_bytes(path)
                 except OSError as error:
