@@ -61,7 +61,7 @@ def test_the_manual_s_example(tmp_path):
         Store=STORE,
     )
     assert analysed.messages("protocol-violation") == [
-        '`batch.put("x")` comes after `batch` ended on line 7',
+        '`batch.put("x")` comes after `batch` ended on line 4, in `finish()`',
         "`batch` is neither committed nor rolled back before the `return` on line 12",
         "`batch.commit()` comes after `store` was shut down",
     ]
@@ -87,7 +87,7 @@ def test_the_manual_s_example(tmp_path):
         ("objects store, batch", "objects store batch", 5, "names are separated by commas"),
         ("objects store, batch", "objects batch, store", 8, "the result must come later"),
         ("error on exit in open", "error on exit in unknown", 21, "is the first state"),
-        ("protocol batch", "protocol lock", 4, "there is a protocol named `lock` already"),
+        ("protocol batch", "protocol two words", 4, "a protocol needs a name of one word"),
     ],
 )
 def test_a_fault_gets_its_line_and_cause_and_spares_the_rest(tmp_path, old, new, line, cause):

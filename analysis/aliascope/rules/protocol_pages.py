@@ -313,6 +313,61 @@ class Scores {
 ```
 """
 
+ILLEGAL_STATE: Final = """\
+Finds a call that the state of a library's object does not allow.
+
+## Why
+
+The call throws, or silently works on no data. These are found:
+
+- A stream that is read to its end twice.
+- A task that is given to an executor after `shutdown`, or to a timer after `cancel`.
+- A buffer that is read before it is flipped, or is flipped twice.
+- `Matcher.group` with no match, and a result set's column with no row.
+- A thread that is started twice.
+- Bytes or text that are taken while a wrapper still holds some of them.
+- `unlock` on a lock that is not held.
+- A request property that is set after its connection is made.
+- A cipher, signature or key store that is used before it is initialized.
+- A stream builder that is used after `build`.
+
+## Example
+
+```java
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.util.zip.GZIPOutputStream;
+
+class Archive {
+    static byte[] pack(byte[] data) throws IOException {
+        ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+        try (GZIPOutputStream zip = new GZIPOutputStream(bytes)) {
+            zip.write(data);
+            return bytes.toByteArray();
+        }
+    }
+}
+```
+
+## Instead
+
+```java
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.util.zip.GZIPOutputStream;
+
+class Archive {
+    static byte[] pack(byte[] data) throws IOException {
+        ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+        try (GZIPOutputStream zip = new GZIPOutputStream(bytes)) {
+            zip.write(data);
+        }
+        return bytes.toByteArray();
+    }
+}
+```
+"""
+
 PROTOCOL_VIOLATION: Final = """\
 Finds a call that breaks one of the project's own protocols.
 

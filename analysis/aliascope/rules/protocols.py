@@ -7,6 +7,7 @@ from typing import Final
 
 from aliascope.analyses.typestate.facts import Violation
 from aliascope.analyses.typestate.flow import ANOTHER_ROUND
+from aliascope.analyses.typestate.holds import nothing_releases
 from aliascope.analyses.typestate.loops import is_stacked
 from aliascope.frontend.symbols.types import simple_name
 from aliascope.ir.body import Body
@@ -17,6 +18,7 @@ from aliascope.rules import protocol_pages as pages
 from aliascope.rules.kept_iterators import kept_iterator_findings
 from aliascope.rules.listeners import listener_findings
 from aliascope.rules.messages.protocols import Wording
+from aliascope.rules.owned_fields import owned_field_findings
 from aliascope.rules.rule import Context, Finding, Rule, Severity
 
 
@@ -33,11 +35,12 @@ def _is_failing_test(violation: Violation, context: Context) -> bool:
     return context.is_test and is_thrown and not violation.is_on_every_path
 
 
-def _is_its_job(violation: Violation, body: Body, context: Context) -> bool:
+def _is_meant_to_be_held(violation: Violation, body: Body, context: Context) -> bool:
     """Whether a method that never releases a lock means to keep it.
 
-    It does not if a `try` with a `finally` follows the `lock`, or if the `lock` is in a `finally` block,
-    where it takes back what the method should have let go of.
+    It does not if it takes the lock twice and releases it once, or if nothing else can release it. Nor if a
+    `try` with a `finally` follows the `lock`, or if the `lock` is in a `finally` block, where it takes back
+    what the method should have let go of.
     """
     source_map = context.source_map(body.id)
     if not (violation.error.needs_release and source_map):
@@ -45,7 +48,10 @@ def _is_its_job(violation: Violation, body: Body, context: Context) -> bool:
     origins, at = source_map.origins, violation.mark[0].instruction
     if is_stacked(body, at):
         return True
-    if not violation.is_on_every_path:
+    events = [step.event.bit for step in violation.trail if step.event]
+    if not violation.is_on_every_path or any(each & violation.protocol.releases for each in events):
+        return False
+    if nothing_releases(violation, body, context.checker.protocols, context.program):
         return False
     copies = [body.instructions[index] for index, origin in enumerate(origins) if origin == origins[at]]
     is_in_finally = sum([isinstance(each, Call) for each in copies]) > 1  # it is copied into each way out
@@ -84,13 +90,13 @@ def _check(rule: str, body: Body, context: Context) -> list[Finding]:
     findings = [
         Wording(body, violation, context).finding()
         for violation in violations
-        if not (_is_documented(violation, body, context) or _is_its_job(violation, body, context))
+        if not (_is_documented(violation, body, context) or _is_meant_to_be_held(violation, body, context))
         and not _is_failing_test(violation, context)
     ]
     if rule == "unchecked-next":
         sites = [each.site for each in findings]
         findings += [each for each in kept_iterator_findings(body, context) if each.site not in sites]
-    return findings + listener_findings(rule, body, context)
+    return [*findings, *listener_findings(rule, body, context), *owned_field_findings(rule, body, context)]
 
 
 def _rule(name: str, severity: Severity, page: str) -> Rule:
@@ -106,5 +112,6 @@ PROTOCOL_RULES: Final = (
     _rule("resource-leak", Severity.WARNING, pages.RESOURCE_LEAK),
     _rule("lock-not-released", Severity.WARNING, pages.LOCK_NOT_RELEASED),
     _rule("stream-reused", Severity.WARNING, pages.STREAM_REUSED),
+    _rule("illegal-state", Severity.WARNING, pages.ILLEGAL_STATE),
     _rule("protocol-violation", Severity.WARNING, pages.PROTOCOL_VIOLATION),
 )

@@ -55,7 +55,7 @@ class Indirect {
     static void badTreeView() { TreeSet<Integer> s = new TreeSet<>(numbers()); for (int x : s.headSet(9)) s.pollFirst(); } // expect: concurrent-modification
     static void badSelfCopy() { List<Integer> xs = numbers(); for (int x : xs) xs.addAll(xs); } // expect: concurrent-modification
     static void badStack() { Stack<Integer> s = new Stack<>(); s.push(1); for (int x : s) s.push(x); } // expect: concurrent-modification
-    static void badProperties(Properties p) { for (Object k : p.keySet()) p.remove(k); } // expect: concurrent-modification
+    static void okProperties(Properties p) { for (Object k : p.keySet()) p.remove(k); }
     static void okPropertyNames(Properties p) { for (String k : p.stringPropertyNames()) p.remove(k); }
     static void okSetProperty(Properties p) { for (Object k : p.keySet()) p.setProperty((String) k, ""); }
     static void okSetValue() { for (var e : ages().entrySet()) e.setValue(0); }

@@ -112,7 +112,7 @@ class Ownership {
     static Parser okHolder(File f) throws IOException { return new Parser(openReader(f)); }
     static Runnable okReturnedLambda(File f) throws IOException { InputStream in = open(f); return () -> quietly(in); }
     static Closeable okReturnedReference(File f) throws IOException { InputStream in = open(f); return in::close; }
-    static IntSupplier okReturnedReader(File f) throws IOException { InputStream in = open(f); return () -> peek(in); }
+    static IntSupplier badReturnedReader(File f) throws IOException { InputStream in = open(f); return () -> peek(in); } // expect: resource-leak
     static Stream<String> okOnClose(Path p) throws IOException { var r = Files.newBufferedReader(p); return r.lines().onClose(() -> quietly(r)); }
     static void okHandedToThread(ServerSocket server, Executor pool) throws IOException { Socket s = server.accept(); pool.execute(() -> quietly(s)); }
     static void okAnonymousClass(File f) throws IOException { InputStream in = open(f); new Thread() { public void run() { quietly(in); } }.start(); }

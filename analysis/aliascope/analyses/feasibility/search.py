@@ -170,6 +170,8 @@ class _Search:
         if activation.depth >= _DEEPEST_CALL or not program.is_source(call.method.owner):
             return None
         callee = None if meaning_of(call, program) else program.body(callee_of(call, program))
+        if callee is not None and not callee.derived(any_return).sources:
+            return []
         if callee is None or len(callee.instructions) > _LARGEST_CALLEE or callee.id in self._opaque:
             return None
         if callee.kind in (BodyKind.MODEL, BodyKind.DISPATCH):

@@ -11,11 +11,26 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Final, NamedTuple, TypeAlias
 
+from aliascope.analyses.typestate.containers import is_dead_end
 from aliascope.analyses.typestate.loops import plain_loop_iterators
-from aliascope.analyses.typestate.matching import Match, store_matches
+from aliascope.analyses.typestate.matching import (
+    Match,
+    compiled_matches,
+    is_compiled,
+    store_matches,
+    typed_matches,
+)
 from aliascope.analyses.typestate.naming import Names
 from aliascope.analyses.typestate.places import HELD, RESULT, STATIC, Link, Place, bind, field_of
-from aliascope.analyses.typestate.protocol import ASSIGNED, INVOKED, NO_ROLE, Meaning, Protocol, Protocols
+from aliascope.analyses.typestate.protocol import (
+    ASSIGNED,
+    INVOKED,
+    NO_ROLE,
+    Form,
+    Meaning,
+    Protocol,
+    Protocols,
+)
 from aliascope.analyses.typestate.targets import callee_in, function_made_by
 from aliascope.analyses.typestate.tracking import Tracking
 from aliascope.frontend.symbols.model import CONSTRUCTOR
@@ -84,13 +99,14 @@ class Actions:
         ask: Callable[[str, Place], Summary],
         twins: tuple[tuple[int, int], ...] = (),
         is_summary: bool = False,
+        is_root: bool = False,
     ) -> None:
-        """`ask` gives a callee's summary for one of its places."""
+        """`ask` gives a callee's summary for one of its places. The root is the method being checked."""
         self.body = body
         self.protocols = protocols
         self.program = program
         self.ask = ask
-        self.names = Names(body, protocols, program, twins)
+        self.names = Names(body, protocols, program, twins, is_root=is_root)
         self.tracking = Tracking(body, self.names, program, is_summary)
         self.at: dict[int, Action] = {}
         self._is_builder = product_of(body) == THIS
@@ -162,7 +178,12 @@ class Actions:
     def _leave(self, instruction: Instruction) -> Action:
         touches = self._escaping(instruction.uses())
         if touches and isinstance(instruction, Return):
-            return Action(links=[Link(Place(RESULT), touches[0][0], -1)])
+            action = Action(links=[Link(Place(RESULT), touches[0][0], -1)])
+            if self.names.is_root and not self.program.is_source(self.body.types[instruction.value]):
+                action.matches = typed_matches(
+                    Form.RETURNED, instruction.value, self.body, self.protocols, self.program
+                )
+            return action
         return Action(touches=touches)
 
     def _ghost_store(self, store: Store) -> Action:
@@ -226,6 +247,9 @@ class Actions:
         if call.method.name == CONSTRUCTOR and operands:
             action.result = operands[0]
         self._matched(action, index, call)
+        self._add_undescribed(
+            action, call, [each.root for each in demands if each.root >= 0 and not each.path]
+        )
         if self._is_builder and action.result == 0:
             self._disown(action)
         return action
@@ -233,9 +257,46 @@ class Actions:
     def _matched(self, action: Action, index: int, call: Call) -> Action:
         for match in self.names.matches(index):
             is_plain = match.pattern.protocol.ignores_plain_loops and self._is_plain(call)
-            if match.pattern.meaning not in (Meaning.EXEMPT, Meaning.SUSPECT) and not is_plain:
+            if match.pattern.meaning in (Meaning.EXEMPT, Meaning.SUSPECT) or is_plain:
+                continue
+            if match.pattern.meaning is not Meaning.CONTAINER or self._is_dead_end(match, call):
                 self._add_match(action, match, call)
         return action
+
+    def _is_dead_end(self, match: Match, call: Call) -> bool:
+        body = self.body
+        is_owed = not self.protocols.owed_types.isdisjoint(
+            self.program.ancestors(body.types[match.operands[0][1]])
+        )
+        return (
+            is_owed
+            and body.kind is not BodyKind.MODEL
+            and is_dead_end(match, call, body, self.names, self.program)
+        )
+
+    def _add_undescribed(self, action: Action, call: Call, positions: list[int]) -> None:
+        """What a call does to the tracked operands for which a protocol has no pattern of its method."""
+        program = self.program
+        for position in positions:
+            value = call.operands[position]
+            described = {
+                match.pattern.protocol
+                for match in action.matches
+                for _, each in match.operands
+                if each == value
+            }
+            if is_compiled(call, program):
+                for match in compiled_matches(call, position, self.body, self.protocols, program):
+                    if match.pattern.protocol not in described:
+                        self._add_match(action, match, call)
+            is_receiver = position == 0 and call.dispatch is not Dispatch.STATIC
+            if is_receiver or not program.is_source(call.method.owner):
+                ancestors = program.ancestors(self.body.types[value])
+                cautious = [
+                    each for each, types in self.protocols.cautious.items() if not types.isdisjoint(ancestors)
+                ]
+                escapes = sum([each.escape.bit for each in cautious if each not in described])
+                action.touches += [(Place(value), escapes)] if escapes else []
 
     def _add_match(self, action: Action, match: Match, call: Call) -> None:
         """A pattern says all that happens to the objects which it names, whatever the callee may do."""

@@ -11,6 +11,7 @@ from typing import Final
 
 from aliascope.analyses.feasibility.traces import through_call
 from aliascope.analyses.typestate.actions import Action
+from aliascope.analyses.typestate.callee_paths import branches_on_arguments
 from aliascope.analyses.typestate.conditions import Range
 from aliascope.analyses.typestate.events import Automaton
 from aliascope.analyses.typestate.facts import (
@@ -25,12 +26,14 @@ from aliascope.analyses.typestate.facts import (
     Step,
     Violation,
 )
-from aliascope.analyses.typestate.places import DEEPEST, RESULT, STATIC, Place, bind
+from aliascope.analyses.typestate.open_questions import touched_by
+from aliascope.analyses.typestate.places import DEEPEST, HELD, RESULT, STATIC, Place, bind
 from aliascope.analyses.typestate.protocol import ASSIGNED, INITIAL, INVOKED, NO_ROLE, Meaning
 from aliascope.analyses.typestate.reach import visible_touches
 from aliascope.frontend.symbols.types import BOOLEAN, is_reference
-from aliascope.ir.body import BodyKind
+from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.instructions import NO_VALUE, Call, Constant, Instruction
+from aliascope.ir.method_ids import MethodId
 
 _NEAR: Final = 3
 """How many calls down a conditional event may lie."""
@@ -70,11 +73,13 @@ class Transfer:
             ):
                 finished += self._enter(each, index, instruction, action)
             else:
-                escaped = self.escape(each, index, action.touches)
+                escaped = self.escape(each, index, self._handovers(each.fact, instruction, action))
                 self.thrown += [(other, "") for other in escaped]
                 finished += [self._linked(other, index, action) for other in escaped]
         if any(match.pattern.meaning is Meaning.UNFAILING for match in matches):
             self.thrown = [each for each in self.thrown if each[0].fact.state not in protocol.owing]
+        if events and automaton.matching(path.fact, matches, is_after=True):
+            self.thrown = [(path, "")]  # the functions that the call runs are over either way
         paths = []
         for each in finished:
             events = automaton.matching(each.fact, matches, is_after=True)
@@ -88,6 +93,21 @@ class Transfer:
                 if mask & protocol.escape.bit and self._frame.suffixes(fact.names[fact.subject], place):
                     return self._automaton.fire(path, protocol.escape, (), index)
         return [path]
+
+    def _handovers(self, fact: Fact, call: Instruction, action: Action) -> list[tuple[Place, int]]:
+        """A callee that releases a part of an object, such as a connection's socket, has taken it on."""
+        frame, protocol = self._frame, self._protocol
+        if not (
+            protocol.closer and fact.state in protocol.owing and isinstance(call, Call) and action.callee
+        ):
+            return action.touches
+        given = [at for at, value in enumerate(call.operands) if frame.has(fact, fact.subject, value)]
+        if not given or not frame.program.is_source(call.method.owner):
+            return action.touches
+        events = protocol.releases & protocol.finals
+        released = touched_by(action.callee, events, frame.actions.protocols, frame.program)
+        parts = [place for place in released if place.path and place.root in given]
+        return [*action.touches, *[(Place(call.operands[each.root]), protocol.escape.bit) for each in parts]]
 
     def _resolved(self, instruction: Instruction, action: Action) -> Action:
         """A call on a function that the caller passed in is a call of its body."""
@@ -174,7 +194,7 @@ class Transfer:
             for target, source, mask in action.links if names else ():
                 if mask < 0 and mask & same:
                     gained += frame.copied(names, target, source)
-                elif mask & same and frame.names.name(source) in names and self._is_for(role, action):
+                elif mask & same and self._is_passed_on(names, target, source) and self._is_for(role, action):
                     gained.append(frame.names.name(target))
                     if not target.path and (fact.state != INITIAL or role == fact.subject):
                         trail = self._noted(
@@ -187,6 +207,11 @@ class Transfer:
                 names = frozenset([name for name in names if not any(at.holds(name) for at in assigned)])
             updated.append(names.union(gained) if gained else names)
         return Path(fact._replace(names=tuple(updated)), path.known, path.trace, trail)
+
+    def _is_passed_on(self, names: frozenset[Place], target: Place, source: Place) -> bool:
+        """The holder of a holder is one too, as a result set is of its statement's connection."""
+        name = self._frame.names.name
+        return name(source) in names or (target.path == (HELD,) and name(source.then((HELD,))) in names)
 
     def _is_for(self, role: int, action: Action) -> bool:
         """Whether the action's views, if patterns give them, are of this role."""
@@ -206,6 +231,7 @@ class Transfer:
     def _enter(self, path: Path, index: int, call: Call, action: Action) -> list[Path]:
         fact, automaton = path.fact, self._automaton
         entry = self._project(path, call, action)
+        automaton.note_arrival(fact, index)
         here = (Point(self._frame.body.id, index),)
         result = self._calls.enter(action.callee, self._protocol, entry, here[0])
         kept = [path] if fact.subject == NO_ROLE else []
@@ -237,7 +263,9 @@ class Transfer:
         outcomes = [each for each in result.outcomes if not kept or _is_product(each, entry)]
         if not outcomes or any(each.fact.state not in self._protocol.owing for each in outcomes):
             automaton.released.update(fact.mark[:1])
-        for outcome in self._trusted(outcomes, entry.fact):
+        for outcome in (
+            outcomes if self._is_callers_choice(callee, entry) else self._trusted(outcomes, entry.fact)
+        ):
             trace = through_call(path.trace, index, callee, outcome.trace)
             inside = path._replace(trace=trace, trail=trail if outcome.trail else path.trail)
             extended = self._extend(inside, outcome, call, action, here)
@@ -284,6 +312,12 @@ class Transfer:
             return entry._replace(wanted=self._wanted_from(call, action), twins=self._twins(call))
         return entry
 
+    def _is_callers_choice(self, callee: Body, entry: Entry) -> bool:
+        """Whether the strings and numbers that are passed decide what the callee does to the object."""
+        fact, program = entry.fact, self._frame.program
+        is_borrowed = fact.subject != NO_ROLE and fact.state not in self._protocol.owing
+        return is_borrowed and bool(self._protocol.closer) and branches_on_arguments(callee, program)
+
     def _trusted(self, outcomes: list[Outcome], before: Fact) -> list[Outcome]:
         """Without the definite or distant effects of only some paths, if the caller cannot tell which."""
         definite, owing = self._protocol.definite, self._protocol.owing
@@ -291,7 +325,7 @@ class Transfer:
         return [
             outcome
             for outcome in outcomes
-            if (outcome.fact.state not in definite and len(outcome.fact.mark) <= _NEAR)
+            if (outcome.fact.state not in definite and self._depth_of(outcome.fact.mark) <= _NEAR)
             or (outcome.fact.state == before.state and not may_be_met)
             or not any(
                 other.fact.state != outcome.fact.state
@@ -302,6 +336,11 @@ class Transfer:
                 for other in outcomes
             )
         ]
+
+    def _depth_of(self, chain: Chain) -> int:
+        """A library's method and the lambda that it runs are written in the caller, so they do not count."""
+        methods = [MethodId.parse(point.method) for point in chain]
+        return sum([not each.is_function and self._frame.program.is_source(each.owner) for each in methods])
 
     def _extend(self, path: Path, outcome: Outcome, call: Call, action: Action, here: Chain) -> Path:
         frame, outer, inner = self._frame, path.fact, outcome.fact

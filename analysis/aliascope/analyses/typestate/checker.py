@@ -47,6 +47,9 @@ class Checker:
         """Whether more than the method itself shows that the violation cannot happen."""
         return False
 
+    def candidates(self, method_id: str, program: Program) -> tuple[Violation, ...]:
+        return program.cached(_candidates, (self.protocols, method_id)).violations
+
 
 def candidates_in(frame: Frame, protocol: Protocol, suspects: list[Place]) -> Checked:
     """If following all the objects at once takes too long, those that are independent are followed apart."""
@@ -78,7 +81,10 @@ def _candidates(key: tuple[Protocols, str], program: Program) -> Checked:
     body = program.body(method_id)
     if body is None:
         return Checked()
-    actions, entry = actions_in(body, protocols, program), entry_matches(body, protocols, program)
+    actions, entry = (
+        actions_in(body, protocols, program, is_root=True),
+        entry_matches(body, protocols, program),
+    )
     actions.track(starting_places(actions, entry))
     if not (actions.at or entry):
         return Checked()

@@ -37,6 +37,8 @@ ANY: Final = (-_HUGE, _HUGE)
 FALSE: Final = (0, 0)
 TRUE: Final = (1, 1)
 POSITIVE: Final = (1, _HUGE)
+NATURAL: Final = (0, _HUGE)
+MINUS_ONE: Final = (-1, -1)
 
 _COMPARISONS: Final = {
     "==": ("==", False, False),
@@ -98,7 +100,7 @@ class Conditions:
         if found is None:
             type_ = self._types[value]
             is_natural = is_reference(type_) or term in self._sizes
-            return (0, 1) if type_ == BOOLEAN.name else (0, _HUGE) if is_natural else ANY
+            return (0, 1) if type_ == BOOLEAN.name else NATURAL if is_natural else ANY
         if value in self._negated:
             return TRUE if found == FALSE else FALSE
         return found
@@ -217,7 +219,10 @@ class Conditions:
 
 
 def _is_test(pattern: Pattern) -> bool:
-    return pattern.outcome is not None and not pattern.event.bit & pattern.protocol.acquires
+    """Not `tryLock`, `read` or `find`, which give another answer each time."""
+    protocol = pattern.protocol
+    is_repeatable = not (pattern.event.bit & protocol.acquires or protocol.escapes_on_other_calls)
+    return pattern.outcome is not None and is_repeatable
 
 
 def _narrowed(old: Range, operator: str, bound: int, holds: bool, is_left: bool) -> Range:

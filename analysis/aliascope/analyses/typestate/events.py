@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from aliascope.analyses.feasibility.traces import Trace
-from aliascope.analyses.typestate.conditions import FALSE, POSITIVE
+from aliascope.analyses.typestate.conditions import FALSE, MINUS_ONE, NATURAL, POSITIVE
 from aliascope.analyses.typestate.facts import UNGUARDED, Fact, Path, Point, Step, Violation
 from aliascope.analyses.typestate.frame import Frame
 from aliascope.analyses.typestate.loops import (
@@ -31,6 +31,8 @@ class Automaton:
         self.violations: list[Violation] = []
         self.released: set[Point] = set()
         """The marks of the obligations that some path has met."""
+        self._arrivals: dict[int, set[int]] = {}
+        """For each instruction, the states of the whole groups on which it has acted."""
 
     def matching(self, fact: Fact, matches: list[Match], is_after: bool = False) -> list[Match]:
         """The events that are about this group."""
@@ -54,17 +56,17 @@ class Automaton:
                     break
             elif pattern.outcome is None:
                 fired = self._fire_match(path, match, index)
-                return paths + [self._given(each, match.result, left) for each in fired]
+                return paths + [self._given(each, matches[0], left) for each in fired]
             elif pattern.outcome in left and (match.result in self.frame.used or pattern.event.bit & moves):
                 left.remove(pattern.outcome)
                 for fired_path in self._fire_match(path, match, index):
                     if fired_path.fact.state != path.fact.state and match.result != NO_VALUE:
                         guard = self.frame.conditions.terms[match.result]
                         fired_path = fired_path._replace(fact=fired_path.fact._replace(guard=guard))
-                    paths.append(self._given(fired_path, match.result, [pattern.outcome]))
+                    paths.append(self._given(fired_path, match, [pattern.outcome]))
                 if not left:
                     return paths
-        return [*paths, self._given(path, matches[0].result, left)]
+        return [*paths, self._given(path, matches[0], left)]
 
     def create(self, path: Path, match: Match, index: int) -> list[Path]:
         place = self.frame.names.path_of(Place(match.result))
@@ -81,6 +83,7 @@ class Automaton:
         """No path is left after an error, unless the protocol says in which state it goes on."""
         protocol, fact = self.protocol, path.fact
         chain = (Point(self.frame.body.id, index),)
+        self.note_arrival(fact, index)
         target = protocol.transitions.get((fact.state, event.bit))
         step = Step(chain, event, objects, fact.state if target is None else target)
         for error in protocol.errors:
@@ -103,6 +106,15 @@ class Automaton:
         )
         fact = fact._replace(state=target, mark=chain if is_marked else fact.mark)
         return [Path(fact, path.known, path.trace, (*path.trail, step))]
+
+    def note_arrival(self, fact: Fact, index: int) -> None:
+        if fact.subject == len(self.protocol.roles) - 1:
+            self._arrivals.setdefault(index, set()).add(fact.state)
+
+    def is_certain_enough(self, violation: Violation) -> bool:
+        """To be asked once all paths have been followed."""
+        states = self._arrivals.get(violation.trail[-1].chain[0].instruction, set())
+        return not violation.error.needs_certainty or len(states) == 1 or states <= violation.error.states
 
     def is_excused(self, error: Error, index: int) -> bool:
         """Whether a count vouches for the instruction, or a `catch` waits for just what the error throws."""
@@ -137,8 +149,8 @@ class Automaton:
         names = fact.names[role].union(given) if given else frozenset([Place(first(match.result))])
         return fact._replace(names=(*fact.names[:role], names, *fact.names[role + 1 :]))
 
-    def _given(self, path: Path, result: int, outcomes: list[bool]) -> Path:
-        if len(outcomes) != 1 or result == NO_VALUE:
+    def _given(self, path: Path, match: Match, outcomes: list[bool]) -> Path:
+        if len(outcomes) != 1 or match.result == NO_VALUE:
             return path
-        known = self.frame.conditions.learn(result, POSITIVE if outcomes[0] else FALSE, path.known)
-        return path._replace(known=known)
+        ranges = (MINUS_ONE, NATURAL) if match.pattern.is_signed else (FALSE, POSITIVE)
+        return path._replace(known=self.frame.conditions.learn(match.result, ranges[outcomes[0]], path.known))

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from aliascope.analyses.typestate.actions import THIS, product_of
 from aliascope.analyses.typestate.conditions import FALSE
-from aliascope.analyses.typestate.facts import UNGUARDED, Outcome, Point, Result, Violation
+from aliascope.analyses.typestate.facts import THROW, UNGUARDED, Outcome, Point, Result, Violation
+from aliascope.analyses.typestate.flow import ANOTHER_ROUND
 from aliascope.analyses.typestate.frame import Frame
 from aliascope.analyses.typestate.open_questions import touched_by
-from aliascope.analyses.typestate.places import Place
-from aliascope.analyses.typestate.protocol import Error, Protocol
+from aliascope.analyses.typestate.places import Place, is_captured
+from aliascope.analyses.typestate.protocol import INITIAL, Error, Protocol
 from aliascope.ir.body import Body
 from aliascope.ir.instructions import NO_VALUE, Return
 
@@ -25,6 +26,10 @@ def unmet_obligations(
         for outcome in sorted(outcomes, key=lambda each: bool(each.thrown)):
             fact, is_always = outcome.fact, outcome.fact.mark[0] not in met
             if fact.state not in error.states or _is_taken_on(outcome, protocol, body):
+                continue
+            if error.spares_throws and outcome.thrown not in ("", ANOTHER_ROUND):
+                continue
+            if error.usual_state != INITIAL and not _is_early(outcome, error, outcomes):
                 continue
             if error.needs_release and (
                 not (is_always or _is_released_elsewhere(outcome, error, outcomes))
@@ -43,7 +48,23 @@ def _is_taken_on(outcome: Outcome, protocol: Protocol, body: Body) -> bool:
     if not protocol.closer:
         return product in names
     is_lost = product == THIS and bool(outcome.thrown)
-    return any((name == product or bool(name.path)) and not (is_lost and name.root == 0) for name in names)
+    kept = [name for name in names if (name == product or name.path) and not is_captured(name)]
+    return any(not (is_lost and name.root == 0) for name in kept)
+
+
+def _is_early(outcome: Outcome, error: Error, outcomes: list[Outcome]) -> bool:
+    """Whether the method's last `return` is reached only in the usual state, and this is another way out."""
+    returns = [each for each in outcomes if each.fact.mark[0] == outcome.fact.mark[0] and not each.thrown]
+    ends = [(end.index, each) for each in returns for end in each.trace.sources]
+    last = [each for index, each in ends if index == max([at for at, _ in ends])]
+    return (
+        outcome.thrown != ANOTHER_ROUND
+        and any(
+            each.fact.state == error.usual_state and THROW not in [step.event for step in each.trail]
+            for each in last
+        )
+        and all(each.fact.state not in error.states for each in last)
+    )
 
 
 def _is_released_elsewhere(outcome: Outcome, error: Error, outcomes: list[Outcome]) -> bool:

@@ -12,8 +12,9 @@ from collections.abc import Sequence
 from heapq import heappop, heappush
 from typing import Final
 
-from aliascope.analyses.feasibility.traces import Trace
+from aliascope.analyses.feasibility.traces import Trace, through_call
 from aliascope.analyses.typestate.actions import Action
+from aliascope.analyses.typestate.callee_paths import unchecked_throws
 from aliascope.analyses.typestate.calls import Transfer
 from aliascope.analyses.typestate.conditions import ANY, Known
 from aliascope.analyses.typestate.events import Automaton
@@ -31,9 +32,10 @@ from aliascope.analyses.typestate.facts import (
     Step,
 )
 from aliascope.analyses.typestate.frame import Frame
-from aliascope.analyses.typestate.places import RESULT, Place
+from aliascope.analyses.typestate.places import RESULT, Place, is_captured
 from aliascope.analyses.typestate.protocol import ASSIGNED, INVOKED, NO_ROLE, Protocol
 from aliascope.analyses.typestate.reach import Seed
+from aliascope.analyses.typestate.targets import callee_in
 from aliascope.ir.body import Block, BodyKind
 from aliascope.ir.instructions import NO_VALUE, Branch, Call, Load, New, Probe, Return, Switch, Throw
 
@@ -114,7 +116,10 @@ class Flow:
             if not self._calls.spend(_STEP_COST * len(paths) * (block.end - block.start + 1)):
                 return None
             self._run_block(number, block, paths)
-        return Result(tuple(self._outcomes.values()), tuple(self.automaton.violations))
+        return Result(
+            tuple(self._outcomes.values()),
+            tuple(filter(self.automaton.is_certain_enough, self.automaton.violations)),
+        )
 
     def _births(self, seed: Seed) -> list[int]:
         """Where the seed's place gets an object of which nothing is known."""
@@ -221,6 +226,8 @@ class Flow:
             each.types or self._seeks_release for each in block.handlers
         )
         is_guarded &= self._frame.names.read_from(call.dest) is None  # a getter does not throw
+        if self._is_root and program.is_source(call.method.owner):
+            self._callee_throws(number, index, call, thrown)
         if not (call.throws or is_guarded):
             return
         for path, exception in thrown:
@@ -234,6 +241,22 @@ class Flow:
                 exceptions = [UNCHECKED] if is_guarded else []
             for each in exceptions:
                 self._throw(number, index, path, each)
+
+    def _callee_throws(self, number: int, index: int, call: Call, thrown: list[tuple[Path, str]]) -> None:
+        """An unchecked exception counts against what is owed if its `throw` can be seen."""
+        program = self._frame.program
+        for path, exception in thrown:
+            if path.fact.state not in self._protocol.owing or path.fact.raised:
+                continue
+            callee = program.body(callee_in(call, self._body, program))
+            for each, end in unchecked_throws(callee.id, program) if callee else ():
+                assert callee is not None
+                if exception == each:
+                    self._throw(number, index, path, each)
+                elif not exception:
+                    self._throw(
+                        number, index, path._replace(trace=through_call(path.trace, index, callee, end)), each
+                    )
 
     def _is_product(self, fact: Fact) -> bool:
         return fact.state in self._protocol.owing and self._frame.is_returned(fact.names[fact.subject])
@@ -263,7 +286,9 @@ class Flow:
             self._finish(path, index, NO_VALUE, exception)
 
     def _return(self, path: Path, index: int, value: int) -> None:
-        leaving = [(Place(RESULT), self._protocol.escape.bit)] if self._is_root else []
+        names = path.fact.names[path.fact.subject]
+        is_handed_on = self._is_root and any(name.root == RESULT and not is_captured(name) for name in names)
+        leaving = [(Place(RESULT), self._protocol.escape.bit)] if is_handed_on else []
         for each in self._transfer.escape(path, index, leaving):
             self._finish(each, index, value, "")
 

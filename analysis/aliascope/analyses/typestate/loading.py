@@ -43,6 +43,7 @@ _RULES: Final = [
     "concurrent-modification",
     "exhausted-iterator",
     "illegal-iterator-remove",
+    "illegal-state",
     "lock-not-released",
     "resource-leak",
     "stream-reused",
@@ -54,12 +55,17 @@ _IMPORT: Final = re.compile(r"import ([\w$.]+)\.(?:\{(.+)\}|([\w$]+));?")
 _ALIAS: Final = re.compile(rf"type (\w+) ?= ?({TYPES})")
 _EVENT: Final = re.compile(rf"event ({WORD})(?: \(([^()]+)\))?: ?(.*)")
 _TRANSITION: Final = re.compile(rf"({_LIST}|\*) -> ({WORD}) on ({_LIST})")
+_CONDITION: Final = rf"(?:repeated|suspect|certain|{WORD} elsewhere)"
 _ERROR: Final = re.compile(
     rf"error(?: ({WORD}))? on ({_LIST}) in ({_LIST})(?: at ({_LIST}))?"
-    rf"(?: if (released elsewhere|repeated|suspect))?( unless counted)?(?: unless caught ({TYPES}))?: (.+)"
+    rf"(?: if ({_CONDITION}(?: and {_CONDITION})*))?( unless counted)?( unless thrown)?"
+    rf"(?: unless caught ({TYPES}))?: (.+)"
 )
 _EXTEND: Final = re.compile(rf"extend ({WORD})")
-_SETTING: Final = re.compile(r"(objects|latest|states|definite|escaping|closed by|exempt) (.+)")
+_SETTING: Final = re.compile(r"(objects|latest|states|definite|escaping|closed by|exempt|starts at) (.+)")
+_DESCRIPTION: Final = re.compile(rf"describe ({_LIST}): (.+)")
+_SWITCHES: Final = ("ignore plain loops", "escape on other calls")
+_MEANINGS: Final = [each.value for each in Meaning if each is not Meaning.EVENT]
 
 
 def load_protocols(extra_files: Sequence[Path] = ()) -> Protocols:
@@ -67,6 +73,8 @@ def load_protocols(extra_files: Sequence[Path] = ()) -> Protocols:
     loader = _Loader()
     for path in sorted(_SHIPPED.glob("*.protocols")) + sorted(_SHIPPED.glob("libraries/*.protocols")):
         loader.read(path)
+    for protocol in loader.protocols:
+        protocol.is_shipped = True
     loader.classes.clear()  # they may name libraries that a project does not use
     for path in dict.fromkeys(extra_files):
         loader.read(path)
@@ -190,12 +198,12 @@ class _Draft:
         name = self.protocol.name
         if not re.fullmatch(WORD, name):
             raise ProtocolError("a protocol needs a name of one word")
-        if any(other.name == name for other in self._loader.protocols):
+        if any(other.name == name and not other.is_shipped for other in self._loader.protocols):
             raise ProtocolError(f"there is a protocol named `{name}` already")
 
     def extend(self, name: str) -> None:
         """Add patterns to a protocol that has been read, in place of making a new one."""
-        known = self._loader.protocols
+        known = self._loader.protocols[::-1]  # a project's own protocol hides a shipped one of its name
         self.protocol = known[position_of(name, [each.name for each in known], "protocol")]
         self.is_extension = True
 
@@ -203,7 +211,7 @@ class _Draft:
         keyword, colon, rest = text.partition(":")
         if found := _EVENT.fullmatch(text):
             self._open, rest = (Meaning.EVENT, self._event(found[1], found[2] or "")), found[3]
-        elif colon and keyword in ("view", "holder", "getter", "exempt", "suspect", "unfailing"):
+        elif colon and keyword in _MEANINGS:
             self._open = (Meaning(keyword), Event("", 0))
         elif self._read_directive(text):
             self._open = None
@@ -216,7 +224,9 @@ class _Draft:
             self._add_pattern(rest.strip(), *self._open)
 
     def _read_directive(self, text: str) -> bool:
-        is_rule = _TRANSITION.fullmatch(text) or _ERROR.fullmatch(text) or _SETTING.fullmatch(text)
+        is_rule = text in _SWITCHES or any(
+            each.fullmatch(text) for each in (_TRANSITION, _ERROR, _SETTING, _DESCRIPTION)
+        )
         if self.is_extension and is_rule and not text.startswith("exempt"):
             raise ProtocolError("`extend` can add only patterns and exemptions")
         if found := _TRANSITION.fullmatch(text):
@@ -225,8 +235,11 @@ class _Draft:
             self._add_error(found)
         elif found := _SETTING.fullmatch(text):
             self._set(found[1], _items(found[2]))
-        elif text == "ignore plain loops":
-            self.protocol.ignores_plain_loops = True
+        elif found := _DESCRIPTION.fullmatch(text):
+            self.protocol.descriptions |= dict.fromkeys(self._states(found[1]), found[2])
+        elif text in _SWITCHES:
+            self.protocol.ignores_plain_loops |= text == _SWITCHES[0]
+            self.protocol.escapes_on_other_calls |= text == _SWITCHES[1]
         elif text.split()[0] == "error":
             raise ProtocolError("write `error on EVENT in STATE: message`")
         elif text.split()[0] == "event":
@@ -243,6 +256,8 @@ class _Draft:
             self.exempt_types.update(*[self._types.resolve(item) for item in items])
         elif setting == "definite":
             protocol.definite |= self._states(",".join(items))
+        elif setting == "starts at":
+            protocol.starts |= sum(self._bits(",".join(items)))
         elif setting == "escaping":
             protocol.escaping_roles = [position_of(item, protocol.roles, "object") for item in items]
         elif setting in ("closed by", "latest") and len(items) != 1:
@@ -282,8 +297,8 @@ class _Draft:
         roles = operand_roles(pattern)
         if meaning is Meaning.VIEW and (pattern.result == NO_ROLE or roles != [pattern.result]):
             raise ProtocolError("a view names one object twice, as in `list = List list.subList(...)`")
-        if meaning is Meaning.HOLDER and len(roles) != 1:
-            raise ProtocolError("a holder names one object, as the receiver or as an argument")
+        if meaning in (Meaning.HOLDER, Meaning.CONTAINER) and len(roles) != 1:
+            raise ProtocolError(f"a {meaning.value} names one object, as the receiver or as an argument")
         if meaning is Meaning.EVENT:
             if (
                 pattern.result != NO_ROLE
@@ -318,13 +333,21 @@ class _Draft:
 
     def _add_error(self, found: re.Match[str]) -> None:
         protocol = self.protocol
-        rule, events, states, blamed, condition, counted, excuses, message = found.groups()
+        rule, events, states, blamed, conditions, counted, thrown, excuses, message = found.groups()
         position_of(rule or USER_RULE, _RULES, "rule")
         for name in PLACEHOLDER.findall(message):
-            position_of(name, ["call", "exit", *protocol.roles, *protocol.events], "object or event")
+            position_of(
+                name, ["call", "exit", "released", *protocol.roles, *protocol.events], "object or event"
+            )
         error = Error(rule or USER_RULE, message, self._states(states), 0, trusts_counting=bool(counted))
-        error.needs_release, error.needs_suspect = condition == "released elsewhere", condition == "suspect"
-        error.needs_loop = condition == "repeated"
+        error.spares_throws = bool(thrown)
+        for condition in conditions.split(" and ") if conditions else ():
+            error.needs_release |= condition == "released elsewhere"
+            error.needs_suspect |= condition == "suspect"
+            error.needs_loop |= condition == "repeated"
+            error.needs_certainty |= condition == "certain"
+            if condition.endswith(" elsewhere") and not error.needs_release:
+                error.usual_state = position_of(condition.split()[0], protocol.states, "state")
         error.events = 0 if events == "exit" else sum(self._bits(events))
         error.blamed = sum(self._bits(blamed or ""))
         error.excuses = self._types.resolve(excuses) if excuses else frozenset()

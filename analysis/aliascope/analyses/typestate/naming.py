@@ -8,10 +8,11 @@ from __future__ import annotations
 
 from typing import Final, NamedTuple
 
+from aliascope.analyses.calls.expectations import is_only_recorded
 from aliascope.analyses.calls.policy import is_followed
-from aliascope.analyses.typestate.matching import Match, call_matches
+from aliascope.analyses.typestate.matching import Match, call_matches, typed_matches
 from aliascope.analyses.typestate.places import DEEPEST, HELD, Place, bind, field_of
-from aliascope.analyses.typestate.protocol import NO_ROLE, Meaning, Protocols
+from aliascope.analyses.typestate.protocol import NO_ROLE, Form, Meaning, Protocols
 from aliascope.analyses.typestate.targets import callee_in
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.fields import ELEMENTS
@@ -31,7 +32,9 @@ class Names:
         program: Program,
         twins: tuple[tuple[int, int], ...] = (),
         depth: int = _DEEPEST_GETTER,
+        is_root: bool = False,
     ) -> None:
+        self.is_root = is_root
         self._body = body
         self._protocols = protocols
         self._program = program
@@ -68,7 +71,17 @@ class Names:
             call = self._body.instructions[index]
             assert isinstance(call, Call)
             self._matches[index] = call_matches(call, self._body, self._protocols, self._program)
+            if self.is_root and call.dest != NO_VALUE and not call.method.owner.startswith("java."):
+                self._matches[index] += self._unseen(call, self._matches[index])
         return self._matches[index]
+
+    def _unseen(self, call: Call, others: list[Match]) -> list[Match]:
+        body, program = self._body, self._program
+        described = {each.pattern.protocol for each in others if each.pattern.result != NO_ROLE}
+        found = typed_matches(Form.UNSEEN_RESULT, call.dest, body, self._protocols, program)
+        if not found or program.body(callee_in(call, body, program)) or is_only_recorded(call, body, program):
+            return []
+        return [each for each in found if each.pattern.protocol not in described]
 
     def _resolve(self, value: int) -> None:
         chain: list[tuple[int, Place]] = []

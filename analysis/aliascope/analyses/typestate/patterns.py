@@ -9,6 +9,7 @@ from typing import Final
 from aliascope.analyses.typestate.protocol import NO_ROLE, Argument, Event, Form, Meaning, Pattern, Protocol
 from aliascope.frontend.symbols.model import CONSTRUCTOR
 from aliascope.frontend.symbols.types import PRIMITIVE_CODES
+from aliascope.ir.handling import Handling
 
 WORD: Final = r"[^\W\d][\w-]*"
 TYPES: Final = r"[\w$.\[\]]+(?:\|[\w$.\[\]]+)*"
@@ -21,12 +22,24 @@ _OUTCOMES: Final = {
     "zero": False,
     "nonnull": True,
     "null": False,
+    "negative": False,
+}
+_HANDLINGS: Final = {
+    "closes": Handling.CLOSES,
+    "wraps": Handling.WRAPS,
+    "uses": Handling.USES,
+    "changes": Handling.CHANGES,
+    "borrows": Handling.NONE,
 }
 _FRAME: Final = re.compile(rf"(after )?(?:({WORD}) ?= ?)?(.+?)(?: is (\w+))?")
 _NEW: Final = re.compile(rf"new ({TYPES}) ?\((.*)\)")
 _CALL: Final = re.compile(rf"({TYPES})(?: ({WORD}))?\.([\w$*]+(?:\|[\w$*]+)*) ?\((.*)\)")
 _ANNOTATED: Final = re.compile(rf"(parameter )?(@\w+(?:\|@\w+)*)(?: ({WORD}))?")
 _WRITE: Final = re.compile(rf"write ({WORD})\.(\w+)")
+_RETURN: Final = re.compile(rf"return ({TYPES}) ({WORD})")
+_UNSEEN: Final = re.compile(rf"unseen ({TYPES})")
+_COMPILED: Final = re.compile(rf"compiled (?:opens|({'|'.join(_HANDLINGS)}) ({TYPES}) ({WORD}))")
+_OBLIGED: Final = re.compile(rf"new (@\w+(?:\|@\w+)*)|(@\w+(?:\|@\w+)*) ({WORD})\.\*\(\)")
 _ARGUMENT: Final = re.compile(rf"({TYPES})(?: ({WORD}))?")
 
 
@@ -84,7 +97,7 @@ def read_pattern(text: str, protocol: Protocol, meaning: Meaning, event: Event, 
     if outcome and outcome not in _OUTCOMES:
         raise ProtocolError(f"`is {outcome}` should name one of {', '.join(_OUTCOMES)}")
     pattern = Pattern(protocol, meaning, event, outcome=_OUTCOMES.get(outcome), is_after=bool(after))
-    pattern.result = _role(result, protocol)
+    pattern.result, pattern.is_signed = _role(result, protocol), outcome == "negative"
     if found := _NEW.fullmatch(core):
         pattern.types, pattern.names = types.resolve(found[1]), (CONSTRUCTOR,)
         pattern.arguments = _arguments(found[2], protocol, types)
@@ -104,9 +117,31 @@ def read_pattern(text: str, protocol: Protocol, meaning: Meaning, event: Event, 
         else:
             pattern.form = Form.ANNOTATED_RESULT if result else Form.ANNOTATED_ARGUMENT
             pattern.receiver = _role(found[3], protocol)
-    else:
+    elif not _read_nameless(core, pattern, types):
         raise ProtocolError(f"`{core}` is not a pattern such as `Type object.method(...)` or `new Type(...)`")
     return pattern
+
+
+def _read_nameless(core: str, pattern: Pattern, types: TypeNames) -> bool:
+    """Fills in a pattern that names no method. Returns whether the text is one."""
+    protocol, has_result = pattern.protocol, pattern.result != NO_ROLE
+    if (found := _RETURN.fullmatch(core)) and not has_result:
+        pattern.form, pattern.types = Form.RETURNED, types.resolve(found[1])
+        pattern.receiver = _role(found[2], protocol)
+    elif (found := _UNSEEN.fullmatch(core)) and has_result:
+        pattern.form, pattern.types = Form.UNSEEN_RESULT, types.resolve(found[1])
+    elif (found := _COMPILED.fullmatch(core)) and found[1]:
+        pattern.form, pattern.handling = Form.COMPILED_ARGUMENT, _HANDLINGS[found[1]]
+        pattern.types, pattern.receiver = types.resolve(found[2]), _role(found[3], protocol)
+    elif found and has_result:
+        pattern.form = Form.COMPILED_RESULT
+    elif (found := _OBLIGED.fullmatch(core)) and has_result == bool(found[1]):
+        pattern.form = Form.OBLIGED_OBJECT if has_result else Form.OBLIGED_CALL
+        pattern.names = tuple((found[1] or found[2]).replace("@", "").split("|"))
+        pattern.receiver = _role(found[3], protocol)
+    else:
+        return False
+    return True
 
 
 def operand_roles(pattern: Pattern) -> list[int]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final, NamedTuple
 
-from aliascope.ir.fields import Field
+from aliascope.ir.fields import CAPTURE_PREFIX, Field
 from aliascope.ir.instructions import NO_VALUE
 
 STATIC: Final = -1
@@ -40,6 +40,11 @@ class Link(NamedTuple):
 
 def field_of(base: int, field: Field) -> Place:
     return Place(base, (f"{field.owner}.{field.name}" if base == STATIC else field.name,))
+
+
+def is_captured(place: Place) -> bool:
+    """Whether it lies in a lambda that is returned. Whoever gets the lambda cannot reach it."""
+    return place.root == RESULT and bool(place.path) and place.path[0].startswith(CAPTURE_PREFIX)
 
 
 def bind(place: Place, operands: tuple[int, ...], dest: int) -> Place | None:

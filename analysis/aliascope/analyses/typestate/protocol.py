@@ -13,8 +13,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import Enum
 from fnmatch import fnmatchcase
+from functools import partial
 from pathlib import Path
 from typing import Final, NamedTuple
+
+from aliascope.ir.handling import Handling
 
 ASSIGNED: Final = 1
 """The bit for a field that is given another object."""
@@ -54,6 +57,16 @@ class Form(Enum):
     ANNOTATED_PARAMETER = "annotated parameter"
     """Matches at the entry of the method that declares the parameter."""
     GHOST_WRITE = "ghost write"
+    RETURNED = "returned"
+    """Matches at a `return` of the method that is being checked."""
+    UNSEEN_RESULT = "unseen result"
+    """Matches where the method that is being checked calls one that has no body."""
+    COMPILED_RESULT = "compiled result"
+    COMPILED_ARGUMENT = "compiled argument"
+    """These two match a jar's method that has no model, by what its bytecode does."""
+    OBLIGED_OBJECT = "obliged object"
+    OBLIGED_CALL = "obliged call"
+    """These two are for a class whose annotation lists methods: its constructors, and those methods."""
 
 
 class Meaning(Enum):
@@ -61,6 +74,8 @@ class Meaning(Enum):
     VIEW = "view"
     HOLDER = "holder"
     """The result keeps the operand, so that handing on the one hands on the other."""
+    CONTAINER = "container"
+    """The receiver, or else the result, keeps the operand. That hands it on only if the container is."""
     GETTER = "getter"
     """The result is the same object each time, as if it were read from a field of the receiver."""
     EXEMPT = "exempt"
@@ -100,8 +115,11 @@ class Pattern:
     result: int = NO_ROLE
     outcome: bool | None = None
     """Whether the result must be true, positive or an object, or else false, zero or null."""
+    is_signed: bool = False
+    """The result is a number that counts as false when it is negative, as that of `read` does."""
     is_after: bool = False
-    """The event comes after the functions that the call runs."""
+    """The event comes after the functions that the call runs, and only if the call returns."""
+    handling: Handling = Handling.NONE
 
     def has_name(self, name: str) -> bool:
         return name in self.names or (
@@ -128,6 +146,12 @@ class Error:
     """Not inside a loop that counts up to a variable."""
     needs_release: bool = False
     """At an exit: only if the method leaves these states on another path."""
+    usual_state: int = INITIAL
+    """At an exit: only at an early one, if the method otherwise ends with the object in this state."""
+    needs_certainty: bool = False
+    """Only if every path comes to the call in one of these states."""
+    spares_throws: bool = False
+    """At an exit: only if the method returns."""
 
 
 @dataclass(slots=True, eq=False)
@@ -153,6 +177,13 @@ class Protocol:
     closer: str = ""
     """The method by which a class releases what its constructor was given or has made."""
     ignores_plain_loops: bool = False
+    is_shipped: bool = False
+    starts: int = 0
+    """If any bit is set, only these events make an object worth following."""
+    escapes_on_other_calls: bool = False
+    """Whether a call that no pattern describes, and whose code is not followed, may change the state."""
+    descriptions: dict[int, str] = field(default_factory=dict)
+    """For some states, what a hover says of an object in it."""
 
     mask: int = 0
     owing: frozenset[int] = frozenset()
@@ -199,10 +230,16 @@ class Protocol:
                 targets = {to for (at, bit), to in self.transitions.items() if at == state and bit & events}
                 reached += targets.difference(reached)
             self._fallible[events] = any(
-                not error.states.isdisjoint(reached) and (not error.events or error.events & events)
+                not error.states.isdisjoint(reached)
+                and error.usual_state in reached
+                and (not error.events or error.events & events)
                 for error in self.errors
             )
         return self._fallible[events]
+
+
+def _is_of(wanted: Protocol, protocol: Protocol, role: int) -> bool:
+    return protocol is wanted
 
 
 class Protocols:
@@ -223,14 +260,24 @@ class Protocols:
         for protocol in protocols:
             for pattern in protocol.patterns:
                 self.by_form[pattern.form].append(pattern)
-        self.object_types = self._types_of(lambda protocol, role: role != protocol.latest)
+        self.object_types = self._types_of(lambda each, role: role != each.latest and not each.starts)
         """The classes that patterns name for their objects."""
         self.owed_types = self._types_of(lambda protocol, role: bool(protocol.owing and protocol.creations))
-        self.stateful_types = self._types_of(lambda protocol, role: role in protocol.escaping_roles[-1:])
+        self.stateful_types = self._types_of(
+            lambda each, role: role in each.escaping_roles[-1:] and not each.starts
+        )
         """Those of the objects, such as streams and iterators, that can go wrong by themselves."""
         self.visited_types = self._types_of(lambda protocol, role: role == 0 and bool(protocol.blamed))
         """Those of the objects, such as collections, that a function may change while it is run on them."""
-        self.first_events = sum([each.moves[INITIAL] & ~each.escape.bit for each in protocols])
+        self.cautious = {
+            protocol: self._types_of(partial(_is_of, protocol))
+            for protocol in protocols
+            if protocol.escapes_on_other_calls
+        }
+        """Each protocol that escapes on other calls, with the classes of its objects."""
+        self.first_events = sum(
+            [each.moves[INITIAL] & ~each.escape.bit for each in protocols if not each.starts]
+        )
         self._by_class: dict[frozenset[str], list[Pattern]] = {}
         self._by_method: dict[tuple[frozenset[str], str], list[Pattern]] = {}
 

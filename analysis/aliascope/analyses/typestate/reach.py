@@ -12,9 +12,9 @@ from typing import Final, NamedTuple
 
 from aliascope.analyses.typestate.actions import Action, Actions, Touch
 from aliascope.analyses.typestate.matching import Match
-from aliascope.analyses.typestate.places import DEEPEST, Link, Place
+from aliascope.analyses.typestate.places import DEEPEST, STATIC, Link, Place
 from aliascope.analyses.typestate.protocol import ASSIGNED, INVOKED, NO_ROLE, Meaning, Protocol
-from aliascope.ir.instructions import NO_VALUE
+from aliascope.ir.instructions import NO_VALUE, New
 
 _MOST_REACHED: Final = 5000
 
@@ -46,7 +46,10 @@ class Reach:
             if action.matches:
                 self._direct += self._matched(action.matches)
             self._direct += [self._make(place, mask) for place, mask in action.made if mask]
-        for value in [root for root in actions.tracking.tracked if root >= 0]:
+        values = [root for root in actions.tracking.tracked if root >= 0]
+        if STATIC in actions.tracking.tracked:  # a lambda needs no capture to reach a static field
+            values += [each.dest for each in actions.body.instructions if isinstance(each, New)]
+        for value in dict.fromkeys(values):
             if function := actions.function(value):
                 self._direct += actions.applied(function, (value,), NO_VALUE).touches
         for place, mask in (*touches, *self._direct):

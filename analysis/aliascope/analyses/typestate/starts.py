@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from aliascope.analyses.typestate.actions import Actions
-from aliascope.analyses.typestate.matching import Match
+from aliascope.analyses.typestate.matching import Match, obligations_of
 from aliascope.analyses.typestate.naming import Names
 from aliascope.analyses.typestate.places import RESULT, STATIC, Place, field_of
 from aliascope.analyses.typestate.protocol import NO_ROLE, Meaning, Protocols
@@ -35,7 +35,7 @@ def starting_places(actions: Actions, entry: list[Match]) -> list[Place]:
             places += _named_by_events(actions.names.matches(index))
             if not each.method.owner.startswith("java.") or program.target(each).kind is TargetKind.FUNCTION:
                 passed.append((index, each))
-                places += _made_by(each, actions)
+                places += [*_made_by(each, actions), *_given_with_holder(each, actions)]
             if has_function and any(actions.function(value) for value in each.operands[1:] or each.operands):
                 places += _visited_by(each, actions)
         elif isinstance(each, Store) and each.field.name.startswith(CAPTURE_PREFIX):
@@ -47,7 +47,7 @@ def _named_by_events(matches: list[Match]) -> Iterator[Place]:
     """An event on a collection alone starts nothing: it is found from the iterator that it would disturb."""
     for pattern, operands, result in matches:
         protocol = pattern.protocol
-        if pattern.meaning is Meaning.EVENT and (not protocol.later or pattern.event.bit & protocol.later):
+        if pattern.meaning is Meaning.EVENT and pattern.event.bit & (protocol.starts or protocol.later or -1):
             yield from [Place(value) for role, value in operands if role != protocol.latest]
             if pattern.result not in (NO_ROLE, protocol.latest):
                 yield Place(result)
@@ -57,9 +57,7 @@ def _made_by(call: Call, actions: Actions) -> list[Place]:
     """The result, if the callee may have left an obligation with it."""
     is_constructor = call.method.name == CONSTRUCTOR and call.dispatch is Dispatch.SPECIAL
     result = call.operands[0] if is_constructor else call.dest
-    if result == NO_VALUE or actions.protocols.owed_types.isdisjoint(
-        actions.program.ancestors(actions.body.types[result])
-    ):
+    if result == NO_VALUE or not _may_be_owed(actions.body.types[result], actions.protocols, actions.program):
         return []
     callee = callee_in(call, actions.body, actions.program)
     places = [Place(0) if is_constructor else Place(RESULT)]
@@ -68,6 +66,23 @@ def _made_by(call: Call, actions: Actions) -> list[Place]:
         fields = actions.program.cached(_stateful_fields, (actions.protocols, actions.body.types[result]))
         found += [field_of(result, each) for each in fields if not each.flags & STATIC_FLAG]
     return found
+
+
+def _may_be_owed(type_: str, protocols: Protocols, program: Program) -> bool:
+    is_named = not protocols.owed_types.isdisjoint(program.ancestors(type_))
+    return is_named or (not program.is_immutable(type_) and bool(obligations_of(type_, protocols, program)))
+
+
+def _given_with_holder(call: Call, actions: Actions) -> list[Place]:
+    """The collections that a callee gets together with the object that holds them: two ways to one object."""
+    body, program = actions.body, actions.program
+    places = [
+        actions.names.path_of(Place(value))
+        for value in call.operands
+        if isinstance(body.source(value), Load)
+        and not actions.protocols.visited_types.isdisjoint(program.ancestors(body.types[value]))
+    ]
+    return [place for place in places if place.root in call.operands]
 
 
 def _visited_by(call: Call, actions: Actions) -> list[Place]:

@@ -60,11 +60,15 @@ class Summaries:
 
 
 def actions_in(
-    body: Body, protocols: Protocols, program: Program, twins: tuple[tuple[int, int], ...] = ()
+    body: Body,
+    protocols: Protocols,
+    program: Program,
+    twins: tuple[tuple[int, int], ...] = (),
+    is_root: bool = False,
 ) -> Actions:
     """With nothing tracked yet. A model that is entered may call the functions that its caller gave it."""
     kind = BodyKind.METHOD if body.kind is BodyKind.MODEL else body.kind
-    return Actions(body, protocols, program, Summaries(protocols, program, kind).ask, twins)
+    return Actions(body, protocols, program, Summaries(protocols, program, kind).ask, twins, is_root=is_root)
 
 
 def _cost(place: Place) -> int:
@@ -105,12 +109,11 @@ def _all_agree(question: _Question, program: Program) -> bool:
 def _touches(actions: Actions, reach: Reach) -> tuple[Touch, ...]:
     protocols = actions.protocols
     touches: dict[Place, int] = {}
+    handovers = protocols.escapes & ~sum([each.escape.bit for each in protocols.cautious])
     for place, mask in reach.events.items():
         if _is_outer(place, actions.body) and HELD not in place.path and place.root != RESULT:
             mask &= -1 if actions.tracking.below(place) else INVOKED
-            touches[place] = (
-                mask & ~protocols.escapes if place.path else mask
-            )  # callers own only what they pass
+            touches[place] = mask & ~handovers if place.path else mask  # callers own only what they pass
     for protocol in [each for each in protocols.all if each.acquires]:
         for place, mask in touches.items():
             if mask & protocol.acquires and mask & protocol.releases:

@@ -160,6 +160,8 @@ class Tracking:
         if not may_hold or user.dest == NO_VALUE:
             return []
         path = self._names.path_of(Place(user.dest))
+        if rest == (HELD,) and self._names.first(user.dest) != user.dest and not path.holds(place):
+            self._walk([(user.dest, ())], path)  # it is taken out of the box that it was just put in
         return [(user.dest, place.path[len(path.path) :])] if path.holds(place) else []
 
     def _follow_static(self, place: Place) -> None:

@@ -8,11 +8,12 @@ from aliascope.analyses.typestate import facts
 from aliascope.analyses.typestate.facts import THROW, Chain, Outcome, Violation
 from aliascope.analyses.typestate.flow import ANOTHER_ROUND
 from aliascope.analyses.typestate.loading import PLACEHOLDER
+from aliascope.analyses.typestate.matching import obligations_of
 from aliascope.frontend.symbols.model import CONSTRUCTOR
-from aliascope.frontend.symbols.types import simple_name
+from aliascope.frontend.symbols.types import simple_name, top_level
 from aliascope.ir.body import Body
 from aliascope.ir.fields import CAPTURE_PREFIX
-from aliascope.ir.instructions import Call, Copy, Load, Phi, Return, Throw
+from aliascope.ir.instructions import Call, Copy, Load, Phi, Return, Throw, method_of
 from aliascope.ir.method_ids import MethodId
 from aliascope.ir.source_map import CLEAN_UP
 from aliascope.rules.rule import Context, Finding, Site, Step
@@ -30,7 +31,7 @@ class Wording:
         self._trail = [step for step in violation.trail if step.event is not THROW]
 
     def finding(self) -> Finding:
-        message = PLACEHOLDER.sub(self._fill, self._violation.error.message)
+        message = PLACEHOLDER.sub(self._fill, self._violation.error.message).rstrip(",").replace(",,", ",")
         return Finding(self._site, message[:1].upper() + message[1:], self._steps())
 
     def _nearest(self, chain: Chain) -> Site:
@@ -50,9 +51,35 @@ class Wording:
             return self._exit(violation.exit) if violation.exit else ""
         if name in violation.protocol.roles:
             return self._object(violation.protocol.roles.index(name))
+        if name not in violation.protocol.events:
+            return self._released()
         steps = [step for step in self._trail if step.event is not None and step.event.name == name]
         step = steps[-2] if len(steps) > 1 and steps[-1] is self._trail[-1] else (steps or self._trail)[-1]
-        return str(self._context.line(self._nearest(step.chain)))
+        return self._line_of(step.chain)
+
+    def _line_of(self, chain: Chain) -> str:
+        """The line of the event itself, with its method if that is another."""
+        site = Site(*[point for point in chain if self._context.source_map(point.method)][-1])
+        method, line = MethodId.parse(site.method), self._context.line(site)
+        if method.member == MethodId.parse(self._body.id).member:
+            return str(line)
+        owner = simple_name(top_level(method.owner))
+        is_elsewhere = top_level(method.owner) != top_level(method_of(self._body.id).owner)
+        if method.name.startswith("<"):
+            return f"{line} of `{owner}`"
+        return f"{line} of `{owner}.{method.name}()`" if is_elsewhere else f"{line}, in `{method.name}()`,"
+
+    def _released(self) -> str:
+        """An annotation such as `@MustCall` may name another way than `close`."""
+        context, objects = self._context, self._trail[0].objects
+        body = context.program.body(self._trail[0].chain[-1].method)
+        types = [body.types[value] for _, value in objects[-1:] if body]
+        names = [
+            each
+            for type_ in types
+            for each in obligations_of(type_, context.checker.protocols, context.program)
+        ]
+        return f"released with `{names[0]}()`" if names and "close" not in names else "closed"
 
     def _quoted(self, site: Site) -> str:
         return f"`{self._context.text(site)}`"
@@ -67,7 +94,9 @@ class Wording:
             site = Site(*self._throw.chain[0])
         instruction, line = self._body.instructions[site.instruction], self._context.line(site)
         if isinstance(instruction, Call):
-            declared = [each for each in instruction.throws if each == exit_.thrown] or instruction.throws
+            is_named = exit_.thrown not in ("", ANOTHER_ROUND) and exit_.instruction == site.instruction
+            is_declared = exit_.thrown in instruction.throws
+            declared = (exit_.thrown,) if is_named or is_declared else instruction.throws
             outcome = f" throws `{simple_name(declared[0])}`" if declared else ", or a later call, throws"
             return f"if {self._call(site, instruction)} on line {line}{outcome}"
         if isinstance(instruction, Throw):

@@ -24,7 +24,7 @@ from aliascope.analyses.typestate.reach import Reach
 from aliascope.analyses.typestate.summaries import actions_in
 from aliascope.frontend.symbols.model import PUBLIC
 from aliascope.ir.body import Body
-from aliascope.ir.instructions import NO_VALUE, method_of
+from aliascope.ir.instructions import NO_VALUE, Return, method_of
 from aliascope.ir.method_ids import MethodId
 from aliascope.ir.program import Program
 
@@ -35,12 +35,34 @@ class ContextChecker(Checker):
     """The typestate checker, with latent errors left to the callers."""
 
     def is_cleared(self, violation: Violation, body: Body, program: Program) -> bool:
+        if is_at_return(violation, body):
+            return self._is_reported_elsewhere(violation, body, program)
         if not (
             is_private(body.id, program) or (violation.error.needs_suspect and _is_internal(body, program))
         ):
             return False
         latent = _Latent(violation, self.protocols, program)
         return latent.is_safe(body, violation.trace, latent.given_places(body), 1)
+
+    def _is_reported_elsewhere(self, violation: Violation, body: Body, program: Program) -> bool:
+        """A spoilt result is reported where a caller uses it, or else in the method that spoils it."""
+        if len({step.chain[0] for step in violation.trail[:-1] if step.event}) == 1 and all(
+            len(step.chain) > 1 for step in violation.trail[:-1] if step.event
+        ):
+            return True
+        return any(
+            other.error.rule == violation.error.rule
+            and not is_at_return(other, caller)
+            and any(point.method == body.id for step in other.trail for point in step.chain)
+            for caller in map(program.body, program.callers(body.id))
+            if caller is not None
+            for other in self.candidates(caller.id, program)
+        )
+
+
+def is_at_return(violation: Violation, body: Body) -> bool:
+    last = violation.trail[-1].chain[0].instruction if violation.exit is None else -1
+    return last >= 0 and isinstance(body.instructions[last], Return)
 
 
 def passed_states(

@@ -9,7 +9,7 @@ from aliascope.analyses.typestate.facts import Entry, Point
 from aliascope.analyses.typestate.flow import Flow, no_objects
 from aliascope.analyses.typestate.frame import Frame
 from aliascope.analyses.typestate.places import Place
-from aliascope.analyses.typestate.protocol import INITIAL, NO_ROLE
+from aliascope.analyses.typestate.protocol import INITIAL, NO_ROLE, Protocol
 from aliascope.analyses.typestate.reach import Reach
 from aliascope.analyses.typestate.summaries import Summaries, actions_in
 from aliascope.ir.body import Body, BodyKind
@@ -34,10 +34,20 @@ def probed_states(body: Body, values: list[int], program: Program, checker: Chec
             continue
         facts = [path.fact for path in flow.probed if path.fact.subject != NO_ROLE]
         states = {fact.state for fact in facts if any(frame.has(fact, fact.subject, each) for each in values)}
-        if states - {INITIAL}:
-            names = " or ".join([f"`{protocol.states[state]}`" for state in sorted(states)])
-            remarks.append(f"Its state in the protocol `{protocol.name}` is {names}.")
-    return remarks
+        if words := _in_words(states, protocol):
+            is_certain = not protocol.is_shipped or states <= protocol.descriptions.keys()
+            remarks.append(f"It {'is' if is_certain else 'may be'} {words} here.")
+    return list(dict.fromkeys(remarks))
+
+
+def _in_words(states: set[int], protocol: Protocol) -> str:
+    """A shipped protocol's states are shown only by their descriptions. Users know their own by name."""
+    if protocol.is_shipped or states <= protocol.descriptions.keys():
+        return " or ".join(
+            sorted({protocol.descriptions[each] for each in states & protocol.descriptions.keys()})
+        )
+    names = " or ".join([f"`{protocol.states[state]}`" for state in sorted(states)])
+    return f"in the state {names} of `{protocol.name}`" if states != {INITIAL} else ""
 
 
 def argument_states(
@@ -51,7 +61,7 @@ def argument_states(
             for site, states in passed_states(
                 method, parameter, protocol, checker.protocols, program
             ).items():
-                if states != [INITIAL]:
-                    names = " or ".join([f"`{protocol.states[state]}`" for state in states])
-                    found.setdefault(site, []).append(f"in the state {names} of `{protocol.name}`")
+                words = _in_words(set(states), protocol)
+                if words and words not in found.get(site, ()):
+                    found.setdefault(site, []).append(words)
     return found

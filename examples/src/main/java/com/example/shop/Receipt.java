@@ -39,6 +39,14 @@ public final class Receipt {
         return pieces + " pieces on " + lines + " lines";
     }
 
+    public byte[] archive() throws IOException {
+        var bytes = new java.io.ByteArrayOutputStream();
+        try (var zip = new java.util.zip.GZIPOutputStream(bytes)) {
+            zip.write(summary().getBytes());
+            return bytes.toByteArray();
+        }
+    }
+
     @Override
     public String toString() {
         return "Receipt for " + cart.total() + ": " + notices.poll();
