@@ -1,7 +1,7 @@
 """Origins, names and the probe."""
 
 from aliascope.frontend.lowering import lower_member
-from aliascope.ir.instructions import Call, Probe
+from aliascope.ir.instructions import Call, Mention, Probe
 from aliascope.ir.source_map import CLEAN_UP, DISCARDED, FOR_EACH, IN_ASSERT, WRITTEN
 from aliascope.ir.verifier import verify
 from tests.lowering.lowered import IMPORTS, describe, of_kind, read
@@ -32,9 +32,8 @@ def probed(members):
     lowered, text = lower_at(members)
     [(body, probe)] = [(body, each) for body in lowered.bodies.values() for each in of_kind(body, Probe)]
     values = {name: describe(body, value) for name, value in zip(probe.names, probe.operands, strict=True)}
-    return values, {
-        name: [text[start:end] for start, end in spans] for name, spans in lowered.occurrences.items()
-    }
+    origins = zip(body.instructions, lowered.source_maps[body.id].origins, strict=True)
+    return values, [text[origin.start : origin.end] for each, origin in origins if isinstance(each, Mention)]
 
 
 def test_written_calls():
@@ -68,7 +67,7 @@ def test_moving_a_member_changes_nothing():
 def test_the_probe_has_the_references_in_scope():
     values, occurrences = probed("void f(A p, int n) { { A gone = p; } A q = p; ‸q.f(q, n); A later = q; }")
     assert list(values.items()) == [("q", "p1"), ("this", "p0"), ("p", "p1")]
-    assert occurrences["q"] == ["q"] * 4
+    assert occurrences == ["p", "p", "gone", "p", "q", "q", "q", "q", "later"]
 
 
 def test_the_probe_on_a_field_a_parameter_and_a_capture():

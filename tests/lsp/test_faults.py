@@ -40,6 +40,7 @@ def test_requests_about_files_that_are_not_open_have_no_answer(editor, roster, p
     assert editor.at("textDocument/hover", uri, COUNT) is None
     assert editor.actions(uri, CALL) is None
     assert editor.request("textDocument/codeLens", {"textDocument": {"uri": uri}}) is None
+    editor.configure(hints="all")
     pulled = editor.request("textDocument/diagnostic", {"textDocument": {"uri": uri}})
     assert bool(pulled["items"]) == (name == "Door.java")
     assert_answers(editor, roster)

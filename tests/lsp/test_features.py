@@ -61,14 +61,30 @@ def test_closing_clears_diagnostics(editor, roster):
 
 def test_hover_on_a_variable_gives_its_aliases(editor, roster):
     lines = hover(editor, roster, "guests) {").splitlines()
-    assert "- Must be the same object: `same`" in lines
-    assert any(line.startswith("- May be the same object:") and "`either`" in line for line in lines)
+    assert lines[0].endswith("`guests` is the same object as `same`")
+    assert "- Why: `same` is assigned on line 12." in lines
+    assert any(line.startswith("- It may also be") and "`either`" in line for line in lines)
 
 
 def test_hover_on_a_method_or_a_call_gives_its_effects(editor, roster):
     assert hover(editor, roster, "count()").startswith("**Aliascope:** `Roster.count` is pure")
     assert hover(editor, roster, "dismiss(").startswith("**Aliascope:** `Door.dismiss` mutates `guests")
     assert hover(editor, roster, "import") is None
+
+
+def test_hover_on_a_loop_says_what_its_rounds_share(editor, roster):
+    assert hover(editor, roster, "for (").startswith("**Aliascope:** the rounds of this loop share `guests`")
+
+
+def test_the_settings_file_can_ask_for_all_hints(editor, roster, project):
+    def hinted(diagnostics):
+        return [each["code"] for each in diagnostics if each["severity"] == 4]
+
+    assert hinted(editor.diagnostics(roster, hinted)) == ["impure-method"]
+    (project / "aliascope.toml").write_text('hints = "all"')
+    changes = [{"uri": (project / "aliascope.toml").as_uri(), "type": 1}]
+    editor.notify("workspace/didChangeWatchedFiles", {"changes": changes})
+    editor.diagnostics(roster, lambda found: "escaping-allocation" in hinted(found))
 
 
 def test_a_fix_removes_the_finding(editor, roster):
@@ -90,6 +106,9 @@ def test_turning_a_rule_off_creates_the_settings_file(editor, roster, project):
 
 def test_lenses_sit_on_names_and_lead_to_the_write(editor, roster, project):
     door = (project / "Door.java").as_uri()
+    [notable] = editor.request("textDocument/codeLens", {"textDocument": {"uri": roster}})
+    assert notable["command"]["title"] == "mutates guests, through dismiss()"
+    editor.configure(hints="all")
     lenses = editor.request("textDocument/codeLens", {"textDocument": {"uri": roster}})
     assert {"range": find(ROSTER, "count"), "command": {"title": "pure", "command": ""}} in lenses
     editor.open(door, DOOR)
@@ -105,6 +124,8 @@ def test_inlay_hints_are_off_until_asked_for(editor, roster):
     method = {"textDocument": {"uri": roster}, "range": span(start["line"], 0, 99, 0)}
     assert editor.request("textDocument/inlayHint", method) == []
     editor.configure(inlayHints=True)
+    assert editor.request("textDocument/inlayHint", method) == []
+    editor.configure(inlayHints=True, hints="all")
     [hint] = editor.request("textDocument/inlayHint", method)
     assert (hint["label"], hint["position"]) == ("returned:", {"line": start["line"] + 1, "character": 30})
 

@@ -217,11 +217,18 @@ class Catch(Instruction):
 class Probe(_Variadic):
     """The cursor, in a body lowered for a hover. The operands are the values of `names`.
 
-    The first is the variable or field read under the cursor. The others are the locals and
+    The first is the variable, field or call under the cursor. The others are the locals and
     parameters of reference type that are in scope there.
     """
 
     names: tuple[str, ...]
+
+
+@dataclass(slots=True)
+class Mention(_Unary):
+    """In a body lowered for a hover: the local `name` is written here, where it holds `value`."""
+
+    name: str
 
 
 @dataclass(slots=True)

@@ -6,15 +6,19 @@ from collections.abc import Iterator
 from typing import Final
 
 from aliascope.analyses.effects.publication import early_publication
+from aliascope.analyses.fields.contents import function_numbers
 from aliascope.analyses.heap.analysis import HEAP
 from aliascope.analyses.heap.purity import is_constructing
 from aliascope.analyses.heap.summary import INSIDE
 from aliascope.frontend.symbols.types import simple_name
 from aliascope.ir.body import Body
-from aliascope.ir.instructions import New, Route, Throw
+from aliascope.ir.instructions import Call, New, Route, Throw
+from aliascope.ir.method_ids import MethodId
+from aliascope.ir.program import Program
 from aliascope.ir.source_map import WRITTEN, SourceMap
-from aliascope.rules.messages.heap import steps_of
+from aliascope.rules.messages.heap import short_name, steps_of
 from aliascope.rules.messages.routes import exit_witness, route_phrase
+from aliascope.rules.notable import notable_exit
 from aliascope.rules.rule import Context, Finding, Rule, Severity, Site
 
 
@@ -29,6 +33,30 @@ def written_allocations(body: Body, source_map: SourceMap) -> list[list[int]]:
     return [found[place] for place in sorted(found)]
 
 
+def supplies_exception(body: Body, program: Program) -> bool:
+    """Whether it is a lambda whose result a library throws at once, as `orElseThrow` does."""
+    parts = MethodId.parse(body.id)
+    if not parts.is_function:
+        return False
+    for id_ in (parts.member, *map(parts.function, function_numbers(parts, program))):
+        around = program.body(id_)
+        for made in around.instructions if around else ():
+            if around and isinstance(made, New) and made.closure == body.id:
+                uses = [around.instructions[index] for index in around.users()[made.dest]]
+                return any(isinstance(use, Call) and _throws_result(use, made.dest, program) for use in uses)
+    return False
+
+
+def _throws_result(call: Call, function: int, program: Program) -> bool:
+    model = None if program.is_source(call.method.owner) else program.body(program.target(call).callee)
+    return model is not None and any(
+        isinstance(each, Throw)
+        and isinstance(called := model.source(each.value), Call)
+        and called.operands[:1] == (call.operands.index(function),)
+        for each in model.instructions
+    )
+
+
 def _escaping_allocation(body: Body, context: Context) -> Iterator[Finding]:
     source_map = context.source_map(body.id)
     allocations = written_allocations(body, source_map) if source_map else []
@@ -41,6 +69,8 @@ def _escaping_allocation(body: Body, context: Context) -> Iterator[Finding]:
         index = next((i for i in copies if facts.allocations[i].route is not Route.CAPTURED), None)
         if index is not None and body.instructions[index].dest not in thrown_at_once:
             exit_ = facts.allocations[index]
+            if exit_.route is Route.RETURNED and supplies_exception(body, context.program):
+                continue
             witness = exit_witness(body, exit_, context.program, HEAP)
             if witness and (not witness.is_exact or witness.overriders) and index in facts.plain_exits:
                 exit_, witness = facts.plain_exits[index], None
@@ -51,7 +81,11 @@ def _escaping_allocation(body: Body, context: Context) -> Iterator[Finding]:
             subject = "object" if is_anonymous else f"`{type_}`"
             message = f"This {subject} {route_phrase(body, exit_, witness, facts.loads, context)}"
             steps = steps_of(witness, "lets it out", context) if witness else ()
-            yield Finding(Site(body.id, index), message, steps, focus_only=True)
+            site, notable = Site(body.id, index), None
+            if (call := notable_exit(body, index, facts, context)) is not None:
+                by = f" by `{short_name(call.method.id)}`" if exit_.route is Route.STORED else ""
+                notable = Finding(site, message + by, steps, focus_only=True)
+            yield Finding(site, message, steps, True, notable)
 
 
 def _this_escape(body: Body, context: Context) -> Iterator[Finding]:
@@ -77,7 +111,8 @@ An object that never leaves is private to one call and one thread, and the JVM m
 One that leaves is shared from then on. The routes are: returned, thrown, stored in an older object,
 reachable from a static field, handed to a thread, and passed to code that cannot be seen.
 A plain `throw new` is not marked, nor is a route that shows only in a summary that
-was cut down to fit a budget.
+was cut down to fit a budget. Where `hints` is `notable`, as it is in editors, an allocation is marked only if
+a method of the project keeps the object or hands it to a thread, and its name does not say so.
 
 ## Example
 

@@ -32,6 +32,7 @@ from aliascope.rules.messages.heap import (
     short_name,
 )
 from aliascope.rules.messages.routes import exit_witness, route_phrase
+from aliascope.rules.notable import notable_phrase, notable_reasons
 from aliascope.rules.rule import DECLARATION, Context, Finding, Rule, Severity, Site
 
 _DECLARED: Final = (BodyKind.METHOD, BodyKind.CONSTRUCTOR)
@@ -48,7 +49,11 @@ def _impure_method(body: Body, context: Context) -> Iterator[Finding]:
     reasons = main_reasons(body, facts, context.program, HEAP) if facts else []
     if facts and reasons and reasons[0].deserves_hint:
         message = f"`{short_name(body.id)}` {reasons_phrase(body, facts, reasons, context)}"
-        yield Finding(Site(body.id, DECLARATION), message, reason_steps(reasons[0], context), True)
+        site, notable = Site(body.id, DECLARATION), None
+        if hidden := notable_reasons(body, facts, context):
+            news = f"`{short_name(body.id)}` {notable_phrase(body, facts, hidden, context)}"
+            notable = Finding(site, news, reason_steps(hidden[0], context), True)
+        yield Finding(site, message, reason_steps(reasons[0], context), True, notable)
 
 
 def _changes(
@@ -157,7 +162,8 @@ A method that only reads can be called twice, from an assertion or from another 
 mutates, perhaps several calls down, cannot. Objects that the method made itself do not count.
 A method is not marked if it only logs on its way to throwing an exception, if only some overrider of a
 callee fills a cache, locks or logs, or if its write shows only in a summary that was cut down to fit a
-budget. Its lens still says so.
+budget. Its hover still says so. Where `hints` is `notable`, as it is in editors, a method is marked only for
+what its name and text do not show.
 
 ## Example
 

@@ -36,6 +36,8 @@ class Finding:
     """The path that shows it. Steps in methods that have no source are left out when it is published."""
     focus_only: bool = False
     """Mark only the telling part of the site, such as a name, rather than the whole expression."""
+    notable: Finding | None = None
+    """What is shown in place of a hint where only notable hints are wanted."""
 
 
 class GaveUp(NamedTuple):

@@ -24,6 +24,7 @@ from aliascope.rules.rule import DECLARATION, Finding, GaveUp, Severity, Site, S
 from aliascope.rules.suppression import is_suppressed
 from aliascope.workspace.engine import Engine
 from aliascope.workspace.results import Diagnostic, Location, Note, Position
+from aliascope.workspace.settings import NOTABLE
 
 R = TypeVar("R")
 
@@ -203,6 +204,10 @@ class RuleContext:
             if checked.errors:
                 errors[body.id] = checked.errors[0]
             for rule, finding in checked.findings:
+                if severities[rule] is Severity.HINT and self.engine.settings.hints == NOTABLE:
+                    if finding.notable is None:
+                        continue
+                    finding = finding.notable
                 span = self._span(finding.site, finding.focus_only)
                 if span is not None and span[0] == str(path) and not is_suppressed(span[1], span[2], rule):
                     place, related = location_of(path, *span[1:]), self.notes(finding.steps)

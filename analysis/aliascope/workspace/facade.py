@@ -27,9 +27,11 @@ from aliascope.workspace.results import (
     ProblemKind,
     Progress,
     Rewrite,
+    RoundsReport,
     RulePage,
     Verdict,
 )
+from aliascope.workspace.settings import DEFAULTS, NOTABLE
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,8 @@ class Options:
     use_cache: bool = True
     overrides: Mapping[str, object] = field(default_factory=dict)
     """Settings in the shape of `aliascope.toml`, which they override."""
+    defaults: Mapping[str, object] = field(default_factory=dict)
+    """Settings of the same shape, which `aliascope.toml` overrides."""
 
 
 class Workspace:
@@ -70,6 +74,10 @@ class Workspace:
     def find_new_libraries(self) -> bool:
         """Looks again for the missing dependencies, which is cheap. Says whether any has arrived."""
         return self._engines.find_new_libraries()
+
+    def save_results(self) -> None:
+        """Keeps what was analysed on disk, for the next start."""
+        self._engines.save_results()
 
     def set_settings_text(self, path: Path, text: str | None) -> None:
         """An editor's buffer of a settings file, or None once it is closed. Only edits look at it."""
@@ -206,14 +214,15 @@ class Workspace:
         return methods, problems + self._search_problems(files)
 
     def verdicts(self, path: Path) -> list[Verdict]:
-        """Of the methods and constructors."""
+        """Of the methods and constructors, or for notable hints, of those that do something hidden."""
         from aliascope.ir.body import BodyKind
         from aliascope.workspace.queries import methods
 
         context = self._engines.context_of(path)
         named = (BodyKind.METHOD, BodyKind.CONSTRUCTOR)
+        judge = methods.notable_verdict if context.engine.settings.hints == NOTABLE else methods.verdict
         found = context.describe_bodies(
-            path, lambda body: [methods.verdict(body, context)] if body.kind in named else []
+            path, lambda body: [each] if body.kind in named and (each := judge(body, context)) else []
         )
         return sorted(found, key=lambda each: each.location)
 
@@ -221,18 +230,42 @@ class Workspace:
         from aliascope.workspace.queries import methods
 
         context = self._engines.context_of(path)
+        is_quiet = context.engine.settings.hints == NOTABLE
         return sorted(
-            context.describe_bodies(path, lambda body: list(methods.allocations(body, context, False)))
+            context.describe_bodies(
+                path, lambda body: list(methods.allocations(body, context, False, is_quiet))
+            )
         )
 
-    def method_at(self, path: Path, position: Position) -> MethodReport | None:
+    def method_at(self, path: Path, position: Position, with_reads: bool = True) -> MethodReport | None:
         """The source method whose name is there, in its declaration or in a call."""
         from aliascope.workspace.queries import methods
         from aliascope.workspace.queries.cursor import method_under
 
         context = self._engines.context_of(path)
         body = method_under(context, path, position)
-        return None if body is None else methods.method_report(body, context, False)
+        report = methods.method_report if with_reads else methods.effects_report
+        return None if body is None else report(body, context, False)
+
+    def method_on_line(self, path: Path, line: int) -> MethodReport | None:
+        """The body that is named on this line, or else the innermost one that holds all of it."""
+        from aliascope.workspace.queries import methods
+        from aliascope.workspace.queries.cursor import body_on_line
+
+        context = self._engines.context_of(path)
+        body = body_on_line(context, path, line)
+        return None if body is None else methods.method_report(body, context, True)
+
+    def rounds_at(self, path: Path, position: Position) -> RoundsReport | None:
+        """For the loop whose keyword is there, or the stream's lambda whose arrow is."""
+        from aliascope.workspace.queries.rounds import rounds_at
+
+        return rounds_at(self._engines.context_of(path), path, position)
+
+    def rounds_on_line(self, path: Path, line: int) -> list[RoundsReport]:
+        from aliascope.workspace.queries.rounds import rounds_on_line
+
+        return rounds_on_line(self._engines.context_of(path), path, line)
 
     def glance_at(self, path: Path, position: Position) -> str | None:
         """A sentence on that method, for when `method_at` takes too long. None if nothing is certain."""
@@ -368,7 +401,7 @@ def write_signatures(
 
 
 def _overrides(options: Options) -> dict[str, object]:
-    overrides = dict(options.overrides)
+    overrides = {**options.overrides, DEFAULTS: dict(options.defaults)}
     if options.classpath:
         given = overrides.get("classpath")
         overrides["classpath"] = [*map(str, options.classpath), *(given if isinstance(given, list) else ())]

@@ -184,6 +184,18 @@ class MethodReport:
     """Kinds of effect outside the heap, such as `database-write` or `clock`. What matters most is first."""
     unseen: tuple[Note, ...] = ()
     """The calls that cannot be followed. An impure method may have them too."""
+    reads: tuple[str, ...] = ()
+    """Older state that can change, written as `writes` is. It is proven whole only if `is_deterministic`."""
+    is_deterministic: bool | None = None
+    """Whether equal arguments and equal `reads` give an equal result. None if that is not known."""
+    dependence: str = ""
+    """Both in plain words: "depends on `Rates.current` and the clock"."""
+    dependence_steps: tuple[Note, ...] = ()
+
+
+class ViewReport(NamedTuple):
+    of: str
+    is_writable: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -196,7 +208,27 @@ class AliasReport:
     remarks: tuple[str, ...]
     """Sentences: where the object may come from, whether it escapes, its protocol state."""
     occurrences: tuple[Note, ...]
-    """Where the method names the variable or an alias. The message is `must` or `may`."""
+    """Where a variable holds the object. The message is `must` or `may`."""
+    must_paths: tuple[str, ...] = ()
+    may_paths: tuple[str, ...] = ()
+    """Of the fields that the method has used so far, and those of `this`. Others may be the object too."""
+    views: tuple[ViewReport, ...] = ()
+    """The objects that it shows or wraps."""
+    is_call: bool = False
+
+
+class RoundsReport(NamedTuple):
+    """Whether the rounds of a loop, or the calls of a stream's lambda, are independent."""
+
+    location: Location
+    """The loop's keyword or the lambda's arrow."""
+    is_independent: bool | None
+    """None if that is not known, or holds only under `condition`."""
+    description: str
+    """A sentence without its full stop."""
+    condition: str
+    shared: tuple[str, ...]
+    steps: tuple[Note, ...]
 
 
 class AnswerSite(NamedTuple):
@@ -284,7 +316,7 @@ class GraphNode(NamedTuple):
     kind: str
     """`variable`, `parameter`, `inside`, `load` or `global`; in a shape graph, `variable` or `region`."""
     notes: tuple[str, ...]
-    """Such as `mutated`, `returned`, `captured`, or a region's layout."""
+    """Such as `mutated`, `returned`, `stays in the method`, or a region's layout."""
     location: Location | None
 
 

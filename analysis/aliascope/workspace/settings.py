@@ -23,9 +23,13 @@ from aliascope.workspace.storage.disk import absolute, is_file, read_text, reaso
 
 SETTINGS_FILE: Final = "aliascope.toml"
 VERSION: Final = 1
+DEFAULTS: Final = "<defaults>"
+"""Among overrides, the key of a table that is read before the file rather than after it."""
+NOTABLE: Final = "notable"
+HINTS: Final = (NOTABLE, "all")
 
 _PATH_KEYS: Final = ("source_roots", "classpath", "models", "protocols", "signatures")
-_KEYS: Final = ("version", "exclude", "encoding", "k", "b", "severities", "budgets", *_PATH_KEYS)
+_KEYS: Final = ("version", "exclude", "encoding", "hints", "k", "b", "severities", "budgets", *_PATH_KEYS)
 BUDGETS: Final = tuple(
     name for name in Limits._fields if name not in ("k", "b", "models_cycles", "signatures_only")
 )
@@ -47,13 +51,17 @@ class Settings:
     protocols: tuple[Path, ...] = ()
     signatures: tuple[Path, ...] = ()
     limits: Limits = field(default_factory=Limits)
+    hints: str = "all"
+    """One of `HINTS`."""
 
 
 def load_settings(root: Path, overrides: Mapping[str, object]) -> tuple[Settings, list[Problem]]:
     """The nearest settings file at or above `root`, with `overrides` on top."""
     candidates = (folder / SETTINGS_FILE for folder in (root, *root.parents))
     found = next(filter(is_file, candidates), None)
-    reader = _Reader()
+    reader, overrides = _Reader(), dict(overrides)
+    if isinstance(defaults := overrides.pop(DEFAULTS, None), Mapping):
+        reader.read(defaults, root)
     if found is not None:
         reader.read_file(found)
     reader.read({key: value for key, value in overrides.items() if value not in (None, "", [], ())}, root)
@@ -89,6 +97,7 @@ class _Reader:
         self._paths: dict[str, tuple[Path, ...]] = dict.fromkeys(_PATH_KEYS, ())
         self._exclude: tuple[str, ...] = ()
         self._encoding: str | None = None
+        self._hints = "all"
 
     def settings(self, path: Path) -> Settings:
         return Settings(
@@ -102,6 +111,7 @@ class _Reader:
             protocols=self._paths["protocols"],
             signatures=self._paths["signatures"],
             limits=Limits(**self._numbers, models_cycles=True, signatures_only=False),
+            hints=self._hints,
         )
 
     def read_file(self, path: Path) -> None:
@@ -134,6 +144,10 @@ class _Reader:
             self._exclude = _strings(value)
         elif key == "encoding":
             self._encoding = _encoding(value)
+        elif key == "hints":
+            if value not in HINTS:
+                raise _InvalidError(f"must be one of {', '.join(HINTS)}, not {value!r}")
+            self._hints = str(value)
         elif key != "version":
             raise _InvalidError(_unknown(key, _KEYS))
         elif _number(value, 1) != VERSION:

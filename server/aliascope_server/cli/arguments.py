@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from aliascope import __version__
+from aliascope import __version__, build_name
 
 
 class Place(NamedTuple):
@@ -24,7 +24,7 @@ def build_parser() -> ArgumentParser:
         epilog="Exit status: 0, 1 if `check` reports a warning or error, 2 if the job could not be done.",
         allow_abbrev=False,
     )
-    parser.add_argument("--version", action="version", version=f"aliascope {__version__}")
+    parser.add_argument("--version", action="version", version=f"aliascope {__version__} ({build_name()})")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, description: str) -> ArgumentParser:
@@ -32,9 +32,10 @@ def build_parser() -> ArgumentParser:
 
     _check(command("check", "report findings"))
     _summarize(command("summarize", "say what each method does"))
-    _question(command("aliases", "list the aliases of a variable"), "a variable")
+    _question(command("aliases", "list the other names of an object"), "a variable, a field or a call")
     _question(command("writers", "list what assigns a field or changes its object"), "a field")
     _question(command("flow", "list where an object ends up"), "a `new`, a call or a variable")
+    _rounds(command("rounds", "say whether the rounds of a loop or a stream's lambda are independent"))
     _diff(command("diff", "say how effects and findings differ from an older version"))
     _graph(command("graph", "print a method's heap graph as DOT"))
     _signatures(command("signatures", "write a library's effect signatures"))
@@ -51,6 +52,11 @@ def _check(parser: ArgumentParser) -> None:
     _paths(parser)
     _format(parser, "sarif", "github")
     _min_severity(parser)
+    parser.add_argument(
+        "--hints",
+        choices=("notable", "all"),
+        help="with --min-severity hint: only what names and text do not show, or all (default: all)",
+    )
     parser.add_argument("--fix", action="store_true", help="apply the safe fixes, then report what is left")
     parser.add_argument("--diff", action="store_true", help="print the fixes as a patch, and write nothing")
     parser.add_argument(
@@ -91,7 +97,9 @@ def _min_severity(parser: ArgumentParser) -> None:
 
 
 def _summarize(parser: ArgumentParser) -> None:
-    _paths(parser)
+    parser.add_argument(
+        "paths", nargs="+", type=_path_or_line, metavar="PATH", help="Java files or folders, or FILE:LINE"
+    )
     _format(parser)
     parser.add_argument("--method", metavar="NAME", help="only this method: put, Outer.put or a whole id")
     _analysis(parser)
@@ -100,6 +108,15 @@ def _summarize(parser: ArgumentParser) -> None:
 def _question(parser: ArgumentParser, subject: str) -> None:
     form = "FILE:LINE:COLUMN"
     parser.add_argument("place", type=_place(form), metavar=form, help=f"{subject}; numbers start at 1")
+    _format(parser)
+    _analysis(parser)
+
+
+def _rounds(parser: ArgumentParser) -> None:
+    form = "FILE:LINE"
+    parser.add_argument(
+        "place", type=_place(form), metavar=form, help="the line of a loop's keyword or an arrow"
+    )
     _format(parser)
     _analysis(parser)
 
@@ -159,6 +176,12 @@ def _place(form: str) -> Callable[[str], Place]:
         return Place(Path(file), tuple(map(int, numbers)))
 
     return read
+
+
+def _path_or_line(text: str) -> Place:
+    if _is_number(text.rpartition(":")[2]) and ":" in text and not os.path.lexists(text):
+        return _place("FILE:LINE")(text)
+    return Place(Path(text), ())
 
 
 def _is_number(text: str) -> bool:

@@ -29,12 +29,19 @@ from aliascope_server.cli.terminal import Painter, counted, progress_bar, say, s
 
 
 def summarize(arguments: Namespace) -> int:
-    paths = [source_path(path) for path in arguments.paths]
+    paths = [source_path(each.path) for each in arguments.paths if not each.numbers]
     workspace, name = open_workspace(arguments), arguments.method
+    lines = [(file_at(each, workspace), each.numbers[0]) for each in arguments.paths if each.numbers]
+    if lines and name is not None:
+        raise AliascopeError("--method and FILE:LINE both choose a method; give one of them")
     files = workspace.java_files(paths)
     with progress_bar() as progress:
-        methods, problems = workspace.summarize(files, name, progress)
-    tell(problems)
+        methods, problems = workspace.summarize(files, name, progress) if paths else ([], [])
+    for path, line in lines:
+        if (method := workspace.method_on_line(path, line)) is None:
+            raise AliascopeError(f"{shown_path(path)}:{line} is not in a method that could be analysed")
+        methods += [] if any(each.id == method.id for each in methods) else [method]
+    tell(problems if paths else workspace.problems())
     if name is not None and not methods:
         raise AliascopeError(f"no method is named `{name}` in {counted(len(files), 'file')}")
     if arguments.format == "json":
@@ -51,7 +58,9 @@ def aliases(arguments: Namespace) -> int:
     report = workspace.aliases(path, Position(line, column))
     tell(workspace.problems())
     if report is None:
-        raise AliascopeError(f"{shown_path(path)}:{line}:{column} is not on a variable that holds an object")
+        raise AliascopeError(
+            f"{shown_path(path)}:{line}:{column} is not on a variable, a field or a call that gives an object"
+        )
     if arguments.format == "json":
         print_json(json_reports.aliases_json(report))
     else:
@@ -85,6 +94,22 @@ def _answer(
         print_lines(text.answer_lines(answer, Sources(workspace.text), Painter()))
         sys.stdout.flush()
         say(f"`{answer.subject}` is {answer.summary}.", prefix="")
+    return 0
+
+
+def rounds(arguments: Namespace) -> int:
+    workspace = open_workspace(arguments)
+    path, (line,) = file_at(arguments.place, workspace), arguments.place.numbers
+    reports = workspace.rounds_on_line(path, line)
+    tell(workspace.problems())
+    if not reports:
+        raise AliascopeError(
+            f"{shown_path(path)}:{line} starts no loop, and no lambda of a stream or a collection"
+        )
+    if arguments.format == "json":
+        print_json({"loops": list(map(json_reports.rounds_json, reports))})
+    else:
+        print_lines(each for report in reports for each in text.rounds_lines(report, Painter()))
     return 0
 
 
@@ -137,6 +162,7 @@ COMMANDS: Final[dict[str, Callable[[Namespace], int]]] = {
     "aliases": aliases,
     "writers": writers,
     "flow": flow,
+    "rounds": rounds,
     "diff": diff,
     "graph": graph,
     "signatures": signatures,

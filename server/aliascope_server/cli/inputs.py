@@ -22,7 +22,8 @@ from aliascope_server.cli.terminal import counted, say
 
 def open_workspace(arguments: Namespace) -> Workspace:
     jobs = arguments.jobs or _cores()
-    return Workspace(Options(classpath=classpath(arguments), jobs=jobs, use_cache=not arguments.no_cache))
+    overrides = {"hints": getattr(arguments, "hints", None)}
+    return Workspace(Options(classpath(arguments), jobs, not arguments.no_cache, overrides))
 
 
 def _cores() -> int:

@@ -16,6 +16,7 @@ from aliascope.workspace import (
     MethodReport,
     Note,
     Problem,
+    RoundsReport,
 )
 from aliascope_server.cli.baseline import VERSION, fingerprint
 from aliascope_server.cli.sources import Sources
@@ -78,8 +79,13 @@ def method_json(method: MethodReport) -> Json:
         "purity": method.purity,
         "writes": method.writes,
         "effects": method.effects,
+        "reads": method.reads,
+        "deterministic": method.is_deterministic,
         "unseen": _notes(method.unseen),
+        "verdict": method.description,
         "because": _notes(method.witness),
+        "depends": method.dependence,
+        "depends_because": _notes(method.dependence_steps),
         "signature": method.signature,
         "parameters": [
             {"name": parameter.name, "read_only": parameter.read_only, "escape": parameter.escape}
@@ -99,7 +105,26 @@ def method_json(method: MethodReport) -> Json:
 
 
 def aliases_json(report: AliasReport) -> Json:
-    return {"variable": report.variable, "must": report.must, "may": report.may}
+    return {
+        "variable": report.variable,
+        "must": report.must,
+        "may": report.may,
+        "must_paths": report.must_paths,
+        "may_paths": report.may_paths,
+        "views": [{"of": view.of, "writable": view.is_writable} for view in report.views],
+        "remarks": report.remarks,
+    }
+
+
+def rounds_json(report: RoundsReport) -> Json:
+    return {
+        **_start(report.location),
+        "independent": report.is_independent,
+        "condition": report.condition or None,
+        "shared": [name.replace("`", "") for name in report.shared],
+        "message": report.description,
+        "related": _notes(report.steps),
+    }
 
 
 def answer_json(answer: Answer) -> Json:

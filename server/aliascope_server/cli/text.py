@@ -16,6 +16,7 @@ from aliascope.workspace import (
     Location,
     MethodReport,
     Problem,
+    RoundsReport,
     Severity,
 )
 from aliascope_server.cli.sources import Sources
@@ -100,6 +101,8 @@ def method_lines(method: MethodReport, paint: Painter) -> Iterator[str]:
         "verdict": [] if method.description == method.purity else [method.description],
         "because": [f"{place(note.location)}: {note.message}" for note in method.witness],
         "writes": list(method.writes),
+        "reads": list(method.reads),
+        "result": [method.dependence, *[f"{place(at)}: {words}" for at, words in method.dependence_steps]],
         "effects": [", ".join(method.effects)],
         "unseen": [f"{place(note.location)}: {note.message}" for note in method.unseen],
         "parameter": parameters,
@@ -115,7 +118,8 @@ def method_lines(method: MethodReport, paint: Painter) -> Iterator[str]:
 
 
 def _allocation(allocation: AllocationReport) -> str:
-    parts = [f"line {allocation.location.start.line}: {allocation.escape}"]
+    escape = "stays in the method" if allocation.escape == "captured" else allocation.escape
+    parts = [f"line {allocation.location.start.line}: {escape}"]
     if allocation.fits_stack:
         parts.append("could live on the stack")
     if allocation.captured_in:
@@ -125,10 +129,15 @@ def _allocation(allocation: AllocationReport) -> str:
 
 def alias_lines(report: AliasReport, paint: Painter) -> Iterator[str]:
     yield f"{paint('faint', place(report.location))}: {paint('strong', report.variable)}"
-    yield f"  must alias: {plain(', '.join(report.must)) or 'nothing'}"
-    yield f"  may alias:  {plain(', '.join(report.may)) or 'nothing'}"
+    yield f"  must alias: {plain(', '.join([*report.must, *report.must_paths])) or 'nothing'}"
+    yield f"  may alias:  {plain(', '.join([*report.may, *report.may_paths])) or 'nothing'}"
     for remark in report.remarks:
         yield f"  {plain(remark)}"
+
+
+def rounds_lines(report: RoundsReport, paint: Painter) -> Iterator[str]:
+    yield f"{paint('strong', place(report.location))}: {plain(report.description)}"
+    yield from (f"  {paint('faint', place(at))}: {plain(message)}" for at, message in report.steps)
 
 
 def answer_lines(answer: Answer, sources: Sources, paint: Painter) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""The hover: a variable's aliases, a field's writers, or a method's purity and writes.
+"""The hover: an object's other names, a field's writers, what a method does, or what a loop's rounds share.
 
 Its lines are first written as the engine writes messages: plain text, with the user's code between
 backticks. `to_markdown` then makes sure that none of it is read as markup.
@@ -7,23 +7,27 @@ backticks. `to_markdown` then makes sure that none of it is read as markup.
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Final
+from typing import Final, TypeVar
 from urllib.parse import quote
 
 from lsprotocol import types
 
-from aliascope.workspace import AliasReport, Answer, Location, MethodReport, Position
-from aliascope_server.lsp.scheduler import Scheduler
+from aliascope.workspace import AliasReport, Answer, Location, MethodReport, Position, RoundsReport
+from aliascope_server.lsp.scheduler import Priority, Scheduler
 from aliascope_server.lsp.session import Session
 from aliascope_server.markdown import on_one_line, to_markdown
 
+T = TypeVar("T")
+
 _PATIENT_SECONDS: Final = 1.0
 _HASTY_SECONDS: Final = 0.008
-_GLANCE_SECONDS: Final = 0.02
-_WRITERS_SECONDS: Final = 0.02
-"""Each hover gets further, since finished work is kept."""
+_EXTRA_SECONDS: Final = 0.02
+"""For each part that a hover can do without. Each hover gets further, since finished work is kept."""
+_READS_LATER: Final = "What it reads is still being worked out. Hover again."
+_BEYOND_JAVA: Final = re.compile(r"\.(<(?!outer)\w+>|_\+|_(?!\w))[^()|]*$")
 _NOT_YET: Final = "still analysing the code that this depends on. Hover again."
 _SO_FAR: Final = "That is known so far. The rest of what it calls is being analysed."
 _MOST_ITEMS: Final = 8
@@ -41,27 +45,61 @@ class Hovers:
         if not session.settings.switches["hover"]:
             return None
         workspace, attempt = session.workspace, self._scheduler.attempt
-        aliases = attempt(lambda: [workspace.aliases(path, position)], _PATIENT_SECONDS)
-        if aliases is None:
+        rounds = self._soon(lambda: [workspace.rounds_at(path, position)], self._patience(session, path))
+        if rounds is None:
             return _shown(session, [_NOT_YET])
-        lines = _alias_lines(aliases[0]) if aliases[0] else []
-        span = session.range(aliases[0].location) if aliases[0] else None
+        if rounds[0] is not None:
+            return _shown(session, _rounds_lines(rounds[0]), session.range(rounds[0].location))
+        method = self._method_lines(session, path, position)
+        found = attempt(
+            lambda: [workspace.aliases(path, position)], _EXTRA_SECONDS if method else _PATIENT_SECONDS
+        )
+        if found is None:
+            return _shown(session, method or [_NOT_YET])
+        aliases = found[0]
+        if aliases is not None and aliases.is_call:  # a result with no other name is not worth a hover
+            is_telling = aliases.must or aliases.must_paths or aliases.views
+            lines = method + (_alias_lines(aliases) if is_telling else [])
+            return _shown(session, lines) if lines else None
+        lines = _alias_lines(aliases) if aliases else method
+        span = session.range(aliases.location) if aliases else None
         if (field := attempt(lambda: workspace.field_at(path, position), _PATIENT_SECONDS)) is not None:
-            writers = attempt(lambda: workspace.writers(path, position), _WRITERS_SECONDS)
-            return _shown(
-                session, [*lines, _writers_line(field, writers)], span, _link(session, path, position)
-            )
-        if lines:
-            return _shown(session, lines, span)
+            writers = self._soon(lambda: workspace.writers(path, position), _EXTRA_SECONDS)
+            lines = [*lines, _writers_line(field, writers)]
+            return _shown(session, lines, span, _link(session, path, position))
+        return _shown(session, lines, span) if lines else None
+
+    def _patience(self, session: Session, path: Path) -> float:
         self._is_behind &= not session.has_hints.issuperset(session.documents)
-        is_hasty = self._is_behind and path not in session.has_hints
-        seconds = _HASTY_SECONDS if is_hasty else _PATIENT_SECONDS
-        method = attempt(lambda: [workspace.method_at(path, position)], seconds)
-        if method is not None:
-            return None if method[0] is None else _shown(session, _method_lines(method[0]))
-        self._is_behind = True
-        glance = attempt(lambda: workspace.glance_at(path, position), _GLANCE_SECONDS)
-        return _shown(session, [glance, _SO_FAR] if glance else [_NOT_YET])
+        return _HASTY_SECONDS if self._is_behind and path not in session.has_hints else _PATIENT_SECONDS
+
+    def _soon(self, work: Callable[[], T], seconds: float) -> T | None:
+        """What does not finish in time goes on in the background, so that the next hover has it."""
+        result = self._scheduler.attempt(work, seconds)
+
+        def finish() -> None:
+            work()
+
+        if result is None:
+            self._scheduler.submit("hover", Priority.OTHER_HINTS, finish)
+        return result
+
+    def _method_lines(self, session: Session, path: Path, position: Position) -> list[str]:
+        workspace, attempt = session.workspace, self._scheduler.attempt
+        found = attempt(lambda: [workspace.method_at(path, position, False)], self._patience(session, path))
+        if found is None:
+            self._is_behind = True
+            glance = attempt(lambda: workspace.glance_at(path, position), _EXTRA_SECONDS)
+            return [glance, _SO_FAR] if glance else [_NOT_YET]
+        if found[0] is None:
+            return []
+        whole = self._soon(lambda: workspace.method_at(path, position), _EXTRA_SECONDS)
+        return _method_lines(whole) if whole else [*_method_lines(found[0]), _READS_LATER]
+
+
+def _rounds_lines(report: RoundsReport) -> list[str]:
+    steps = [f"Line {at.start.line}: {message}" for at, message in report.steps[:_MOST_ITEMS]]
+    return [report.description, *steps]
 
 
 def _writers_line(field: str, writers: Answer | None) -> str:
@@ -104,20 +142,28 @@ def _shown(
 
 
 def _alias_lines(report: AliasReport) -> list[str]:
-    if not report.must and not report.may:
-        return [f"no other variable here is the same object as `{report.variable}`", *report.remarks]
-    lines = [f"aliases of `{report.variable}`"]
-    if report.must:
-        lines.append(f"Must be the same object: {_listed(report.must)}")
-    if report.may:
-        lines.append(f"May be the same object: {_listed(report.may)}")
-    return [*lines, *report.remarks]
+    must, may = (*report.must, *report.must_paths), (*report.may, *report.may_paths)
+    name, remarks = f"`{report.variable}`", list(report.remarks)
+    if must:
+        possibly = [f"It may also be {_listed(may)}."] if may else []
+        return [f"{name} is the same object as {_listed(must)}", *remarks[:1], *possibly, *remarks[1:]]
+    if report.views:
+        possibly = [f"It may be the same object as {_listed(may)}."] if may else []
+        return [name + remarks[0].removeprefix("It").removesuffix("."), *possibly, *remarks[1:]]
+    if may:
+        return [f"{name} may be the same object as {_listed(may)}", *remarks]
+    return [f"no other variable here is the same object as {name}", *remarks]
 
 
 def _method_lines(report: MethodReport) -> list[str]:
-    lines = [f"`{report.name}` {report.description}"]
-    if not all(f"`{written}`" in report.description for written in report.writes):
-        lines.append(f"Writes {_listed(report.writes)}")
+    if report.purity == "pure" and report.dependence:
+        lines = [f"`{report.name}` is pure; {report.dependence}"]
+    else:
+        lines = [f"`{report.name}` {report.description}"]
+        lines += [f"It {report.dependence}"] if report.reads or report.is_deterministic is not None else []
+    writes = list(dict.fromkeys(filter(None, map(_as_java, report.writes))))
+    if not all(f"`{written}`" in report.description for written in writes):
+        lines.append(f"Writes {_listed(writes)}")
     read_only = [parameter.name for parameter in report.parameters if parameter.read_only]
     if read_only and report.purity != "pure":
         lines.append(f"Only reads {_listed(read_only)}")
@@ -125,6 +171,11 @@ def _method_lines(report: MethodReport) -> list[str]:
         if names := [parameter.name for parameter in report.parameters if parameter.escape == escape]:
             lines.append(f"{verb} {_listed(names)}")
     return lines
+
+
+def _as_java(path: str) -> str:
+    """A write as far as Java can say it. Empty for static state that has no name."""
+    return "" if path.startswith("<") else _BEYOND_JAVA.sub("", path)
 
 
 def _listed(names: Sequence[str]) -> str:

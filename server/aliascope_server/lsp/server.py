@@ -5,6 +5,8 @@ from __future__ import annotations
 import logging
 import os
 import sys
+from concurrent.futures import Future, InvalidStateError
+from contextlib import suppress
 from typing import Final, NoReturn
 
 from lsprotocol import types
@@ -22,6 +24,7 @@ from aliascope_server.lsp.questions import ACTION_KIND, LIST_PLACES
 from aliascope_server.lsp.requests import Requests
 from aliascope_server.lsp.scheduler import Scheduler
 from aliascope_server.lsp.session import Session
+from aliascope_server.lsp.settings import Settings, editor_options
 from aliascope_server.lsp.status import Status
 from aliascope_server.lsp.synchronization import Synchronization
 from aliascope_server.lsp.views import GO_TO
@@ -50,6 +53,7 @@ class _Lifecycle:
     def __init__(self, connection: Connection) -> None:
         self.is_shut_down = False
         self._is_initialized = False
+        self._parts: tuple[Scheduler, Workspace] | None = None
         self._connection = connection
         connection.refusal = JsonRpcException("Send initialize first.", types.ErrorCodes.ServerNotInitialized)
         connection.on(types.INITIALIZE, None, self._initialize)
@@ -64,7 +68,7 @@ class _Lifecycle:
         connection, client = self._connection, Client(lookup(request, "capabilities"))
         status = Status(connection, client)
         scheduler = Scheduler(status.failed)
-        session = Session(client, Workspace(), status)
+        session = Session(client, Workspace(editor_options(Settings())), status)
         session.workspace.should_stop = scheduler.should_stop
         publisher = Publisher(connection, scheduler, session)
         documents = Documents()
@@ -79,12 +83,25 @@ class _Lifecycle:
         connection.on(types.INITIALIZED, None, initialized)
         connection.refusal = None
         self._is_initialized = True
+        self._parts = scheduler, session.workspace
         scheduler.start()
         return types.InitializeResult(_capabilities(client), types.ServerInfo("Aliascope", __version__))
 
-    def _shut_down(self, _: object) -> None:
+    def _shut_down(self, _: object) -> Future[None]:
         self.is_shut_down = True
         self._connection.refusal = JsonRpcInvalidRequest("The server is shutting down.")
+        assert self._parts is not None
+        (scheduler, workspace), done = self._parts, Future[None]()
+
+        def save() -> None:
+            try:
+                workspace.save_results()
+            finally:
+                with suppress(InvalidStateError):  # The client cancelled it meanwhile.
+                    done.set_result(None)
+
+        scheduler.change(done, save)
+        return done
 
 
 def _capabilities(client: Client) -> types.ServerCapabilities:

@@ -8,11 +8,11 @@ from pathlib import Path
 from cachetools import LRUCache
 from lsprotocol import types
 
-from aliascope.workspace import AliascopeError, Location, Options, Workspace
+from aliascope.workspace import AliascopeError, Location, Workspace
 from aliascope.workspace.storage.disk import read_text
 from aliascope_server.lsp.client import Client
 from aliascope_server.lsp.documents import Document
-from aliascope_server.lsp.settings import Settings
+from aliascope_server.lsp.settings import Settings, editor_options
 from aliascope_server.lsp.status import Status
 from aliascope_server.lsp.text import Text
 
@@ -59,7 +59,7 @@ class Session:
         previous, self.settings = self.settings, settings
         if settings.overrides != previous.overrides:
             self._closed_texts.clear()
-            self.workspace.configure(Options(overrides=settings.overrides))
+            self.workspace.configure(editor_options(settings))
 
     def has(self, path: Path) -> bool:
         return path in self.documents or path.is_file()

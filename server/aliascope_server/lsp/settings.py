@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Final
 
+from aliascope.workspace import Options
+
 SECTION: Final = "aliascope"
 
 _SWITCHES: Final = {"hover": True, "codeLens": True, "inlayHints": False, "wholeWorkspace": False}
@@ -17,6 +19,11 @@ class Settings:
     switches: Mapping[str, bool] = field(default_factory=_SWITCHES.copy)
     overrides: Mapping[str, object] = field(default_factory=dict)
     faults: tuple[str, ...] = ()
+
+
+def editor_options(settings: Settings) -> Options:
+    """An editor shows hints unasked, so by default only the notable ones."""
+    return Options(overrides=settings.overrides, defaults={"hints": "notable"})
 
 
 def read_settings(value: object) -> Settings | None:

@@ -7,6 +7,7 @@ considered, so a volatile field never is available.
 
 from __future__ import annotations
 
+from aliascope.analyses.aliases.memory import Fact
 from aliascope.analyses.aliases.objects import NO_NUMBER, Value
 from aliascope.analyses.aliases.walk import Pass, Walk
 from aliascope.analyses.heap.graph import OverBudgetError
@@ -46,6 +47,14 @@ class AvailableLoads:
 
     def value(self, value: int) -> Value:
         return self._pass.values[value]
+
+    def facts_at(self, index: int) -> list[tuple[int, Fact, bool]]:
+        """At a probe: each fact with the number of its base, and whether it still holds."""
+        memory = self._pass.probed.get(index)
+        if memory is None:
+            return []
+        pairs = [pair for known in memory.facts.values() for pair in known.items()]
+        return [(base, fact, self._walk.fields.holds(fact, memory)) for base, fact in pairs]
 
     def is_never_taken(self, source: int, target: int) -> bool:
         """Whether control reaches the target block only by other edges."""

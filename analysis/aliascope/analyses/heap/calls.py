@@ -63,6 +63,8 @@ class CallSite:
         """The result nodes of the calls that it leaves to the caller, who also learns what those throw."""
         self.imported: dict[int, tuple[str, Node]] = {}
         """For each inside node that came from a summary, the callee and the node's name there."""
+        self.invoked: list[tuple[str, list[int], int]] = []
+        """While the graph is traced: each callee that ran here, with its arguments and its result."""
         self.graph = graph
         self.summary_of = summary_of
         self._activations: dict[tuple[str, bool, bool], _Activation] = {}
@@ -106,6 +108,12 @@ class CallSite:
     def invoke(
         self, callee: str, arguments: list[int], updates: dict[tuple[int, Field], int] | None = None
     ) -> int:
+        result = self._invoke(callee, arguments, updates)
+        if self.graph.trace is not None:
+            self.invoked.append((callee, arguments, result))
+        return result
+
+    def _invoke(self, callee: str, arguments: list[int], updates: dict[tuple[int, Field], int] | None) -> int:
         graph = self.graph
         summary = self.summary_of(callee)
         if summary.is_unknown:

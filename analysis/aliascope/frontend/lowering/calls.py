@@ -53,7 +53,8 @@ def qualifier(frame: Frame, node: Node) -> Qualifier:
                 steps.append((node, children))
                 node = children[0]
                 continue
-            found = _settled(frame, _unqualified_call(frame, node, children, 0))
+            called = _unqualified_call(frame, node, children, 0)
+            found = _settled(frame, _probed(frame, node, children[0], called))
         elif kind == "super":
             found = names.super_(frame, frame.context)
         else:
@@ -88,7 +89,7 @@ def field_access(frame: Frame, node: Node) -> Expression:
 def invocation(frame: Frame, node: Node, flags: int = 0) -> Expression:
     children = tokens(node, 2)
     if len(children) == 2:
-        return _unqualified_call(frame, node, children, flags)
+        return _probed(frame, node, children[0], _unqualified_call(frame, node, children, flags))
     return _qualified_call(frame, qualifier(frame, children[0]), node, children, flags)
 
 
@@ -107,7 +108,13 @@ def _qualified_call(
     if name == LATE_SUPER and isinstance(found, Expression):
         call_other_constructor(frame, True, arguments, frame.convert(found, found.type))
         return Expression(VOID, NO_VALUE)
-    return call_through(frame, found, name, arguments)
+    return _probed(frame, node, children[-2], call_through(frame, found, name, arguments))
+
+
+def _probed(frame: Frame, node: Node, name: Node, result: Expression) -> Expression:
+    if frame.unit.probe >= 0:
+        frame.probe_expression(node, name, result.value)
+    return result
 
 
 def call_through(

@@ -35,6 +35,7 @@ from aliascope.ir.instructions import (
     Copy,
     Dispatch,
     Load,
+    Mention,
     Method,
     Probe,
     Store,
@@ -344,10 +345,20 @@ class Frame:
 
     def mention(self, local: Local, name: Node, value: int) -> None:
         """When probing, note that `local` occurs at `name`, where it holds `value`."""
-        span = (name.start_byte - self.unit.start, name.end_byte - self.unit.start)
-        self.unit.mentions.setdefault((local.name, local.offset), set()).add(span)
-        if self.probe(name, local.name, value):
-            self.unit.probed_scope[local.name] = local.offset
+        if self.builder.types[value] not in PRIMITIVE_CODES:
+            self._emit_at(name, Mention(NO_VALUE, value, local.name))
+        self.probe(name, local.name, value)
+
+    def probe_expression(self, whole: Node, focus: Node, value: int) -> None:
+        """When probing, for a field or a call, which goes by its text."""
+        if value != NO_VALUE and focus.start_byte <= self.unit.probe <= focus.end_byte:
+            self.probe(focus, " ".join(self.unit.text(whole).split()).replace(" .", "."), value)
+
+    def _emit_at(self, node: Node, instruction: Mention | Probe) -> None:
+        origin = self.builder.origin
+        self.at(node, node)
+        self.builder.emit(instruction)
+        self.builder.origin = origin
 
     def _visible_locals(self) -> list[Local]:
         """This body's, then those around each local class that no field or nearer local hides."""
@@ -364,23 +375,18 @@ class Frame:
             context = context.parent
         return list(visible.values())
 
-    def probe(self, node: Node, name: str, value: int) -> bool:
+    def probe(self, node: Node, name: str, value: int) -> None:
         """Emit the probe, if the cursor is on `node` and `value` is a reference."""
         if (
             not node.start_byte <= self.unit.probe <= node.end_byte
             or self.builder.types[value] in PRIMITIVE_CODES
         ):
-            return False
+            return
         values = {name: value}
         for local in self._visible_locals():
-            self.unit.probed_scope[local.name] = local.offset
             if local.name != name and local.erased not in PRIMITIVE_CODES and local.writes:
                 values[local.name] = self.read(local)
-        origin = self.builder.origin
-        self.at(node, node)
-        self.builder.emit(Probe(NO_VALUE, tuple(values.values()), tuple(values)))
-        self.builder.origin = origin
-        return True
+        self._emit_at(node, Probe(NO_VALUE, tuple(values.values()), tuple(values)))
 
     def finish(self) -> tuple[Body, SourceMap]:
         body, spans = self.builder.finish(self.id, self.kind, self.has_receiver)

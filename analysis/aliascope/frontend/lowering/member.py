@@ -41,8 +41,6 @@ class Lowered:
     """For the id of each lambda and method reference, the interface that it implements, or `?`."""
     names: tuple[str, ...] = ()
     """What was looked up in the class table, found or not. The result holds until one of these changes."""
-    occurrences: dict[str, tuple[tuple[int, int], ...]] = field(default_factory=dict)
-    """The ranges at which each local that the probe names is written."""
     problem: str = ""
     """Why there are no bodies, as in "It was skipped because ..."."""
 
@@ -126,8 +124,6 @@ def lower_member(file: SourceFile, member: Member, table: ClassTable, probe: int
         for id_, frame in {frame.id: frame for frame in unit.frames}.items():
             lowered.bodies[id_], lowered.source_maps[id_] = frame.finish()
         lowered.interfaces = unit.interfaces
-        for local in unit.probed_scope.items():
-            lowered.occurrences[local[0]] = tuple(sorted(unit.mentions.get(local, ())))
     unit.release()
     return lowered
 

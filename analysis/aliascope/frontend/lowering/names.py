@@ -112,7 +112,7 @@ def load(frame: Frame, cell: Cell, whole: Node, focus: Node) -> Expression:
     instruction = Load(builder.value(erased_name(cell.type)), cell.base, cell.field)
     value = builder.emit_throwing(instruction) if cell.may_throw else builder.emit(instruction)
     if frame.unit.probe >= 0 and not cell.field.is_ghost:
-        frame.probe(focus, " ".join(frame.unit.text(whole).split()), value)
+        frame.probe_expression(whole, focus, value)
     return Expression(cell.type, value)
 
 

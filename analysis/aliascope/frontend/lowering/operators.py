@@ -241,7 +241,10 @@ def assignment(frame: Frame, node: Node) -> Expression:
     place, name = _place(frame, left)
     operator = sign.type[:-1]
     if not operator:
-        return _write(frame, place, node, name, frame.assigned(right, place.type))
+        written = _write(frame, place, node, name, frame.assigned(right, place.type))
+        if frame.unit.probe >= 0 and isinstance(place, Cell) and not place.field.is_ghost:
+            frame.probe_expression(left, name, written.value)
+        return written
     old, operand = _read(frame, place, left, name), frame.standalone(right)
     frame.at(node, sign)
     if operator == "+" and _is_concatenation(old.type, operand.type):

@@ -60,9 +60,6 @@ class Unit:
         """A body that is lowered more than once has several. The last one counts."""
         self.local_classes: dict[str, Context] = {}
         self.interfaces: dict[str, str] = {}
-        self.mentions: dict[tuple[str, int], set[tuple[int, int]]] = {}
-        """When probing, the ranges at which each local occurs, by its name and where it is declared."""
-        self.probed_scope: dict[str, int] = {}
         self.depth = 0
         self._lambda_ids: dict[int, str] = {}
         self._lambda_counts: dict[str, int] = {}

@@ -22,7 +22,7 @@ from aliascope.workspace.context import RuleContext
 from aliascope.workspace.engines import Engines
 from aliascope.workspace.projects.sources import package_in, package_of
 from aliascope.workspace.queries.following import declared_fields, field_name
-from aliascope.workspace.queries.methods import method_reports
+from aliascope.workspace.queries.methods import effects_report
 from aliascope.workspace.results import (
     Change,
     CheckReport,
@@ -139,7 +139,7 @@ def _methods(context: RuleContext, path: Path) -> list[_Method]:
         ]
         callees.setdefault(MethodId.parse(body.id).member, set()).update(targets)
     methods = []
-    for report in method_reports(context, path, False, None):
+    for report in context.describe_bodies(path, lambda body: [effects_report(body, context, False)]):
         found, source_map = context.engine.sources.member_of(report.id), context.source_map(report.id)
         body_of = program.body(report.id)
         if report.kind != "lambda" and found and source_map and body_of:

@@ -97,14 +97,16 @@ def _object_nodes(
 ) -> list[GraphNode]:
     graph, body = solution.graph, solution.body
     namer, leaving = Namer(body, context, PathFinder(loads_of(solution))), exits(solution)
-    mutated = {number for number, _ in graph.writes}
+    mutated: dict[int, int] = {}
+    for (number, _), (_, cause) in graph.writes.items():
+        mutated[number] = min(cause.instruction, mutated.get(number, cause.instruction))
     nodes: list[GraphNode] = []
     for number in shown:
         node = graph.nodes[number]
         notes = ["mutated"] if number in mutated else []
         route = leaving[number].route if number in leaving else Route.CAPTURED
         if node.is_inside or route is not Route.CAPTURED:
-            notes.append(route.value)
+            notes.append("stays in the method" if route is Route.CAPTURED else route.value)
         if node.is_inside:
             kind, label = "inside", "lambda" if node.closure else f"new {simple_name(node.type)}"
         elif node.kind in (PARAMETER, STATIC):
@@ -115,5 +117,6 @@ def _object_nodes(
         else:
             kind, label = "load", _label(node.path[-1])
         index = DECLARATION if kind == "parameter" else sites.get(number, DECLARATION)
-        nodes.append(GraphNode(f"n{number}", label, kind, tuple(notes), context.locate(Site(body.id, index))))
+        place = context.locate(Site(body.id, mutated.get(number, index)))
+        nodes.append(GraphNode(f"n{number}", label, kind, tuple(notes), place))
     return nodes

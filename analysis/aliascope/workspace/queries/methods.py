@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Final
 
@@ -9,6 +10,7 @@ from aliascope.analyses.heap.analysis import HEAP, signature_of
 from aliascope.analyses.heap.escape import Exit
 from aliascope.analyses.heap.facts import HeapFacts
 from aliascope.analyses.heap.purity import Purity, changeable_parameters, purity_of, visible_effects
+from aliascope.analyses.reads.determinism import dependence_of
 from aliascope.analyses.signatures.joining import without_doubts
 from aliascope.analyses.signatures.notation import notation
 from aliascope.analyses.signatures.words import in_words
@@ -16,9 +18,11 @@ from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.instructions import Call, Dispatch, Route
 from aliascope.ir.method_ids import MethodId
 from aliascope.ir.source_map import WRITTEN, SourceMap
-from aliascope.rules.escape import written_allocations
-from aliascope.rules.messages.heap import method_name, write_paths
+from aliascope.rules.escape import supplies_exception, written_allocations
+from aliascope.rules.messages.heap import method_name, reason_steps, write_paths
+from aliascope.rules.messages.reads import dependence_phrase, dependence_steps, read_paths
 from aliascope.rules.messages.verdicts import effect_names, unseen_steps, verdict_phrase, verdict_steps
+from aliascope.rules.notable import notable_exit, notable_phrase, notable_reasons
 from aliascope.rules.rule import DECLARATION, Site
 from aliascope.workspace.context import RuleContext
 from aliascope.workspace.results import (
@@ -59,6 +63,18 @@ def verdict(body: Body, context: RuleContext) -> Verdict:
     )
 
 
+def notable_verdict(body: Body, context: RuleContext) -> Verdict | None:
+    """Only what the method's name and text do not show."""
+    facts = visible_effects(body, context.program)
+    reasons = notable_reasons(body, facts, context) if facts else []
+    if facts is None or not reasons:
+        return None
+    witness = context.notes(reason_steps(reasons[0], context))
+    place = _locate(context, Site(body.id, DECLARATION))
+    phrase = notable_phrase(body, facts, reasons, context)
+    return Verdict(place, Purity.IMPURE.value, phrase, witness[-1].location if witness else None)
+
+
 def method_reports(
     context: RuleContext, path: Path, find_captures: bool, name: str | None
 ) -> list[MethodReport]:
@@ -80,6 +96,18 @@ def _is_named(body: Body, name: str) -> bool:
 
 
 def method_report(body: Body, context: RuleContext, find_captures: bool) -> MethodReport:
+    dependence = dependence_of(body, context.program)
+    return replace(
+        effects_report(body, context, find_captures),
+        reads=read_paths(body, dependence, context),
+        is_deterministic=dependence.is_deterministic,
+        dependence=dependence_phrase(body, dependence, context),
+        dependence_steps=context.notes(dependence_steps(body, dependence, context)),
+    )
+
+
+def effects_report(body: Body, context: RuleContext, find_captures: bool) -> MethodReport:
+    """Without what the method reads, which takes an analysis of its own."""
     facts, source_map = visible_effects(body, context.program), context.source_map(body.id)
     assert source_map is not None
     signature = signature_of(body.id, context.program.summary(HEAP, body.id), context.program)
@@ -113,7 +141,9 @@ def method_report(body: Body, context: RuleContext, find_captures: bool) -> Meth
     )
 
 
-def allocations(body: Body, context: RuleContext, find_captures: bool) -> tuple[AllocationReport, ...]:
+def allocations(
+    body: Body, context: RuleContext, find_captures: bool, only_notable: bool = False
+) -> tuple[AllocationReport, ...]:
     source_map = context.source_map(body.id)
     written = written_allocations(body, source_map) if source_map else []
     facts = context.program.facts(HEAP, body.id) if written else None
@@ -121,10 +151,14 @@ def allocations(body: Body, context: RuleContext, find_captures: bool) -> tuple[
     for copies in written:
         routes = {index: facts.allocations[index].route if facts else Route.UNKNOWN for index in copies}
         index = next((index for index in copies if routes[index] is not Route.CAPTURED), copies[0])
+        if only_notable and not (facts and notable_exit(body, index, facts, context)):
+            continue
         fits_stack = routes[index] is Route.CAPTURED and not any(_is_in_loop(body, each) for each in copies)
         callers = _capturing_callers(body, index, facts, context) if facts and find_captures else ()
         place = _locate(context, Site(body.id, index))
-        reports.append(AllocationReport(place, routes[index].value, fits_stack, callers))
+        is_thrown = routes[index] is Route.RETURNED and supplies_exception(body, context.program)
+        route = Route.THROWN if is_thrown else routes[index]
+        reports.append(AllocationReport(place, route.value, fits_stack, callers))
     return tuple(reports)
 
 
