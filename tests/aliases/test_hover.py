@@ -88,7 +88,7 @@ def test_aliases(statements, must, may):
             ["passed as `p` or read from the field `inner`", "outside"],
         ),
         ("Box a = null; look(^a);", ["It is `null`."]),
-        ("Reader r = new FileReader(s); if (flag) r.close(); ^r.toString();", ["", "", "`open` or `closed`"]),
+        ("Reader r = new FileReader(s); if (flag) r.close(); ^r.toString();", ["", "", "closed or open"]),
     ],
 )
 def test_remarks(statements, remarks):
@@ -108,7 +108,7 @@ def test_a_jar_is_known_by_its_signatures():
 
 def test_the_state_of_an_iterator_follows_the_branch():
     report = hover("Iterator<String> it = List.of(s).iterator(); if (it.hasNext()) ^it.next();")
-    assert "Its state in the protocol `has-next` is `ready`." in report.remarks
+    assert "It is known to have an element left here." in report.remarks
 
 
 def test_occurrences_mark_the_variable_and_its_aliases():

@@ -38,9 +38,9 @@ class SlowHints(Workspace):
             self._hold()
         return super().diagnostics(path, min_severity)
 
-    def method_at(self, path, position):
+    def method_at(self, path, position, with_reads=True):
         self._hold()
-        return super().method_at(path, position)
+        return super().method_at(path, position, with_reads)
 
 
 class Rig:

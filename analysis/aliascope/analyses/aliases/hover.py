@@ -203,20 +203,22 @@ def _named_views(
 
 
 def _view_remark(probed: Probed, name: str, view: View) -> str:
+    if view.is_cursor:
+        return f"It {_view_words(view)} `{name}`, from line {probed.line_of(view.made_at)} on."
     link = "changing it changes" if view.is_writable else "it shows each change to"
-    return (
-        f"It {_view_words(view)} of `{name}`, made on line {probed.line_of(view.made_at)}: {link} `{name}`."
-    )
+    return f"It {_view_words(view)} `{name}`, made on line {probed.line_of(view.made_at)}: {link} `{name}`."
 
 
 def _view_words(view: View) -> str:
-    return f"{'is' if view.is_certain else 'may be'} a {'view' if view.is_writable else 'read-only view'}"
+    if view.is_cursor:
+        return "runs over" if view.is_certain else "may run over"
+    return f"{'is' if view.is_certain else 'may be'} a {'view' if view.is_writable else 'read-only view'} of"
 
 
 def _viewers(body: Body, variable: str, held: dict[str, int], flow: AliasFlow, program: Program) -> list[str]:
     """The variables that are views of the object."""
     return [
-        f"`{name}` {_view_words(view)} of it."
+        f"`{name}` {_view_words(view)} it."
         for name, value in held.items()
         if name != variable
         for view in views_of(body, value, flow, program)

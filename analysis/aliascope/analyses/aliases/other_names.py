@@ -19,6 +19,7 @@ from aliascope.ir.program import Program
 _LONGEST_PATH: Final = 4
 _DEEPEST_VIEW: Final = 4
 _ITERATOR: Final = "java.util.Iterator"
+_CURSORS: Final = (_ITERATOR, "java.util.Enumeration", "java.util.stream.BaseStream")
 
 
 class PathAlias(NamedTuple):
@@ -40,6 +41,8 @@ class View(NamedTuple):
     is_writable: bool
     is_certain: bool
     made_at: int
+    is_cursor: bool
+    """Whether it is an iterator or a stream."""
 
 
 def path_aliases(body: Body, index: int, flow: AliasFlow, program: Program) -> list[PathAlias]:
@@ -134,9 +137,12 @@ def views_of(body: Body, value: int, flow: AliasFlow, program: Program, depth: i
             view = view._replace(is_certain=view.is_certain and len(roots) == 1)
             found.append(view)
             for behind in views_of(body, view.of, flow, program, depth + 1) if not view.path else ():
-                is_writable, is_certain = view.is_writable and behind.is_writable, view.is_certain
+                is_writable = view.is_writable and behind.is_writable
+                is_certain = view.is_certain and behind.is_certain
                 found.append(
-                    behind._replace(is_writable=is_writable, is_certain=is_certain and behind.is_certain)
+                    view._replace(
+                        of=behind.of, path=behind.path, is_writable=is_writable, is_certain=is_certain
+                    )
                 )
     return found
 
@@ -156,6 +162,7 @@ def _made_views(body: Body, value: int, program: Program) -> list[View]:
     is_only = made.dest != value or len(starts) == len(summary.returned)
     type_ = body.types[value]
     links = [pair for start in starts for pair in _links(summary, start, type_, program)]
+    is_cursor = any(program.is_subtype(type_, each) for each in _CURSORS)
     found = []
     for target, is_writable in links:
         path = "".join([_step(field) for field in target.path])
@@ -166,7 +173,7 @@ def _made_views(body: Body, value: int, program: Program) -> list[View]:
             of = made.operands[int(target.root)]
         else:
             continue
-        found.append(View(of, path, is_writable, is_only and len(links) == 1, index))
+        found.append(View(of, path, is_writable, is_only and len(links) == 1, index, is_cursor))
     return found
 
 
