@@ -18,19 +18,14 @@ COMPILED = (
     "analyses/calls/*.py",
     "analyses/heap/*.py",
     "analyses/aliases/*.py",
+    "analyses/fields/*.py",
+    "analyses/effects/*.py",
     "analyses/feasibility/*.py",
     "analyses/typestate/*.py",
     "analyses/contexts/protocols/*.py",
     "incremental/*.py",
     *(f"workspace/{name}.py" for name in ("dispatch", "engine", "sources")),
 )
-SETUP = """
-from mypyc.build import mypycify
-from setuptools import setup
-
-modules = mypycify({files!r}, opt_level={level!r}, debug_level="0", multi_file=True, group_name="aliascope")
-setup(name="aliascope", packages=[], ext_modules=modules)
-"""
 
 
 class CompilingHook(BuildHookInterface):
@@ -48,12 +43,8 @@ class CompilingHook(BuildHookInterface):
         package = shutil.copytree(Path(self.root, "analysis", "aliascope"), self.work / "aliascope")
         sources = [path for pattern in COMPILED for path in sorted(package.glob(pattern))]
         files = [path.relative_to(self.work).as_posix() for path in sources if path.stem != "__init__"]
-        (self.work / "setup.py").write_text(
-            SETUP.format(files=files, level=os.environ.get("MYPYC_OPT_LEVEL", "2")), encoding="utf-8"
-        )
-        subprocess.run(
-            [sys.executable, "setup.py", "-q", "build_ext", "--inplace"], cwd=self.work, check=True
-        )
+        script = Path(self.root, "scripts", "compile_engine.py")
+        subprocess.run([sys.executable, script, *files], cwd=self.work, check=True)
         binaries = f"*{EXTENSION_SUFFIXES[0]}"
         for path in [*self.work.glob(binaries), *package.rglob(binaries)]:
             build_data["force_include"][str(path)] = path.relative_to(self.work).as_posix()

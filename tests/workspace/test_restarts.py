@@ -149,17 +149,21 @@ def test_each_way_of_learning_something_is_followed_there_and_back(change, tmp_p
 
 
 def test_a_question_whose_answer_stayed_is_followed_to_what_it_reads_now(tmp_path):
-    """After the first edit `one` spells the field's name, and after the second it stores there."""
+    """After the first edit `one` spells a method's name, and after the second it calls the method."""
     root = tmp_path / "src"
-    files = edited(ROSTER, "Roster", " = new ArrayList<>()", "")
-    spelling = edited(files, "Apart", "return 1;", "int names = 1; return 1;")
-    storing = edited(files, "Apart", "return 1;", "new Roster().names = List.of(); return 1;")
+    files = {
+        "Lists": """class Lists {
+            static String first(List<String> all) { return all.iterator().next(); }
+            String safe(List<String> all) { return all.isEmpty() ? "" : first(all); }
+        }""",
+        "Apart": "class Apart { void one(List<String> all) { } }",
+    }
     found = []
-    for each in (files, spelling, storing):
-        write(root, each)
+    for text in ("{ }", "{ int first; }", "{ Lists.first(all); }"):
+        write(root, edited(files, "Apart", "{ }", text))
         found.append(check(root))
         assert found[-1] == check(root, False)
-    assert [sum(x.rule == "immutable-modified" for x in each.diagnostics) for each in found] == [0, 0, 1]
+    assert [sum(x.rule == "unchecked-next" for x in each.diagnostics) for each in found] == [0, 0, 1]
 
 
 def test_a_setting_or_a_model_is_part_of_the_key(tmp_path, work):

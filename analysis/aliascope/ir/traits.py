@@ -1,9 +1,9 @@
 """What a library model may say of a method beyond its statements. docs/models.md explains each."""
 
-from enum import Enum
+from enum import StrEnum
 
 
-class Trait(Enum):
+class Trait(StrEnum):
     """What a model says of its method besides the effect on the heap."""
 
     VALIDATES = "validates"

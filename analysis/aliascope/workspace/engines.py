@@ -63,12 +63,14 @@ class Engines:
         """Read the worlds of these files.
 
         Where most of a world is to be checked, its engine expects no edit, and is replaced if one comes.
+        A workspace that has buffers does expect edits.
         """
         worlds: dict[World, list[Path]] = {}
         for path in files:
             worlds.setdefault(self.projects.project_of(path).world_of(path), []).append(path)
         for world, paths in worlds.items():
-            if world not in self.loaded and (is_whole or 2 * len(paths) > len(world.files)):
+            is_most = 2 * len(paths) > len(world.files) and not self.documents.buffers
+            if world not in self.loaded and (is_whole or is_most):
                 self.documents.keep_few_trees()
                 loaded = self._load(self.projects.project_of(paths[0]), world, is_for_batch=True)
                 if jobs > 1:
