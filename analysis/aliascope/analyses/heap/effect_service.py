@@ -115,10 +115,10 @@ def complete_summary(call: Call, program: Program) -> Summary:
     callee, bounded = program.target(call).callee, summary_of_call(call, program)
     if bounded.writes or EffectKind.UNKNOWN not in bounded.effects:
         return bounded
-    return program.summary(HEAP, callee) if program.cached(_is_cheap_to_prove, callee) else bounded
+    return program.summary(HEAP, callee) if program.cached(is_cheap_to_prove, callee) else bounded
 
 
-def _is_cheap_to_prove(callee: str, program: Program) -> bool:
+def is_cheap_to_prove(callee: str, program: Program) -> bool:
     seen, pending = {callee}, [callee]
     for method_id in pending:  # grows while it is walked
         body = program.body(method_id)

@@ -24,6 +24,7 @@ from aliascope.analyses.shapes.heap import (
     surrender,
     targets,
 )
+from aliascope.analyses.shapes.lookout import Lookout
 from aliascope.analyses.shapes.names import (
     FIRST_OBJECT,
     PLAIN,
@@ -48,6 +49,13 @@ class Access:
         self.exposed: set[Kind] = set()
         """The kinds of object that were handed to unseen code, which may call their methods."""
         self.allocations: dict[Kind, set[tuple[str, int]]] = {}
+        self.lookout = Lookout({})
+        self.is_frugal = False
+        """Whether to do without the points-to summaries that would take long."""
+        self.has_stored = False
+        """Whether a pointer was stored in an object that is not unknown."""
+        self.has_lost_sight = False
+        """Whether unseen code ran, or a pointer was stored in an unknown object."""
         self.budget = budget
         self.program = program
         self._static_owner = static_owner
@@ -89,7 +97,7 @@ class Access:
 
     def run_unseen_code(self, heap: Heap, arguments: list[int]) -> Heap:
         """It may do anything to what these roots and, by calling back, the static fields lead to."""
-        names = self.names
+        names, self.has_lost_sight = self.names, True
         statics = [slot for slot in roots(heap) if names.sorts[slot] is Sort.STATIC]
         heap = self.escape(heap, arguments + statics)
         return point(heap, names.lost_statics, UNKNOWN) if self._static_owner else heap
@@ -124,8 +132,10 @@ class Access:
         for focused, node in self._focus(heap, base, _owner(field)):
             if node >= FIRST_OBJECT and self._is_seen(field):
                 slot = slot_of(node, self.names.field(field))
+                self.has_stored = True
                 found.append(copy(self.names, clear(focused, frozenset([slot])), value, slot))
             else:
+                self.has_lost_sight = True
                 found.append(self.escape(focused, [value]))
         return found
 
@@ -143,11 +153,13 @@ class Access:
         """Into one of the objects that the base may point to."""
         heap, holders = self._holders(heap, base, field, is_write=True)
         if any(node < FIRST_OBJECT or not self._is_seen(actual) for node, actual in holders):
+            self.has_lost_sight |= not field.is_ghost
             heap = self.escape(heap, [value])
         stored = heap
         for node, actual in holders:
             if node >= FIRST_OBJECT and node in heap:
                 slot = slot_of(node, self.names.field(actual))
+                self.has_stored |= actual not in FORWARDING
                 stored = join(stored, copy(self.names, heap, value, slot))
         return stored
 

@@ -47,8 +47,9 @@ class ShapeDomain(Domain[Heap, Frame]):
         self._watched = watched
         self._leads = leads
         self._locals: dict[str, Locals] = {}
-        self._relevance = Relevance(program, leads)
+        self._relevance = Relevance(program, leads, access.is_frugal)
         self._selected: dict[tuple[str, int, int], tuple[str, ...]] = {}
+        self._ignored: dict[tuple[str, int], bool] = {}
         self._running_models: list[str] = []
 
     def join(self, first: Heap, second: Heap) -> Heap:
@@ -56,7 +57,7 @@ class ShapeDomain(Domain[Heap, Frame]):
         return join(first, second)
 
     def analyse_body(self, body: Body, state: list[Heap], calls: Calls[Heap]) -> list[Heap]:
-        access, names = self._access, self._names
+        access, names, body = self._access, self._names, self._own(body)
         locals_ = self._locals_of(body)
         outer_models, self._running_models = self._running_models, []
         try:
@@ -112,7 +113,10 @@ class ShapeDomain(Domain[Heap, Frame]):
     def project(self, site: CallSite, callees: list[str], model: Heap) -> tuple[Heap, Frame]:
         self._budget.spend(3 * size(model))
         names, call = self._names, site.call
-        arguments = [self._root(site, operand) for operand in call.operands]
+        arguments = [
+            names.constant if all(self._ignores(each, at) for each in callees) else self._root(site, operand)
+            for at, operand in enumerate(call.operands)
+        ]
         if all(self._relevance.is_inert(callee) for callee in callees):
             entry = self._without(Sort.CUT, frames.project(names, model, arguments, frozenset())[0])
             return entry, Frame(model, {}, {}, is_whole=True)
@@ -146,6 +150,28 @@ class ShapeDomain(Domain[Heap, Frame]):
         heap = frames.extend(names, frame, exit_, names.result)
         return clear(copy(names, heap, names.result, dest), frozenset([names.result]))
 
+    def _ignores(self, callee: str, parameter: int) -> bool:
+        """Whether no pointer is read through it, as none is through the `this` of many a recursive helper.
+
+        The callee then need not see the whole structure of which it is given one part.
+        """
+        known = self._ignored.get((callee, parameter))
+        if known is None:
+            known, reached = True, [(callee, parameter)]
+            for method, position in reached:  # grows while it is walked
+                body = (
+                    self._program.body(method) if self._program.is_source(method_of(method).owner) else None
+                )
+                further = None
+                if body is not None and position < body.parameter_count and method not in self._watched:
+                    further = self._relevance.passes_on(self._own(body), position)
+                if further is None:
+                    known = False
+                    break
+                reached += [each for each in dict.fromkeys(further) if each not in reached]
+            self._ignored[callee, parameter] = known
+        return known
+
     def _passes_constant(self, site: CallSite, position: int) -> bool:
         operands = site.call.operands
         return position >= len(operands) or self._root(site, operands[position]) == self._names.constant
@@ -158,13 +184,17 @@ class ShapeDomain(Domain[Heap, Frame]):
         names = self._names
         return normalize(names, clear(heap, frozenset([r for r in roots(heap) if names.sorts[r] is sort])))
 
+    def _own(self, body: Body) -> Body:
+        probed = self._access.lookout.probed
+        return probed if probed is not None and probed.id == body.id else body
+
     def _locals_of(self, body: Body) -> Locals:
         found = self._locals.get(body.id)
         if found is None:
+            body, kept = self._own(body), self._watched.get(body.id, 0)
+            looked_at = self._access.lookout.points.get(body.id, {}).values()
             self._budget.spend(len(body.instructions))
-            found = self._locals[body.id] = Locals(
-                self._names, self._relevance, body, self._watched.get(body.id, 0)
-            )
+            found = self._locals[body.id] = Locals(self._names, self._relevance, body, kept, looked_at)
         return found
 
     def _root(self, site: CallSite, value: int) -> int:

@@ -10,7 +10,7 @@ which threw could reach.
 from __future__ import annotations
 
 import heapq
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Final
 
 from aliascope.analyses.contexts.domain import Calls, CallSite
@@ -32,8 +32,11 @@ _UNHURRIED_SHARE: Final = 5
 class Locals:
     """The roots of a body's values, and how long each is needed."""
 
-    def __init__(self, names: Names, relevance: Relevance, body: Body, kept: int) -> None:
-        needed, self.idle_calls = relevance.of_body(body, kept)
+    def __init__(
+        self, names: Names, relevance: Relevance, body: Body, kept: int, looked_at: Iterable[int]
+    ) -> None:
+        wanted = kept | sum({1 << value for value in looked_at})
+        needed, self.idle_calls = relevance.of_body(body, wanted)
         self.roots = [
             names.label(Sort.LOCAL, value) if value in needed else names.constant
             for value in range(len(body.types))
@@ -65,6 +68,7 @@ class Flow:
         self._locals = locals_
         self._roots = locals_.roots
         self._calls = calls
+        self._looked_at = access.lookout.points.get(body.id, {})
         self._budget = access.budget
         self._keeps_pointers = keeps_pointers
         self._known: list[dict[frozenset[int], Heap]] = [{} for _ in body.blocks]
@@ -167,6 +171,7 @@ class Flow:
 
     def _step(self, state: list[Heap], index: int, instruction: ir.Instruction) -> list[Heap]:
         if self._is_idle(index, instruction):
+            self._show(state, index)
             return self._without_dead(state, index) if self._uses_root(instruction) else state
         if isinstance(instruction, ir.Call):
             after = self._calls.analyse_call(CallSite(self._body, index, instruction), state)
@@ -176,7 +181,12 @@ class Flow:
         else:
             after = [changed for heap in state for changed in self._transfer(heap, index, instruction)]
         self._budget.spend(sum([size(heap) for heap in after]))
+        self._show(after, index)
         return self._without_dead(after, index)
+
+    def _show(self, state: list[Heap], index: int) -> None:
+        for heap in state if index in self._looked_at else ():
+            self._access.lookout.see(self._names, heap, self._roots[self._looked_at[index]])
 
     def _is_idle(self, index: int, instruction: ir.Instruction) -> bool:
         if isinstance(instruction, ir.Call):

@@ -10,6 +10,7 @@ from collections.abc import Collection
 from enum import IntEnum
 
 from aliascope.analyses.heap.analysis import HEAP
+from aliascope.analyses.heap.effect_service import is_cheap_to_prove
 from aliascope.analyses.shapes.access import is_tracked
 from aliascope.ir import instructions as ir
 from aliascope.ir.body import Body
@@ -29,10 +30,11 @@ class Footprint(IntEnum):
 
 
 class Relevance:
-    def __init__(self, program: Program, leads: Collection[str]) -> None:
+    def __init__(self, program: Program, leads: Collection[str], is_frugal: bool) -> None:
         """`leads` are the methods that lead to a watched one, whose calls always matter."""
         self._program = program
         self._leads = leads
+        self._is_frugal = is_frugal
         self._has_hidden_callers = any(_overrides_library(program, lead) for lead in sorted(leads))
         self._footprints: dict[str, Footprint] = {"": Footprint.CHANGES}
 
@@ -69,6 +71,16 @@ class Relevance:
                     pending += body.instructions[index].uses()
         return needed, idle
 
+    def passes_on(self, body: Body, parameter: int) -> list[tuple[str, int]] | None:
+        """The callees' parameters that get this one. None if the body itself needs its pointers."""
+        found: list[tuple[str, int]] = []
+        for use in [body.instructions[index] for index in body.users()[parameter]]:
+            if isinstance(use, ir.Call) and use.dispatch in (ir.Dispatch.SPECIAL, ir.Dispatch.STATIC):
+                found += [(use.method.id, at) for at, each in enumerate(use.operands) if each == parameter]
+            elif not isinstance(use, ir.Load | ir.Store) or is_tracked(self._program, use.field.type):
+                return None
+        return found
+
     def _matters_only_for_result(self, call: ir.Call) -> bool:
         kind, callee = self._program.target(call)
         if kind is not TargetKind.DIRECT and kind is not TargetKind.OVERRIDERS:
@@ -89,6 +101,8 @@ class Relevance:
 
     def _read_summary(self, callee: str) -> Footprint:
         program = self._program
+        if self._is_frugal and not program.cached(is_cheap_to_prove, callee):
+            return Footprint.CHANGES
         summary = program.summary(HEAP, callee)
         if (
             summary.is_unknown

@@ -17,6 +17,7 @@ from aliascope.analyses.shapes.access import Access, is_tracked
 from aliascope.analyses.shapes.domain import ShapeDomain
 from aliascope.analyses.shapes.folding import normalize
 from aliascope.analyses.shapes.heap import Heap, clear, point
+from aliascope.analyses.shapes.lookout import Lookout
 from aliascope.analyses.shapes.names import UNKNOWN, Kind, Sort
 from aliascope.analyses.shapes.regions import Layout, Pointers, Region, Shape, shape_of
 from aliascope.frontend.symbols.types import simple_name
@@ -62,13 +63,20 @@ class ShapeRun:
         leads: Collection[str],
         budget: Budget,
         heuristics: Heuristics = ALL_HEURISTICS,
+        lookout: Lookout | None = None,
     ) -> None:
-        """`watched` gives, for each method, the values to show and their names."""
+        """`watched` gives, for each method, the values to show and their names.
+
+        A run for a `lookout` has to be quick, so it is frugal.
+        """
         mains = [start for start in starts if is_main(start)]
         self._static_owner = method_of(mains[0]).owner if len(mains) == 1 == len(starts) else ""
         self._program = program
         self._watched = watched
         self._access = Access(program, budget, self._static_owner)
+        if lookout is not None:
+            self._access.lookout, self._access.is_frugal = lookout, True
+        self.names = self._access.names
         kept = {method: sum([1 << value for value in values]) for method, values in watched.items()}
         self._domain = ShapeDomain(program, self._access, kept, leads)
         self.budget = budget
@@ -92,12 +100,6 @@ class ShapeRun:
 
     def exit(self, method: str) -> Shape | None:
         return self._shape(method, self._domain.exits.get(method))
-
-    def any_exit(self) -> Shape | None:
-        """One graph for the returns of all the watched methods, whose values must have the same names."""
-        exits = self._domain.exits
-        joined = self._domain.join_all([exits[method] for method in sorted(exits)])
-        return self._shape(min(exits), joined[0]) if joined else None
 
     def _start(self, method: str) -> None:
         access, names = self._access, self._access.names

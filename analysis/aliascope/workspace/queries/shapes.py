@@ -1,19 +1,66 @@
-"""A method's shape graph, in the user's own names."""
+"""A method's shape graph, and what a hover says of shapes, in the user's own names."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 
+from aliascope.analyses.shapes.claims import Claim, field_claim, probed_claim
 from aliascope.analyses.shapes.regions import Layout, Region, Shape
 from aliascope.analyses.shapes.request import RESULT_NAME, Scope, Shapes, find_shapes
 from aliascope.frontend.symbols.types import simple_name
 from aliascope.ir.body import Body
 from aliascope.ir.dominators import Dominators
-from aliascope.ir.instructions import Return, method_of
+from aliascope.ir.fields import Field
+from aliascope.ir.instructions import Probe, Return, method_of
 from aliascope.rules.rule import DECLARATION, Context, Site
+from aliascope.workspace.context import RuleContext
 from aliascope.workspace.results import Graph, GraphEdge, GraphNode, Location
 
 _MAX_STARTS_NAMED = 3
+_MOST_FILES_SEARCHED = 100
+"""In a larger workspace, a hover does not look for the callers that lead from `main`."""
+_STRUCTURES = {
+    Layout.LIST: "a list of {} objects, with no cycle",
+    Layout.TREE: "a tree of {} objects, with no cycle and no shared node",
+    Layout.DAG: "a graph of {} objects with no cycle",
+}
+
+
+def field_shape(context: RuleContext, field: Field) -> str:
+    """A sentence on what is proven of the objects that a field leads to. Empty if nothing is."""
+    claim = context.program.cached(field_claim, (field, _is_small(context)))
+    return _sentence(claim, field.type, "between the calls of its object", context)
+
+
+def probed_shape(context: RuleContext, body: Body) -> str:
+    """The same for the variable under the cursor, in a body that was lowered for a hover."""
+    claim = probed_claim(body, _is_small(context), context.program)
+    probes = [each for each in body.instructions if isinstance(each, Probe) and each.names]
+    return _sentence(claim, body.types[probes[0].operands[0]], "", context) if probes else ""
+
+
+def _is_small(context: RuleContext) -> bool:
+    return len(context.engine.sources.file_names.get(None)) <= _MOST_FILES_SEARCHED
+
+
+def _sentence(claim: Claim | None, type_: str, when: str, context: RuleContext) -> str:
+    if claim is None:
+        return ""
+    if claim.layout is not None:
+        said = f"it leads to {_STRUCTURES[claim.layout].format(_classes(claim.linked))}"
+    else:
+        held = "values" if context.program.is_subtype(type_, "java.util.Map") else "elements"
+        said = f"its {_classes(claim.distinct)} {held} are distinct objects"
+    if claim.mains:
+        starts = [f"`{_spoken(*method_of(each)[:2])}`" for each in claim.mains]
+        when = f"in every run from {' or '.join(starts)}"
+    said = f"{when}, {said}." if when else f"{said}."
+    return said[0].upper() + said[1:]
+
+
+def _classes(names: tuple[str, ...]) -> str:
+    quoted = [f"`{simple_name(name)}`" for name in names]
+    return " and ".join(filter(None, [", ".join(quoted[:-1]), quoted[-1]]))
 
 
 def shape_graph(
