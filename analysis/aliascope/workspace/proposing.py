@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from functools import cache
 from itertools import accumulate
 from pathlib import Path
 from typing import Final
@@ -35,7 +36,8 @@ class Proposer:
         has_unseen_tests = not context.is_test and any(each.is_test and each.files for each in project.worlds)
         is_broken = any(each.file.has_errors for each in context.engine.sources.documents.values())
         self._sources = context.engine.sources
-        self._facts = FileFacts(self._file, context, not has_unseen_tests and not is_broken, self._bodies_in)
+        sees_packages = not has_unseen_tests and not is_broken
+        self._facts = FileFacts(self._file, context, sees_packages, self._bodies_in, cache(self._is_spelled))
 
     def spot(self, method_id: str, place: Location, steps: Iterable[Location] = ()) -> Spot:
         spans = [self._span(step) if step.path == self._path else None for step in steps]
@@ -63,6 +65,9 @@ class Proposer:
     def _bodies_in(self, member: Member) -> list[str]:
         lowered = self._sources.lowered.get(Home(str(self._path), member.key))
         return list(lowered.source_maps) if lowered else []
+
+    def _is_spelled(self, word: str) -> bool:
+        return any(word.encode() in each.file.data for each in self._sources.documents.values())
 
     def _span(self, location: Location) -> Span:
         return self._file.offset(*location.start), self._file.offset(*location.end)

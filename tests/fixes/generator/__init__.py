@@ -7,9 +7,9 @@ the way. Most rows are traps, which a careless fix would fall into. The same see
 import random
 from string import Template
 
-from tests.fixes.generator import leaks, locks, loops, refusals
+from tests.fixes.generator import checked, leaks, locks, loops, refusals
 
-_KINDS = (leaks, loops, locks, leaks, loops, refusals)
+_KINDS = (leaks, loops, locks, leaks, loops, refusals, checked)
 
 _CLASS = Template("""\
 import java.io.*;

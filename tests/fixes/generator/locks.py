@@ -35,6 +35,7 @@ _KEEPINGS = (
 )
 _STEPS = (
     "count++;",
+    "ready.signal();",
     "say(count); // counted",
     "if (input == 2) {\n$other.unlock();\nreturn count;\n}",
     "if (input == 2) {\n$lock.unlock();\nthrow new Refused();\n}",
@@ -54,11 +55,12 @@ _SEQUELS = (
     "",
     "release();",
     "say(isFree());",
-    "$other.newCondition().signalAll();",
+    "ready.signalAll();",
     "Optional.of($other).ifPresent(Lock::unlock);",
     'say($other.toString().contains("Unlocked"));',
 )
 _HELPERS = {
+    "ready.": "private final Condition ready = $lock.newCondition();",
     "release()": "private void release() { $other.unlock(); }",
     "isFree()": """
         private boolean isFree() {

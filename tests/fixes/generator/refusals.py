@@ -38,6 +38,8 @@ _STEPS = (
     "say(new IdentityHashMap<>(Map.of(BASE, 1)).containsKey(names));",
     "say(List.copyOf(names) == BASE);",
     "kept = names;",
+    "for (String name : names) if (input < 3 && names instanceof List<String> list) list.sort(null);",
+    'try {\nsay(names.contains(null));\n} catch (NullPointerException refused) {\nsay("no null");\n}',
 )
 
 _MEMBERS = """

@@ -204,4 +204,64 @@ public class HardLeaks {
         }
         System.out.println(next.getAsInt());
     }
+
+    static void catchesOnlyLater(File file) {
+        InputStream in = open(file);
+        try {
+            in.read();
+        } catch (IOException failure) {
+            System.out.println("unread");
+        }
+    }
+
+    static void writeOneByte(Path path) throws IOException {
+        OutputStream out = Files.newOutputStream(path);
+        out.write(1);
+    }
+
+    static void tryEntryThatStaysUnwritten(int input) throws IOException {
+        File file = Scratch.file("");
+        file.delete();
+        try (java.nio.file.FileSystem zip = FileSystems.newFileSystem(file.toPath(), Map.of("create", "true"))) {
+            writeOneByte(zip.getPath("a"));
+            System.out.println(Files.exists(zip.getPath("a")));
+        }
+    }
+
+    /** None of these is AutoCloseable in Java 17. */
+    static void notCloseableYet(byte[] data) throws Exception {
+        java.util.concurrent.ExecutorService pool = java.util.concurrent.Executors.newFixedThreadPool(1);
+        pool.submit(() -> 1).get();
+        Inflater inflater = new Inflater();
+        inflater.inflate(data);
+        Timer timer = new Timer();
+        timer.purge();
+    }
+
+    static class Holder implements Closeable {
+        private final InputStream first = open(Scratch.file("a"));
+        private InputStream second;
+        private static Reader third;
+
+        Holder(File file) throws IOException {
+            second = new FileInputStream(file);
+            third = new InputStreamReader(new FileInputStream(file));
+        }
+
+        void reopen(File file) throws IOException {
+            InputStream next = new FileInputStream(file);
+            next.read();
+            second = next;
+        }
+
+        public void close() {}
+    }
+
+    static void tryResourcesInFields(int input) throws IOException {
+        try (Holder holder = new Holder(Scratch.file("abc"))) {
+            System.out.println(holder.first.read() + holder.second.read() + Holder.third.read());
+            holder.reopen(Scratch.file("abc"));
+            System.out.println(holder.second.read());
+        }
+    }
 }

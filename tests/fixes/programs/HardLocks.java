@@ -50,4 +50,22 @@ public class HardLocks {
         HardLocks locks = new HardLocks();
         if (locks.enter(input) == 1) locks.ready.signalAll();
     }
+
+    private final Lock queue = new ReentrantLock();
+    private final Condition failed = queue.newCondition();
+
+    void put(int input) {
+        queue.lock();
+        if (input > 3) throw new IllegalStateException();
+        queue.unlock();
+    }
+
+    static void trySignalAfterTheFailure(int input) {
+        HardLocks locks = new HardLocks();
+        try {
+            locks.put(input);
+        } catch (IllegalStateException refused) {
+            locks.failed.signal();
+        }
+    }
 }

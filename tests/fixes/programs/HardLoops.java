@@ -111,4 +111,27 @@ public class HardLoops {
         }
         System.out.println(names);
     }
+
+    private static void dropFirst() {
+        Set<String> names = new TreeSet<>(List.of("a", "b", "c"));
+        for (String name : names) {
+            if (!name.isEmpty()) names.remove(name);
+        }
+    }
+
+    static void tryCaughtByTheCaller(int input) {
+        try {
+            dropFirst();
+        } catch (ConcurrentModificationException first) {
+            System.out.println("stopped");
+        }
+    }
+
+    static <Iterator> void hidesTheClass(Iterator shown) {
+        Set<String> names = new HashSet<>(List.of("a"));
+        for (String name : names) {
+            System.out.println(shown);
+            names.remove(name);
+        }
+    }
 }

@@ -43,6 +43,7 @@ _PLAIN_OPENERS: Final = {
     "java.lang.ClassLoader": "getResourceAsStream getSystemResourceAsStream",
     "java.sql.Connection": "createStatement prepareStatement prepareCall",
 }
+_WRITING_OPENERS: Final = ("newOutputStream", "newBufferedWriter", "newByteChannel", "open")
 _BUFFERED: Final = ("java.io.Flushable", "java.util.Formatter")
 _UNBUFFERED: Final = ("java.io.OutputStream", "java.io.FileOutputStream", "java.io.DataOutputStream")
 """An `OutputStream` of no narrower class comes from `Files.newOutputStream`."""
@@ -97,6 +98,8 @@ def caveat_of(spot: Spot, closing: Closing) -> str:
         return (
             f"closing this `{name}` may do more than release it, and other code may count on it staying open"
         )
+    if any(_may_write_to_archive(spot, opening.call) for opening in known):
+        return "if the path is one of a zip file system, closing the stream makes its entry appear"
     if _may_call(spot, closing, known, _LOCKING):
         return "closing the file releases the locks that were taken on it"
     if _may_call(spot, closing, known, _ON_CLOSE):
@@ -142,6 +145,12 @@ def _is_plain(spot: Spot, opening: CallIn) -> bool:
         return call.method.name != "onClose"
     options = [each for each in call.operands if body.types[each].endswith(("OpenOption[]", "Set"))]
     return _is_opener(call) and all(_keep_the_file(body, each) for each in options)
+
+
+def _may_write_to_archive(spot: Spot, opening: Call) -> bool:
+    """Any path may be in an archive once the workspace opens a file system."""
+    is_writer = _is_opener(opening) and opening.method.name in _WRITING_OPENERS
+    return is_writer and spot.facts.is_spelled("newFileSystem")
 
 
 def _keep_the_file(body: Body, options: int) -> bool:

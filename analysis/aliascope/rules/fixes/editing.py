@@ -192,6 +192,10 @@ class Editor:
         imported = (*declarations.imports.single, *declarations.imports.static_single)
         if any(other != name and other.endswith(f".{simple}") for other in imported):
             return True
+        for around in tree.ancestors(self._spot.node):
+            parameters = tree.children(tree.part(around, "type_parameters"))
+            if any(text_of(part) == simple for each in parameters for part in tree.children(each)):
+                return True
         return any(
             (each.simple_name == simple and each.name != name)
             or any(simple in symbol.member_classes for symbol in self._spot.supertypes(each.name))

@@ -16,7 +16,7 @@ from aliascope.analyses.fields.sources import roots_of
 from aliascope.frontend.symbols.model import CONSTRUCTOR, PRIVATE, PROTECTED, PUBLIC
 from aliascope.ir.body import Body
 from aliascope.ir.fields import CAPTURE_PREFIX, Field
-from aliascope.ir.instructions import Branch, Call, Compute, Copy, Load, New, Phi, Store
+from aliascope.ir.instructions import NO_VALUE, Branch, Call, Compute, Copy, Load, New, Phi, Store
 from aliascope.ir.program import Program
 from aliascope.rules.fixes.code import HALVES, AccessPath, access_path
 
@@ -25,6 +25,8 @@ _CLASSES: Final = (
     "java.util.concurrent.locks.ReentrantReadWriteLock",
 )
 _ACQUIRES: Final = ("lock", "lockInterruptibly")
+_NEEDS_HOLD: Final = "wait or signal"
+"""Stands for any call on one of the lock's conditions."""
 _BLIND: Final = (*_ACQUIRES, "unlock", "newCondition", CONSTRUCTOR)
 """These tell their caller nothing about who holds the lock."""
 
@@ -37,6 +39,7 @@ class Others(Enum):
     """It asks whether the lock is held, as `isLocked` and `tryLock` do."""
     UNKNOWN = 2
     RELEASE = 3
+    """It unlocks, or uses one of the lock's conditions, where it has not locked."""
 
 
 class LockUsers:
@@ -48,30 +51,44 @@ class LockUsers:
         self._is_confined = True
         self._calls: dict[str, dict[AccessPath, dict[int, str]]] = defaultdict(lambda: defaultdict(dict))
         """The method names, by body, lock and instruction."""
+        self._sees_packages = sees_packages
+        self._condition_fields: set[Field] = set()
+        self._condition_calls: dict[str, dict[int, str]] = defaultdict(dict)
         if self._field is None:
             self._is_confined = _is_new_lock(body, lock.root)
             self._follow(body, [lock.root])
         else:
-            self._follow_field(self._field, sees_packages)
+            self._follow_field(self._field)
 
     def others(self, body: Body, own: Container[int]) -> Others:
         """`own` are the instructions of `body` that the fix pairs with one another."""
         found = Others.NOTHING if self._is_confined else Others.UNKNOWN
+        for method_id, waits in self._condition_calls.items():
+            user = self._program.body(method_id)
+            held = {
+                at: name for calls in self._calls.get(method_id, {}).values() for at, name in calls.items()
+            }
+            if user is None or _needs_unheld(user, held | waits):
+                return Others.RELEASE
         for method_id, locks in self._calls.items():
             user = self._program.body(method_id)
             for calls in locks.values():
                 others = {at: name for at, name in calls.items() if method_id != body.id or at not in own}
-                if user is None or _releases_unheld(user, others):
+                if user is None or _needs_unheld(user, others):
                     return Others.RELEASE
                 if found is Others.NOTHING and any(name not in _BLIND for name in others.values()):
                     found = Others.ASK
         return found
 
-    def _follow_field(self, field: Field, sees_packages: bool) -> None:
-        is_hidden = field.flags & PRIVATE or (sees_packages and not field.flags & (PUBLIC | PROTECTED))
-        is_assigned_here = sees_all_stores(field, self._program, sees_packages)
-        is_capture = field.name.startswith(CAPTURE_PREFIX)
-        self._is_confined = bool(is_hidden) and is_assigned_here and not is_capture
+    def _is_hidden(self, field: Field) -> bool:
+        """Whether all code that can load the field is seen."""
+        is_visible = field.flags & (PUBLIC | PROTECTED) or not (field.flags & PRIVATE or self._sees_packages)
+        return not (is_visible or field.is_ghost or field.name.startswith(CAPTURE_PREFIX))
+
+    def _follow_field(self, field: Field) -> None:
+        self._is_confined = self._is_hidden(field) and sees_all_stores(
+            field, self._program, self._sees_packages
+        )
         for body in users_of(field, self._program, True):
             accesses = [
                 each for each in body.instructions if isinstance(each, Load | Store) and each.field == field
@@ -96,10 +113,34 @@ class LockUsers:
                     seen.add(user.dest)
                 elif isinstance(user, Call) and is_own_call:
                     self._calls[body.id][access_path(body, value, self._program)][index] = user.method.name
+                    if user.method.name == "newCondition" and user.dest != NO_VALUE:
+                        self._follow_condition(body, user.dest)
                 elif not (
                     isinstance(user, Compute) or (isinstance(user, Store) and user.field == self._field)
                 ):
                     self._is_confined = False
+
+    def _follow_condition(self, body: Body, condition: int) -> None:
+        values = [condition]
+        for value in values:  # grows while it is walked
+            for index in body.users()[value]:
+                user = body.instructions[index]
+                if isinstance(user, Copy | Phi):
+                    values += [] if user.dest in values else [user.dest]
+                elif isinstance(user, Call) and _is_called_on(user, value):
+                    self._condition_calls[body.id][index] = _NEEDS_HOLD
+                elif isinstance(user, Store) and self._is_hidden(user.field):
+                    self._follow_condition_field(user.field)
+                elif not isinstance(user, Compute):
+                    self._is_confined = False
+
+    def _follow_condition_field(self, field: Field) -> None:
+        if field not in self._condition_fields:
+            self._condition_fields.add(field)
+            for body in users_of(field, self._program, True):
+                for each in body.instructions:
+                    if isinstance(each, Load) and each.field == field:
+                        self._follow_condition(body, each.dest)
 
 
 def _is_called_on(call: Call, value: int) -> bool:
@@ -113,9 +154,9 @@ def _is_new_lock(body: Body, value: int) -> bool:
     return isinstance(made, New) and made.type in _CLASSES
 
 
-def _releases_unheld(body: Body, calls: dict[int, str]) -> bool:
-    """Whether some path unlocks more often than it has locked, by the least hold count of each block."""
-    if "unlock" not in calls.values():
+def _needs_unheld(body: Body, calls: dict[int, str]) -> bool:
+    """Whether some path unlocks, waits or signals without having locked, by each block's least hold count."""
+    if {"unlock", _NEEDS_HOLD}.isdisjoint(calls.values()):
         return False
     least, pending = {0: 0}, [0]
     while pending:
@@ -123,7 +164,7 @@ def _releases_unheld(body: Body, calls: dict[int, str]) -> bool:
         block, count = body.blocks[number], least[number]
         for index in range(block.start, block.end):
             count += (calls.get(index) in _ACQUIRES) - (calls.get(index) == "unlock")
-            if count < 0:
+            if count < (calls.get(index) == _NEEDS_HOLD):
                 return True
         last = body.instructions[block.end - 1] if block.end > block.start else None
         is_attempt = isinstance(last, Branch) and calls.get(body.definitions()[last.value]) == "tryLock"

@@ -24,7 +24,7 @@ _JUMPS: Final = ("return_statement", "break_statement", "continue_statement", "y
 _CAVEATS: Final = {
     Others.ASK: "other code asks whether the lock is held, and may get another answer",
     Others.UNKNOWN: "other code can reach the lock, and may release it a second time",
-    Others.RELEASE: "other code releases the lock without taking it, and may then release it a second time",
+    Others.RELEASE: "other code unlocks, waits or signals without taking the lock, and may then fail",
 }
 
 

@@ -7,18 +7,19 @@ collection stays in its method.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Final
 
 from tree_sitter import Node
 
 from aliascope.analyses.fields.contents import stored_in
-from aliascope.analyses.fields.sources import Source, SourceKind, roots_of, sources_of
+from aliascope.analyses.fields.sources import Point, Source, SourceKind, roots_of, sources_of
 from aliascope.analyses.fields.uses import Seed, Use, UseKind, uses_of
 from aliascope.frontend.symbols.model import FINAL, STATIC
 from aliascope.ir.instructions import Call, Compute, Constant, Load, New, Store, method_of
 from aliascope.rules.fixes.copies import is_assigned_whole
 from aliascope.rules.fixes.editing import Editor
+from aliascope.rules.fixes.handlers import is_expected
 from aliascope.rules.fixes.proposals import Proposal
 from aliascope.rules.fixes.spot import Spot
 
@@ -37,6 +38,19 @@ _SNAPSHOTS: Final = {
 }
 """The methods whose results never change, and compare their elements by `equals`."""
 _REFUSAL: Final = "java.lang.UnsupportedOperationException"
+_NULL_REFUSAL: Final = "java.lang.NullPointerException"
+_LOOK_UPS: Final = (
+    "contains",
+    "containsKey",
+    "containsValue",
+    "get",
+    "getOrDefault",
+    "indexOf",
+    "lastIndexOf",
+)
+_REARRANGING: Final = ("sort", "replaceAll")
+"""`Arrays.asList` allows these while it is iterated over, and an `ArrayList` does not."""
+_WATCHING: Final = ("next", "previous", "subList", "forEach", "stream", "spliterator")
 
 
 def modifiable_copy(spot: Spot) -> Proposal | None:
@@ -93,13 +107,35 @@ def _caveat(spot: Spot, value: int) -> str:
         return "other code gets the collection, and may count on it being unmodifiable"
     if any(_shows_identity(spot, use) for use in uses):
         return "`==`, `instanceof` or `getClass` may give another answer for the copy"
-    for use in uses:
-        for point in use.steps if use.kind is UseKind.CHANGED else ():
-            frame = program.body(point.method)
-            handlers = frame.blocks[frame.block_of(point.instruction)].handlers if frame else ()
-            if any(program.is_subtype(_REFUSAL, caught) for each in handlers for caught in each.types):
-                return "the handler that catches the refusal today would no longer run"
+    if any(_is_guarded(spot, use) for use in uses):
+        return "the handler that catches the refusal today would no longer run"
+    if _is_rearranged_in_use(spot, value, uses):
+        return "an iterator or a sublist of the copy fails once the list is sorted or its elements replaced"
     return ""
+
+
+def _is_rearranged_in_use(spot: Spot, value: int, uses: Sequence[Use]) -> bool:
+    operations = [method_of(use.operation) for use in uses if use.operation]
+    makers = {
+        method_of(each.maker).name for each in spot.contents(spot.code.body, value).sources if each.maker
+    }
+    if "asList" not in makers or not any(each.name in _REARRANGING for each in operations):
+        return False
+    called = [each.method for each in spot.code.body.instructions if isinstance(each, Call)]
+    return any(each.name in _WATCHING for each in (*operations, *called))
+
+
+def _is_guarded(spot: Spot, use: Use) -> bool:
+    """Whether code expects the refusal of a change, or that of a look-up of null."""
+    exception = _REFUSAL if use.kind is UseKind.CHANGED else _NULL_REFUSAL
+    points = (Point(spot.method_id, use.instruction), *use.steps)
+    if use.kind is UseKind.READ and not (use.operation and method_of(use.operation).name in _LOOK_UPS):
+        return False
+    return any(
+        is_expected(spot, exception, body, [point.instruction])
+        for point in points
+        if (body := spot.program.body(point.method)) is not None
+    )
 
 
 def _is_snapshot_maker(method_id: str) -> bool:

@@ -24,6 +24,7 @@ from aliascope.ir.program import TargetKind
 from aliascope.rules.fixes import tree
 from aliascope.rules.fixes.callees import code_below, is_jdk
 from aliascope.rules.fixes.code import Change, access_path
+from aliascope.rules.fixes.handlers import is_expected
 from aliascope.rules.fixes.makers import has_own_order
 from aliascope.rules.fixes.spot import Spot
 
@@ -170,9 +171,8 @@ class Removal:
         path = access_path(self._code.body, self._call.operands[0], self._spot.program)
         if not self._code.is_stable(path) or any(map(self._may_change_collection, self._other_changes)):
             return "other code in the loop may change the collection too"
-        body = self._code.body
-        if any(_FAILURE in handler.types for block in body.blocks for handler in block.handlers):
-            return "the handler of `ConcurrentModificationException` would no longer run"
+        if is_expected(self._spot, _FAILURE, self._code.body, self._inside):
+            return "the handler that catches the `ConcurrentModificationException` today would no longer run"
         if not classes.isdisjoint(_LISTS) and not self._only_filters():
             return "today the loop skips the last element if it removes the one before, and then it would not"
         return ""

@@ -25,11 +25,19 @@ from aliascope.rules.fixes.closing import Closing, caveat_of
 from aliascope.rules.fixes.code import Span
 from aliascope.rules.fixes.dependents import CLOSEABLE, Dependents
 from aliascope.rules.fixes.editing import Editor
+from aliascope.rules.fixes.handlers import caught_at
 from aliascope.rules.fixes.proposals import Proposal
 from aliascope.rules.fixes.spot import Spot
 from aliascope.rules.fixes.tree import call_parts, code, part
 
 _UNCHECKED: Final = ("java.lang.RuntimeException", "java.lang.Error")
+_LATELY_CLOSEABLE: Final = (
+    "java.util.concurrent.ExecutorService",
+    "java.net.http.HttpClient",
+    "java.util.zip.Inflater",
+    "java.util.zip.Deflater",
+)
+"""These have been `AutoCloseable` only since Java 19, 21 or 25, and the project's Java may be older."""
 _TITLE: Final = "Use try-with-resources"
 
 
@@ -239,6 +247,10 @@ def _can_close(spot: Spot, symbol: ClassSymbol, resource: Node, extent: _Extent)
     closes = [m for s in spot.supertypes(symbol.name) for m in s.methods.get("close", ()) if not m.parameters]
     if not closes or not program.is_subtype(symbol.name, CLOSEABLE):
         return False
+    if any(program.is_subtype(symbol.name, each) for each in _LATELY_CLOSEABLE):
+        uses = spot.code.calls(extent.dependents.uses())
+        if not any(call.method.name == "close" and call.receiver_type == symbol.name for _, call in uses):
+            return False
     return all(
         any(program.is_subtype(erased_name(thrown), each) for each in _allowed(spot, resource, extent))
         for thrown in closes[0].throws
@@ -251,11 +263,8 @@ def _allowed(spot: Spot, resource: Node, extent: _Extent) -> Iterator[str]:
     tries = _tries_around(resource)
     # A handler that throws its exception again throws just what its block does, so a new one would get out.
     if not any(map(_rethrows, tries)):
-        body = spot.code.body
         for index, _ in spot.calls_at(resource)[:1]:
-            yield from (
-                caught for each in body.blocks[body.block_of(index)].handlers for caught in each.types
-            )
+            yield from caught_at(spot.code.body, index)
     if not MethodId.parse(spot.method_id).part:
         declarations = spot.program.declarations(method_of(spot.method_id))[:1]
         yield from (each.name for d in declarations for each in d.throws if isinstance(each, ClassType))

@@ -33,7 +33,10 @@ class FileFacts:
         context: Context,
         sees_packages: bool,
         bodies_in: Callable[[Member], Iterable[str]],
+        is_spelled: Callable[[str], bool],
     ) -> None:
+        self.is_spelled = is_spelled
+        """Whether the text of any file of the workspace has this word."""
         self.bodies_in = bodies_in
         """The ids of a member's own body, and of its lambdas and local classes."""
         self.file = file
