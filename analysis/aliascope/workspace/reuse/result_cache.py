@@ -177,22 +177,22 @@ class ResultCache:
         if any(engine.table.hides_library_class(name) for name in self._differences.classes):
             store.drop_all_results()  # the bodies of models are linked to such a class
             return
-        asked: dict[tuple[str, Any], Any] = {}
+        asked: dict[str, dict[Any, Any]] = {}
         cells: list[Cell] = []
 
         def has_changed(kind: str, key: Any, answer: Any) -> bool:
             memo, _, describe = self._questions[kind]
-            if describe is not None and (kind, key) not in asked:
+            if describe is not None and key not in asked.setdefault(kind, {}):
                 engine.poll()
-                asked[kind, key] = describe(memo.get(unpacked := self._codec.unpack(key)))
+                asked[kind][key] = describe(memo.get(unpacked := self._codec.unpack(key)))
                 cells.append(memo.queries[unpacked])
-            return describe is None or bool(asked[kind, key] != answer)
+            return describe is None or bool(asked[kind][key] != answer)
 
         stale: dict[str, set[tuple[int, str, str]]] = {}
         try:
-            for number, data in store.segments.items():
+            for number, data in reversed(store.segments.items()):
                 graph = Graph(data)
-                for name, request, method in graph.stale_roots(self._doubted(graph), has_changed):
+                for name, request, method in graph.stale_roots(self._doubted(graph, asked), has_changed):
                     stale.setdefault(name, set()).add((number, request, method))
         except Exception as error:  # whatever asks it again will meet the error, and report it
             _LOG.debug("A stored question could not be asked again", exc_info=error)
@@ -210,8 +210,11 @@ class ResultCache:
             store.add([Batch(b"", recorder.finish(), {}, self._ir.new_tables(()))])
             self._ir = self._serve_ir()
 
-    def _doubted(self, graph: Graph) -> Iterator[int]:
+    def _doubted(self, graph: Graph, asked: dict[str, dict[Any, Any]]) -> Iterator[int]:
+        """With the questions that were `asked` for newer segments, which know what they read nowadays."""
         for kind, question in self._questions.items():
+            if answers := asked.get(kind):
+                yield from [number for number, key, _ in graph.rows(kind).values() if key in answers]
             if (is_in_doubt := doubt_of(question.source, self._differences)) is not None:
                 yield from [number for number, key, _ in graph.rows(kind).values() if is_in_doubt(key)]
 
