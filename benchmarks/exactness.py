@@ -86,6 +86,9 @@ def fresh_workspace(root, buffers, parsed):
     return workspace
 
 
+KINDS = "write call recursion drop rename signature overload field import supertype break overrider undo undo"
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--project", default="lang3")
@@ -97,13 +100,10 @@ def main():
     files = workspace.java_files([root])
     texts = {path: workspace.text(path) for path in files}
     parsed = Workspace()._engines.documents
-    kinds = (
-        "write call recursion drop rename signature overload field import supertype break overrider undo undo"
-    )
     buffers, broken, done, differences = {}, None, Counter(), 0
     answers(workspace, files)
     while done.total() < arguments.edits:
-        kind, path = random.choice(kinds.split()), random.choice(files)
+        kind, path = random.choice(KINDS.split()), random.choice(files)
         if broken or (kind == "undo" and buffers):
             kind, path, text = "mend" if broken else "undo", broken or random.choice(sorted(buffers)), None
         elif kind == "overrider":

@@ -23,6 +23,7 @@ _CHECKSUM_SIZE: Final = 16
 _LARGEST_ENTRY: Final = 1 << 30
 _DEFAULT_MEGABYTES: Final = 1024
 _KINDS: Final = ("digests", "outlines", "reports", "results", "signatures")
+_COMPILED: Final = (".so", ".pyd", ".pyc")
 _OWN_NAME: Final = re.compile(r"[0-9a-f]{32}(\.[0-9a-f]+\.tmp)?")
 _SMALL_ENTRY: Final = 1 << 12
 """Saving one that is smaller does not look at the size of the cache."""
@@ -76,7 +77,7 @@ def _files_at(path: Path) -> list[str]:
     files: list[str] = []
     for folder, folders, names in os.walk(path):
         folders[:] = sorted(set(folders) - {"__pycache__"})
-        files += [os.path.join(folder, name) for name in sorted(names)]  # noqa: PTH118
+        files += [os.path.join(folder, name) for name in sorted(names) if not name.endswith(_COMPILED)]  # noqa: PTH118
     return files or [str(path)]
 
 
@@ -90,12 +91,12 @@ def _file_digest(file: str) -> bytes:
 
 @cache
 def _build() -> bytes:
-    """Tells this build from any other, and from itself after an edit."""
-    places = [Path(__file__).parents[2]]
-    if getattr(sys, "frozen", False):  # its code is in its executable
-        places.append(Path(sys.executable))
-    python = f"{sys.implementation.cache_tag} {sys.byteorder}"
-    return digest([__version__.encode(), python.encode(), *map(content_digest, places)])
+    """Tells this engine from any other, and from itself after an edit.
+
+    Its source and data decide, so the compiled engine in an editor and a pure one beside it share entries.
+    """
+    package = Path(__file__).parents[2]
+    return digest([__version__.encode(), sys.byteorder.encode(), content_digest(package)])
 
 
 class Entry:
