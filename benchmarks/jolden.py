@@ -35,7 +35,7 @@ PROGRAMS = {
     "em3d": Program("Em3d -n 8 -d 3 -p", "BiGraph.compute", (100, 100, 99)),
     "health": Program("Health -l 3 -t 40 -s 1 -p", "Village.simulate"),
     "mst": Program("MST -v 12 -p", "MST.computeMST"),
-    "perimeter": Program("Perimeter -l 11 -p", "GreyNode.perimeter"),
+    "perimeter": Program("Perimeter -l 12 -p", "GreyNode.perimeter"),
     "power": Program("Power", "Root.compute"),
     "treeadd": Program("TreeAdd -l 4 -p", "TreeNode.addTree"),
     "tsp": Program("TSP -c 600 -p", "Tree.tsp", (100, 100, 98)),

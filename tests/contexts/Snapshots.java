@@ -15,8 +15,8 @@ public final class Snapshots {
     private static final PrintStream OUT = System.out;
     /** After this many calls of a method, its calls are sampled ever more thinly. */
     private static final int ALWAYS_TAKEN = 200;
-    /** Once a method's snapshots hold this many objects in all, it gets no more. */
-    private static final int MOST_OBJECTS = 8_000;
+    /** Once a method's snapshots of one moment hold this many objects in all, it gets no more. */
+    private static final int MOST_OBJECTS = 4_000;
     /** A longer run is ended. */
     private static final int MOST_CALLS = 1_000_000;
     private static final Map<String, Integer> OBJECTS = new HashMap<>();
@@ -33,8 +33,7 @@ public final class Snapshots {
         StackWalker.StackFrame caller = StackWalker.getInstance(StackWalker.Option.RETAIN_CLASS_REFERENCE)
                 .walk(frames -> frames.skip(1).findFirst().get());
         method = caller.getClassName() + "." + caller.getMethodName() + caller.getDescriptor();
-        isTaken = SAMPLER.nextInt(CALLS.merge(method, 1, Integer::sum)) < ALWAYS_TAKEN
-                && OBJECTS.getOrDefault(method, 0) < MOST_OBJECTS;
+        isTaken = SAMPLER.nextInt(CALLS.merge(method, 1, Integer::sum)) < ALWAYS_TAKEN;
         if (++allCalls > MOST_CALLS) System.exit(0);
         for (int i = 0; i < parameters.length; i += 2) roots.put((String) parameters[i], parameters[i + 1]);
         print("entry");
@@ -58,7 +57,7 @@ public final class Snapshots {
     }
 
     void print(String moment) {
-        if (!isTaken || mainClass == null) return;
+        if (!isTaken || mainClass == null || OBJECTS.getOrDefault(method + moment, 0) >= MOST_OBJECTS) return;
         List<Map.Entry<String, Object>> variables = new ArrayList<>(roots.entrySet());
         addFields(variables, mainClass, null, mainClass.getSimpleName() + ".");
         Map<Object, Integer> numbers = new IdentityHashMap<>();
@@ -72,7 +71,7 @@ public final class Snapshots {
         }
         String line = "[\"" + method + "\",\"" + moment + "\"," + named + "," + described + "]";
         if (!PRINTED.add(line)) return;
-        OBJECTS.merge(method, objects.size(), Integer::sum);
+        OBJECTS.merge(method + moment, objects.size(), Integer::sum);
         OUT.println(line);
     }
 

@@ -52,5 +52,4 @@ def test_the_state_that_a_caller_passes_is_told():
         int f(List<Integer> xs) { Iterator<Integer> it = xs.iterator(); return it.hasNext() ? head(it) : 0; }
         }""")
     (remark,) = [each for each in hover(analysed, "cursor)").remarks if "passes" in each]
-    assert remark.startswith("`f()` on line 3 passes `it`, ")
-    assert "in the state `ready` of `has-next`" in remark
+    assert remark == "`f()` on line 3 passes `it`, known to have an element left."
