@@ -5,14 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Final
 
+from aliascope.analyses.fields.calls import NEAR
+from aliascope.analyses.fields.sources import SourceKind, sources_of
 from aliascope.analyses.heap.analysis import HEAP
 from aliascope.analyses.heap.graph import members, union
 from aliascope.analyses.heap.solution import Solution
 from aliascope.analyses.heap.summary import PARAMETER, STATIC, Node, parameter
 from aliascope.frontend.symbols import model
-from aliascope.frontend.symbols.types import erased_name, simple_name
+from aliascope.frontend.symbols.types import erased_name, simple_name, top_level
 from aliascope.ir.body import Body, BodyKind
-from aliascope.ir.fields import BACKING, ENTRIES_OF, KEYS_OF, Field
+from aliascope.ir.fields import BACKING, ENTRIES_OF, KEYS_OF, OUTER_INSTANCE, Field
 from aliascope.ir.instructions import NO_VALUE, Call, Constant, Copy, Load, New, Phi, Return, Store, method_of
 from aliascope.ir.program import Program
 from aliascope.ir.traits import Trait
@@ -91,17 +93,19 @@ def _is_reachable(body: Body, program: Program) -> bool:
 
 
 def _own_field(node: Node, body: Body, program: Program) -> Field | None:
-    """The private container field of the method's own object or class that the node stands for."""
-    field = None
-    if node.kind == PARAMETER and node.root == "0" and body.has_receiver and len(node.path) == 1:
-        field = node.path[0]
+    """The private container field that the node stands for, of the method's object or class or of one
+    around it."""
+    field, home = None, top_level(method_of(body.id).owner)
+    if node.kind == PARAMETER and node.root == "0" and body.has_receiver and node.path:
+        field = node.path[-1] if all(each.name == OUTER_INSTANCE for each in node.path[:-1]) else None
     elif node.kind == STATIC and not node.path:
         owner, _, name = node.root.rpartition(".")
-        symbol = program.class_symbol(owner) if owner == method_of(body.id).owner else None
+        symbol = program.class_symbol(owner) if top_level(owner) == home else None
         if symbol is not None and (found := symbol.fields.get(name)):
             field = Field(owner, name, erased_name(found.type), found.flags)
-    is_own = field is not None and field.owner == method_of(body.id).owner
-    return field if field and is_own and _is_private_container(field, program) else None
+    return (
+        field if field and top_level(field.owner) == home and _is_private_container(field, program) else None
+    )
 
 
 def _is_private_container(field: Field, program: Program) -> bool:
@@ -146,7 +150,10 @@ def _is_immutable(body: Body, value: int, context: Context, depth: int) -> bool:
         is_closed = bool(source.field.flags & (model.PRIVATE | model.FINAL))
         return is_closed and _holds_immutables(source.field, context, depth - 1)
     if isinstance(source, Call):
-        return _gives_immutable(source, context, depth)
+        return _gives_immutable(source, context, depth) or all(
+            each.kind is SourceKind.NULL or Trait.UNMODIFIABLE in each.traits
+            for each in sources_of(body, value, context.program, NEAR)
+        )
     return isinstance(source, Constant)
 
 
@@ -172,7 +179,8 @@ Marks where a non-private method returns its private array or collection, or kee
 ## Why
 
 Whoever holds the other reference can change the object's state behind its back. A field that only ever
-holds an unmodifiable or empty value is not reported.
+holds an unmodifiable or empty value is not reported. A method of an inner or anonymous class exposes the
+fields of the classes around it too.
 
 ## Example
 

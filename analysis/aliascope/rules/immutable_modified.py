@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from typing import Final
 
 from aliascope.analyses.calls.expectations import is_meant_to_throw, is_only_recorded
+from aliascope.analyses.fields.library import getter_of
 from aliascope.analyses.fields.unmodifiable import refusals
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.instructions import Call
-from aliascope.rules.messages.fields import change_steps, library_name, subject_name, way_steps
+from aliascope.rules.messages.fields import change_steps, field_name, library_name, subject_name, way_steps
 from aliascope.rules.rule import Context, Finding, Rule, Severity, Site, Step
 
 
@@ -29,13 +30,19 @@ def _check(body: Body, context: Context) -> Iterator[Finding]:
         site = Site(*change.steps[0])
         kind = "fixed-size" if refusal.is_fixed_size else "unmodifiable"
         verb = "resizes" if refusal.is_fixed_size else "changes"
-        maker, name = library_name(source.maker), subject_name(body, value, change, context)
+        name = subject_name(body, value, change, context)
+        is_constant = source.field is not None and bool(getter_of(source.field))
+        origin = (
+            f"constant `{field_name(source.field)}`"
+            if source.field and is_constant
+            else f"result of `{library_name(source.maker)}`"
+        )
         message = (
-            f"`{context.text(site)}` {verb} {name}, which can be the {kind} result of `{maker}`, "
+            f"`{context.text(site)}` {verb} {name}, which can be the {kind} {origin}, "
             "and then throws `UnsupportedOperationException`"
         )
         steps = (
-            Step(Site(*source.point), f"The result of `{maker}` is {kind}"),
+            Step(Site(*source.point), f"The {origin} is {kind}"),
             *way_steps(source.steps, context),
             *change_steps(change, f"{verb} it", context),
         )

@@ -12,6 +12,8 @@ from aliascope.ir.program import Program, is_workspace_code
 DEPTH: Final = 5
 """How many calls of workspace code are followed. The depth is part of each cell's key, so none is
 recursive."""
+NEAR: Final = 2
+"""The depth for a change that a method makes on purpose, as with a setter or a helper that calls one."""
 _MODEL_DEPTH: Final = 3
 
 

@@ -28,6 +28,7 @@ from aliascope.ir.instructions import (
     Call,
     Compute,
     Constant,
+    Copy,
     Dispatch,
     Load,
     New,
@@ -171,8 +172,10 @@ def _unshared(body: Body, value: int, program: Program, depth: int) -> Unshared 
         )
     if not isinstance(made, Call):
         return None
-    if depth < _DEPTH and is_call_in("default_for_key", made, program):
+    if depth < _DEPTH and is_call_in("falls_back", made, program):
         return _unshared(body, made.operands[-1], program, depth)
+    if is_call_in("falls_back_lazily", made, program):
+        return Unshared(CopyKind.STAND_IN, point) if _supplies_empty(body, made, program) else None
     if not is_workspace_code(callee_of(made, program), program) or is_call_in("copies", made, program):
         if not is_call_in("copies", made, program) or not _has_original(body, made.operands[0], program):
             return None
@@ -228,16 +231,14 @@ def _returned_copy(callee: Callee, program: Program) -> Unshared | None:
 def _stands_in(body: Body, value: int, program: Program) -> bool:
     """Whether a new, empty collection takes the place of one that a field or a map may have."""
     _, constructor = _constructor(body, value) or (-1, None)
-    if (
-        constructor is None
-        or len(constructor.operands) > 1
-        or not is_class_in("container", body.types[value], program)
-    ):
+    if constructor is None or not _starts_empty(body, constructor, program):
         return False
     aliases = aliases_of(body, value)
     users = [body.instructions[index] for alias in aliases for index in body.users()[alias]]
-    if any(is_call_in("default_for_key", each, program) and each.uses()[-1] in aliases for each in users):
+    if any(is_call_in("falls_back", each, program) and each.uses()[-1] in aliases for each in users):
         return True
+    if not is_class_in("container", body.types[value], program):
+        return False
     if any(isinstance(each, Return) for each in users):
         if any(isinstance(each, Call) and each is not constructor for each in users):
             return False
@@ -245,6 +246,26 @@ def _stands_in(body: Body, value: int, program: Program) -> bool:
     others = {root for alias in aliases for root in roots_of(body, alias)} - {value}
     return any(
         isinstance(body.source(each), Load | Call) and _is_held(body, each, program) for each in others
+    )
+
+
+def _starts_empty(body: Body, constructor: Call, program: Program) -> bool:
+    """Whether it makes a library's object from nothing, or from a number such as a capacity."""
+    return not program.is_source(constructor.method.owner) and all(
+        body.types[each] in ("int", "long") for each in constructor.operands[1:]
+    )
+
+
+def _supplies_empty(body: Body, call: Call, program: Program) -> bool:
+    """Whether its last argument is a function such as `ArrayList::new`, which does nothing else."""
+    function = body.source(call.operands[-1])
+    inner = program.body(function.closure) if isinstance(function, New) and function.closure else None
+    return inner is not None and all(
+        isinstance(each, New | Return | Constant | Copy)
+        or (
+            isinstance(each, Call) and each.method.name == CONSTRUCTOR and _starts_empty(inner, each, program)
+        )
+        for each in inner.instructions
     )
 
 
@@ -270,6 +291,11 @@ def _is_built_from_data(body: Body, value: int, is_returned: bool, program: Prog
         return any(isinstance(each, Load) and not each.field.is_ghost for each in body.instructions)
     if found is None:
         return False
+    if any(
+        isinstance(store := body.instructions[index], Store) and store.field in inputs_of(body, index)
+        for index in body.users()[value]
+    ):
+        return True
     fields = [each for each in inputs_of(body, found[0]) if isinstance(each, Field)]
     return any(type_ in (field.owner, field.type) for field in fields)
 
@@ -342,7 +368,7 @@ def _only_feeds(body: Body, value: int, changes: list[Use]) -> bool:
 def _is_meant_to_last(body: Body, lost: LostChange, was_read: bool, program: Program) -> bool:
     value, copy, change = lost
     if copy.kind is CopyKind.STAND_IN:
-        if not is_method_in("adds", change.operation, program):
+        if not any(is_method_in(each, change.operation, program) for each in ("adds", "accumulates")):
             return False
     elif was_read and is_method_in("erases", change.operation, program):
         return False  # wiping a buffer or a secret after its use

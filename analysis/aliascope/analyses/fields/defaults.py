@@ -11,8 +11,15 @@ from collections.abc import Callable, Iterator
 from typing import Final, NamedTuple
 
 from aliascope.analyses.calls.policy import callee_of
-from aliascope.analyses.fields.calls import Point
-from aliascope.analyses.fields.contents import calls_of, field_contents, passed_for, stored_in, users_of
+from aliascope.analyses.fields.calls import DEPTH, NEAR, Point
+from aliascope.analyses.fields.contents import (
+    calls_of,
+    element_sources,
+    field_contents,
+    passed_for,
+    stored_in,
+    users_of,
+)
 from aliascope.analyses.fields.library import is_annotated, is_call_in, is_class_in, is_data, is_method_in
 from aliascope.analyses.fields.order import may_follow
 from aliascope.analyses.fields.paths import Subject, holder_among
@@ -24,18 +31,20 @@ from aliascope.analyses.fields.tracking import (
     frames_of,
     is_assigned_once,
     is_initializer,
+    is_lazy_store,
     is_mutable_data,
+    is_worked_on,
     only_changes,
     reaches,
     reaches_load,
 )
 from aliascope.analyses.fields.uses import Seed, Use, UseKind, may_be_changed, uses_of
-from aliascope.frontend.symbols.model import CONSTRUCTOR, ENUM, PRIVATE, STATIC
+from aliascope.frontend.symbols.model import CONSTRUCTOR, ENUM, FINAL, PRIVATE, STATIC
 from aliascope.frontend.symbols.types import VOID, is_anonymous, names_in_descriptor, top_level
 from aliascope.ir.body import STATIC_INITIALIZER, Body
 from aliascope.ir.constants import is_empty_array
 from aliascope.ir.fields import CAPTURE_PREFIX, ELEMENTS, OUTER_INSTANCE, POSITION, Field
-from aliascope.ir.instructions import NO_VALUE, Call, Constant, Dispatch, Load, New, Return, Store
+from aliascope.ir.instructions import NO_VALUE, Call, Constant, Copy, Dispatch, Load, New, Return, Store
 from aliascope.ir.method_ids import MethodId
 from aliascope.ir.program import Program
 from aliascope.ir.traits import Trait
@@ -70,10 +79,10 @@ def shared_changes(body: Body, is_named: Callable[[int], bool], program: Program
             not isinstance(made, Call | Load)
             or made.dest == NO_VALUE
             or not is_mutable_data(body.types[made.dest], program)
+            or not is_worked_on(body, made.dest, program)
         ):
             continue
-        is_own_field = isinstance(made, Load) and made.base != NO_VALUE and _is_declared(made.field)
-        for each in (_in_field if is_own_field else _in_local)(body, made.dest, is_named, program):
+        for each in (*_in_local(body, made.dest, is_named, program), *_in_field(body, made.dest, program)):
             if found.isdisjoint((each.shared.fields, each.change.steps[0])):
                 found.update((each.shared.fields, each.change.steps[0]))
                 yield each
@@ -83,13 +92,13 @@ def _is_declared(field: Field) -> bool:
     return not field.is_ghost and field.name != OUTER_INSTANCE and not field.name.startswith(CAPTURE_PREFIX)
 
 
-def _in_field(
-    body: Body, value: int, is_named: Callable[[int], bool], program: Program
-) -> Iterator[SharedChange]:
-    """An instance field that starts as a shared object, or a field of a shared object that a local takes."""
+def _in_field(body: Body, value: int, program: Program) -> Iterator[SharedChange]:
+    """An instance field that starts as a shared object."""
     load = body.source(value)
-    assert isinstance(load, Load)
-    yield from _in_local(body, value, is_named, program)
+    if isinstance(load, Call):
+        yield from _behind_getter(body, load, program)
+    if not isinstance(load, Load) or load.base == NO_VALUE or not _is_declared(load.field):
+        return
     is_near = is_data(load.field.type, program) or top_level(load.field.owner) == top_level(
         MethodId.parse(body.id).owner
     )
@@ -102,6 +111,22 @@ def _in_field(
             )
             if subject is not None and reaches(body, value, change, subject, program):
                 yield SharedChange(value, shared, change)
+
+
+def _behind_getter(body: Body, call: Call, program: Program) -> Iterator[SharedChange]:
+    value = call.dest
+    if not program.is_source(call.method.owner) or not is_data(body.types[value], program):
+        return
+    place = place_of(body, value, program) if may_be_changed(body, value, program) else Place(value)
+    if place.root == NO_VALUE or not place.fields or not _is_declared(place.fields[-1]):
+        return
+    # If it is ever replaced, a setter may have run on this object.
+    if is_assigned_once(place.fields[-1], program):
+        for shared in program.cached(_shared_in, place.fields[-1]):
+            steps = (*shared.steps, *steps_to_place(body, value, program))
+            for change in _changes(body, value, program):
+                if reaches(body, value, change, Subject(frozenset([value]), is_plain=True), program):
+                    yield SharedChange(value, shared._replace(steps=steps), change)
 
 
 def _shared_in(field: Field, program: Program) -> tuple[Shared, ...]:
@@ -151,15 +176,15 @@ def _shared_source(source: Source, program: Program) -> Shared | None:
 
 
 def _is_constant(place: Place, program: Program) -> bool:
-    if (
-        place.root != NO_VALUE
-        or len(place.fields) > _LONGEST_PATH
-        or any(each.is_ghost for each in place.fields)
-    ):
+    if not 0 < len(place.fields) <= _LONGEST_PATH or any(each.is_ghost for each in place.fields):
         return False
     first = place.fields[0]
-    if not program.is_source(first.owner) or first.flags & ENUM or is_empty_array(first, program.constant):
+    symbol = program.class_symbol(first.owner) if program.is_source(first.owner) else None
+    if symbol is None or is_empty_array(first, program.constant):
         return False
+    if first.flags & ENUM or place.root != NO_VALUE:  # an enum's objects are everyone's, but are not defaults
+        last = place.fields[-1]
+        return bool(symbol.flags & ENUM and last.flags & FINAL) and is_data(last.type, program)
     stores = {each.steps[-1] for each in stored_in(first, program) if each.kind is not SourceKind.PARAMETER}
     return is_assigned_once(first, program) or len(stores) == 1
 
@@ -168,15 +193,18 @@ def _is_default(shared: Shared, erased: str, program: Program) -> bool:
     """Whether it is data that can be changed, and was not built for sharing or as its class's only object."""
     sources = field_contents(shared.fields[-1], program).sources
     for each in sources:
-        if Trait.UNMODIFIABLE in each.traits:
+        if Trait.UNMODIFIABLE in each.traits or is_class_in("unmodifiable", each.type, program):
             return False
         if is_class_in("made_for_sharing", each.type, program) or is_method_in(
             "makes_shared", each.maker, program
         ):
             return False
-    if is_data(erased, program):
-        return True
     classes = {each.type for each in sources if each.kind is SourceKind.NEW}
+    if is_data(erased, program):
+        # The library's models do not speak for a collection that the workspace implements itself.
+        return all(
+            is_class_in("not_thread_safe", each, program) for each in classes if program.is_source(each)
+        )
     return bool(classes) and not any(_is_singleton(each, program) for each in classes)
 
 
@@ -215,11 +243,21 @@ def _is_changed_by_name(shared: Shared, program: Program) -> bool:
     """Whether a statement such as `REGISTRY.put(key, value)` shows that it is meant to change."""
     return any(
         len(body.users()[value]) == 1
+        and not _is_passed_through(body, value, program)
+        and not _is_given_to_new(body, value, program)
         and any(use.value == value for use in changes_of(body, [Seed(value)], program, 1))
         for body, value in _by_name(shared, program)
         if not any(isinstance(body.instructions[index], Store | Return) for index in body.users()[value][:1])
         or body.types[value].endswith("[]")
     )
+
+
+def _is_passed_through(body: Body, value: int, program: Program) -> bool:
+    """Whether a helper takes it and gives a result of its type, as in `return merge(DEFAULTS, given)`."""
+    index = body.users()[value][0]
+    call = body.instructions[index]
+    is_helper = isinstance(call, Call) and program.is_source(call.method.owner)
+    return is_helper and is_data(body.types[value], program) and _is_fluent(body, index, value)
 
 
 def _is_read_by_name(shared: Shared, taken: Source, program: Program) -> bool:
@@ -255,10 +293,15 @@ def _in_local(
 ) -> Iterator[SharedChange]:
     is_chosen = _is_chosen(body, value, program)
     is_chained = any(_is_fluent(body, index, value) for index in body.users()[value])
-    if not (is_chosen or is_named(value) or is_chained) or not may_be_changed(body, value, program):
+    is_given = _is_given_to_new(body, value, program)
+    if not (is_chosen or is_named(value) or is_chained or is_given) or not _may_be_shared(
+        body, value, program
+    ):
         return
-    shared = _shared_value(body, value, program)
-    if shared is None or not (shared.is_cached or _is_default(shared, body.types[value], program)):
+    shared = _shared_value(body, value, program) if may_be_changed(body, value, program) else None
+    if shared is None or _is_set_up_in(body, shared):
+        return
+    if not (shared.is_cached or _is_default(shared, body.types[value], program)):
         return
     subject = Subject(frozenset([value]), is_plain=True)
     changes = _changes(body, value, program)
@@ -269,19 +312,52 @@ def _in_local(
             is_own = (
                 not _is_changed_by_name(shared, program) if shared.fields and not shared.is_cached else True
             )
+        elif is_given and change.value != value:
+            is_own = (
+                not shared.is_cached
+                and _has_contents(shared, program)
+                and not _is_changed_by_name(shared, program)
+            )
         else:
             is_own = (is_named(value) or is_chained) and _is_handed_on(body, value, change, shared, program)
         if is_own and reaches(body, value, change, subject, program):
             yield SharedChange(value, shared, change)
 
 
+def _is_given_to_new(body: Body, value: int, program: Program) -> bool:
+    """Whether a static field's collection goes straight to a constructor of the workspace."""
+    load = body.source(value)
+    if not isinstance(load, Load) or load.base != NO_VALUE or not is_data(body.types[value], program):
+        return False
+    return any(
+        isinstance(call := body.instructions[index], Call)
+        and call.method.name == CONSTRUCTOR
+        and program.is_source(call.method.owner)
+        for index in body.users()[value]
+    )
+
+
+def _may_be_shared(body: Body, value: int, program: Program) -> bool:
+    """Whether it is a library's object, or is read from a static field or from a call's result."""
+    made = body.source(value)
+    while isinstance(made, Load) and made.base != NO_VALUE:
+        made = body.source(made.base)
+    return isinstance(made, Load | Call | Copy) or is_data(body.types[value], program)
+
+
+def _is_set_up_in(body: Body, shared: Shared) -> bool:
+    """Whether the method also assigns the field, as one does that sets it up lazily."""
+    fields = [each[:2] for each in shared.fields]
+    return any(isinstance(each, Store) and each.field[:2] in fields for each in body.instructions)
+
+
 def _is_fluent(body: Body, index: int, value: int) -> bool:
-    """Whether the instruction is a call on the value whose result has the same type, and is used."""
+    """Whether the instruction is a call with the value whose result has the same type, and is used."""
     call = body.instructions[index]
-    if not isinstance(call, Call) or call.dest == NO_VALUE or call.dispatch is Dispatch.STATIC:
+    if not isinstance(call, Call) or call.dest == NO_VALUE:
         return False
     return (
-        call.operands[0] == value
+        value in call.operands
         and body.types[call.dest] == body.types[value]
         and bool(body.users()[call.dest])
     )
@@ -313,6 +389,10 @@ def _shared_value(body: Body, value: int, program: Program) -> Shared | None:
     steps = (*steps_to_place(body, value, program), point)
     if _is_constant(place, program):
         return Shared(place.fields, False, steps)
+    if is_collection and place.fields and place.root != NO_VALUE and _is_declared(place.fields[-1]):
+        is_lazy = isinstance(made, Call) and _is_computed_once(place.fields[-1], program)
+        shared = Shared(place.fields[-1:], is_lazy, steps)
+        return shared if is_lazy or _is_preset(shared, program) else None
     if not isinstance(made, Call) or not place.fields:
         sources = (
             sources_of(body, value, program, 2)
@@ -331,8 +411,35 @@ def _shared_value(body: Body, value: int, program: Program) -> Shared | None:
         and place.fields[-1] == ELEMENTS
         and not place.fields[-2].is_ghost
     ):
-        return Shared(place.fields[-2:-1], True, steps) if _memoizes(body, made, program) else None
+        is_kept = _memoizes(body, made, program) or _is_filled_table(place.fields[-2], program)
+        return Shared(place.fields[-2:-1], True, steps) if is_kept else None
     return None
+
+
+def _is_computed_once(field: Field, program: Program) -> bool:
+    """Whether a getter works out the field's collection when it is first asked for."""
+    sources = [each for each in stored_in(field, program) if each.kind is not SourceKind.NULL]
+    return bool(sources) and all(
+        _is_computed(each, program) and is_lazy_store(each.steps[-1], program) for each in sources
+    )
+
+
+def _is_preset(shared: Shared, program: Program) -> bool:
+    """Whether an object's final collection is made with contents, and no statement changes it by name."""
+    field = shared.fields[-1]
+    if not field.flags & FINAL or not is_class_in("container", field.type, program):
+        return False
+    sources = stored_in(field, program)
+    is_filled = all(each.kind is SourceKind.NEW for each in sources) and _has_contents(shared, program)
+    return bool(sources) and is_filled and not _is_changed_by_name(shared, program)
+
+
+def _is_filled_table(field: Field, program: Program) -> bool:
+    """Whether a static map gets all its collections, with their contents, as its class is set up."""
+    sources = element_sources(field, program) if field.flags & STATIC else ()
+    return bool(sources) and all(
+        is_initializer(each.steps[-1].method) and _is_computed(each, program) for each in sources
+    )
 
 
 def _memoizes(body: Body, call: Call, program: Program) -> bool:
@@ -370,12 +477,13 @@ def _changes(body: Body, value: int, program: Program) -> list[Use]:
     """The changes of its data. A method that does more than that is a service, and is meant to be shared."""
     is_library = is_data(body.types[value], program)
     found = []
-    for use in changes_of(body, [Seed(value)], program, 0 if is_library else 1):
+    parts, depth = (0, DEPTH) if is_library else (1, NEAR)
+    for use in changes_of(body, [Seed(value)], program, parts, depth):
         call = body.instructions[use.instruction]
         is_direct = holder_among(body, use.instruction, [value]) != NO_VALUE or (
             isinstance(body.source(use.value), Call) and body.types[use.value] == body.types[value]
         )
-        if use.field == POSITION or not (is_library or is_direct):
+        if use.field == POSITION or not (is_library or is_direct) or is_lazy_store(use.steps[-1], program):
             continue
         if is_library or not isinstance(call, Call) or _is_setter(call, use, program):
             found.append(use)
@@ -384,10 +492,9 @@ def _changes(body: Body, value: int, program: Program) -> list[Use]:
 
 def _is_setter(call: Call, change: Use, program: Program) -> bool:
     """Whether it changes the object and nothing else, and not merely to fill a cache or to count."""
-    if not only_changes(call, change.value, program):
-        return False
     result = names_in_descriptor(call.method.descriptor)[-1]
-    return result == VOID.name or program.is_subtype(call.method.owner, result)
+    is_command = result == VOID.name or program.is_subtype(call.method.owner, result)
+    return is_command and only_changes(call, change.value, program)
 
 
 def _is_handed_on(body: Body, value: int, change: Use, shared: Shared, program: Program) -> bool:
@@ -400,8 +507,6 @@ def _is_handed_on(body: Body, value: int, change: Use, shared: Shared, program: 
     ]
     for use in later:
         user = body.instructions[use.instruction]
-        if isinstance(user, Store) and user.field[:2] in [each[:2] for each in shared.fields]:
-            return False  # lazy set-up
         if shared.is_cached and is_call_in("adds", user, program) and use.kind is UseKind.STORED:
             return False
     for use in later:

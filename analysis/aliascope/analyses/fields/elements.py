@@ -5,8 +5,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import takewhile
 from typing import Final, NamedTuple
 
+from aliascope.analyses.fields.calls import NEAR
 from aliascope.analyses.fields.library import is_call_in, is_class_in, is_data, is_method_in
 from aliascope.analyses.fields.order import always_precedes, may_follow
 from aliascope.analyses.fields.paths import IN_PLACE, Subject, find_path, guards_of, holder_among, inputs_of
@@ -16,7 +18,9 @@ from aliascope.analyses.fields.tracking import (
     frames_of,
     is_assigned_once,
     is_initializer,
+    is_lazy_store,
     is_mutable_data,
+    is_worked_on,
     removals_among,
     replacements,
     subject_in,
@@ -25,12 +29,15 @@ from aliascope.analyses.fields.tracking import (
 from aliascope.analyses.fields.uses import Use, UseKind, uses_of
 from aliascope.frontend.symbols.model import CONSTRUCTOR
 from aliascope.ir.body import Body, BodyKind
-from aliascope.ir.fields import ELEMENTS, POSITION, STRUCTURE
+from aliascope.ir.fields import ELEMENTS, POSITION, STRUCTURE, Field
 from aliascope.ir.instructions import (
     NO_VALUE,
     Call,
+    Copy,
     Dispatch,
+    Instruction,
     Load,
+    Method,
     New,
     Return,
     Store,
@@ -59,9 +66,12 @@ def reuses(body: Body, program: Program) -> Iterator[Reuse]:
         if place in places or any(each.is_ghost for each in place.fields):
             continue
         places.add(place)
-        uses = uses_of(body, seeds_of(body, place, program), program, _PARTS)
-        changes = [use for use in uses if _is_refill(body, use)]
+        if not place.fields and not is_worked_on(body, value, program):
+            continue
+        uses = uses_of(body, seeds_of(body, place, program), program, _PARTS, NEAR)
+        changes = [use for use in uses if _is_refill(body, use, place, program)]
         stores = [use for use in uses if changes and _is_stored_as_element(body, use, program)]
+        stores = [use for use in stores if _is_at(body, use.value, place, program) or use.position.outer[1:]]
         for store in stores:
             if found := _reuse(body, value, place, store, stores, changes, program):
                 yield found
@@ -70,7 +80,7 @@ def reuses(body: Body, program: Program) -> Iterator[Reuse]:
 
 def _candidates(body: Body, program: Program) -> Iterator[int]:
     """The objects that may be stored more than once. Finding them lowers nothing."""
-    seen: dict[int, int] = {}
+    seen: dict[tuple[int, tuple[Field | Method, ...]], int] = {}
     for index, each in enumerate(body.instructions):
         is_own = isinstance(each, Call) and program.is_source(each.method.owner)
         if isinstance(each, Store) and each.field == ELEMENTS and each.value != NO_VALUE:
@@ -87,14 +97,13 @@ def _candidates(body: Body, program: Program) -> Iterator[int]:
             if is_mutable_data(body.types[value], program)
             for root in roots_of(body, value)
         ]:
-            made, defined = body.source(root), body.definitions()[root]
+            made, (start, way) = body.source(root), _read_from(body, root, program)
+            defined = -1 if start == NO_VALUE else body.definitions()[start]
             is_outside = any(defined < loop.head.start for loop in loops_around(body, index))
-            is_repeated = is_outside or seen.setdefault(root, index) != index
+            is_repeated = is_outside or seen.setdefault((start, way), index) != index
             if not is_own:
-                is_read = isinstance(made, Load) or (
-                    isinstance(made, Call) and program.is_source(made.method.owner)
-                )
-                if is_repeated or is_read:
+                is_kept = bool(way) and (start == NO_VALUE or (start == 0 and body.has_receiver))
+                if is_repeated or (is_kept and _may_outlive_call(body, each, program)):
                     yield root
             elif (isinstance(made, New) and is_repeated and not made.closure) or (
                 isinstance(each, Call) and each.method.id == body.id and is_data(body.types[root], program)
@@ -102,10 +111,52 @@ def _candidates(body: Body, program: Program) -> Iterator[int]:
                 yield root
 
 
-def _is_refill(body: Body, use: Use) -> bool:
+def _read_from(body: Body, value: int, program: Program) -> tuple[int, tuple[Field | Method, ...]]:
+    """The value, or `NO_VALUE`, from which fields and workspace methods lead to this one, and that way."""
+    way: list[Field | Method] = []
+    while value != NO_VALUE:
+        made = body.source(value)
+        if isinstance(made, Copy):
+            value = made.value
+        elif isinstance(made, Load) and not made.field.is_ghost:
+            value, way = made.base, [made.field, *way]
+        elif isinstance(made, Call) and program.is_source(made.method.owner):
+            value, way = (
+                NO_VALUE if made.dispatch is Dispatch.STATIC else made.operands[0],
+                [made.method, *way],
+            )
+        else:
+            break
+    return value, tuple(way)
+
+
+def _may_outlive_call(body: Body, store: Instruction, program: Program) -> bool:
+    """Whether what the instruction stores in may still be there on the next call of the method."""
+    return isinstance(store, Return) or bool(_read_from(body, store.uses()[0], program)[1])
+
+
+def _is_refill(body: Body, use: Use, place: Place, program: Program) -> bool:
     instruction = body.instructions[use.instruction]
-    is_made = isinstance(instruction, Call) and instruction.method.name == CONSTRUCTOR
-    return use.kind is UseKind.CHANGED and use.field != POSITION and not is_made
+    if use.kind is not UseKind.CHANGED or use.field == POSITION:
+        return False
+    if isinstance(instruction, Call) and instruction.method.name == CONSTRUCTOR:
+        return False
+    return _is_at(body, use.value, place, program) and not is_lazy_store(use.steps[-1], program)
+
+
+def _is_at(body: Body, value: int, place: Place, program: Program) -> bool:
+    """Whether the value is the object in the place, its holder or its part, and not just one that may be.
+
+    For a local's object, the search for a path tells which rounds of a loop have it.
+    """
+    found = place_of(body, value, program)
+    if any(each.is_ghost for each in found.fields[: len(place.fields) + 1]) and found.root != place.root:
+        return False
+    if not place.fields:
+        return place.root in roots_of(body, found.root) if found.root != NO_VALUE else False
+    return found.root == place.root and all(
+        one == other for one, other in zip(found.fields, place.fields, strict=False)
+    )
 
 
 def _is_stored_as_element(body: Body, use: Use, program: Program) -> bool:
@@ -142,7 +193,9 @@ def _reuse(
     container = _container(body, store, program)
     if any(each.is_ghost for each in container.fields) and not _is_sequence(store, program):
         return None
-    changes = [each for each in changes if _spoils(store, each, program)]
+    changes = [
+        each for each in changes if each.instruction != store.instruction and _spoils(store, each, program)
+    ]
     if not changes:
         return None
     avoid = _ends_of(body, container, program) - {each.instruction for each in stores}
@@ -209,16 +262,13 @@ def _same_as(body: Body, holder: int, root: int) -> set[int]:
 def _spoils(store: Use, change: Use, program: Program) -> bool:
     """Whether the change takes from the earlier entry what it was stored for.
 
-    A group that grows while it is stored under each member's key is shared on purpose. So is a context that
-    each of several new objects holds, and an object that counts.
+    A group that grows while it is stored under each member's key is shared on purpose. So is an object that
+    counts, and a context that each of several new objects holds, unless it is emptied or overwritten.
     """
     outer = store.position.outer
     if store.kind is UseKind.HELD and outer[-1] != ELEMENTS:
-        return (
-            not change.position.inner
-            and change.field == STRUCTURE
-            and is_method_in("erases", change.operation, program)
-        )
+        is_erased = change.field == STRUCTURE and is_method_in("erases", change.operation, program)
+        return not change.position.inner and (is_erased or _overwrites(change, program))
     if is_method_in("adds", change.operation, program) and not is_class_in(
         "keyed", method_of(change.operation).owner, program
     ):
@@ -232,10 +282,24 @@ def _spoils(store: Use, change: Use, program: Program) -> bool:
     return True
 
 
+def _overwrites(change: Use, program: Program) -> bool:
+    """Whether the method or a setter always gives a field a new value, whatever it held."""
+    frames = list(frames_of(change.steps, program))
+    body, index = frames[-1]
+    store = body.instructions[index]
+    if not isinstance(store, Store) or store.field.is_ghost or store.field in inputs_of(body, index):
+        return False
+    return len(frames) == 1 or (
+        len(frames) == 2 and body.source(store.value) is None and not guards_of(body, index)
+    )
+
+
 def _ends_of(body: Body, container: Place, program: Program) -> set[int]:
     """The instructions after which the container is another one, or may have lost the entry."""
     if container == Place(NO_VALUE):
         return set()
+    # The lists in a map of lists count as one container.
+    container = Place(container.root, tuple(takewhile(lambda each: not each.is_ghost, container.fields)))
     uses = uses_of(body, seeds_of(body, container, program), program)
     return removals_among(uses, program) | replacements(body, container, program)
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Final, NamedTuple
 
-from aliascope.analyses.fields.calls import Point
+from aliascope.analyses.fields.calls import NEAR, Point
 from aliascope.analyses.fields.contents import expand, field_contents, value_contents
 from aliascope.analyses.fields.library import is_call_in, is_class_in, is_data, is_method_in
 from aliascope.analyses.fields.order import may_follow
@@ -41,6 +41,7 @@ from aliascope.ir.instructions import (
 from aliascope.ir.program import Program
 
 _PARTS: Final = 2
+_DEPTH: Final = 3
 _MOST_FUNCTIONS: Final = 20
 _HASH_CODE: Final = Method("java.lang.Object", "hashCode", "()I")
 _COMPARE_TO: Final = Method("java.lang.Comparable", "compareTo", "(Ljava/lang/Object;)I")
@@ -88,19 +89,52 @@ def _after_adding(body: Body, program: Program) -> Iterator[KeyChange]:
         key = call.operands[1]
         if not is_mutable_data(body.types[key], program) or call.method.name == CONSTRUCTOR:
             continue
-        is_own = program.is_source(call.method.owner) and isinstance(body.source(key), New)
-        is_keyed = is_class_in("container", body.types[call.operands[0]], program)
-        if not is_own and not (is_keyed and is_call_in("adds", call, program)):
+        receiver, made = body.types[call.operands[0]], body.source(key)
+        if program.is_source(call.method.owner):
+            if not (made is None or isinstance(made, New)) or not _compared(body.types[key], program):
+                continue
+        elif not _may_be_keyed(receiver, program) or not is_call_in("adds", call, program):
             continue
-        if not isinstance(body.source(key), Load) and not may_be_changed(body, key, program, _PARTS):
+        given = _given_parts(body, key, program)
+        if not isinstance(made, Load) and not given and not _is_used_again(body, key, index, program):
             continue
-        if is_own and not _compared(body.types[key], program):
-            continue
-        place = place_of(body, key, program) if isinstance(body.source(key), Load) else Place(key)
-        uses = uses_of(body, seeds_of(body, place, program), program, _PARTS)
+        place = place_of(body, key, program) if isinstance(made, Load) else Place(key)
+        uses = uses_of(body, [*seeds_of(body, place, program), *given], program, _PARTS, _DEPTH)
         for held in uses:
             if held.kind is UseKind.HELD and held.instruction == index and not held.position.inner:
                 yield from _changes_of_added(body, key, place, held, uses, program)
+
+
+def _may_be_keyed(erased: str, program: Program) -> bool:
+    return is_class_in("container", erased, program) and not program.is_subtype(erased, "java.util.List")
+
+
+def _is_used_again(body: Body, key: int, added: int, program: Program) -> bool:
+    """A test that lowers nothing: whether an instruction other than the one that adds it may change it."""
+    uses = uses_of(body, [Seed(key)], program, _PARTS, depth=0)
+    return any(
+        use.kind in (UseKind.CHANGED, UseKind.UNKNOWN)
+        and use.instruction != added
+        and not (
+            isinstance(call := body.instructions[use.instruction], Call) and call.method.name == CONSTRUCTOR
+        )
+        for use in uses
+    )
+
+
+def _given_parts(body: Body, key: int, program: Program) -> list[Seed]:
+    """The collections and arrays that a new key's constructor keeps, and that the body still has."""
+    made = body.source(key)
+    if not isinstance(made, New) or made.closure or not program.is_source(made.type):
+        return []
+    start = body.users()[key][0]
+    return [
+        Seed(part, Position((), use.position.outer), start)
+        for part in body.instructions[start].uses()[1:]
+        if is_data(body.types[part], program) and body.users()[part][-1] > start
+        for use in uses_of(body, [Seed(part)], program, depth=NEAR)
+        if use.kind is UseKind.HELD and use.holder == key and len(use.position.outer) == 1
+    ]
 
 
 def _compared(erased: str, program: Program) -> bool:

@@ -8,6 +8,7 @@ from fnmatch import translate
 from functools import cache
 from pathlib import Path
 
+from aliascope.ir.fields import Field
 from aliascope.ir.instructions import Call, Instruction, Method, method_of
 from aliascope.ir.program import Program
 
@@ -35,6 +36,11 @@ def is_annotated(group: str, method: Method, program: Program) -> bool:
     return any(
         note.simple_name in names for each in program.declarations(method) for note in each.annotations
     )
+
+
+def getter_of(constant: Field) -> str:
+    """The id of a library method that returns the constant's object. Empty if none is listed."""
+    return _tables()["constants"].get(f"{constant.owner}.{constant.name}", [""])[0]
 
 
 @cache

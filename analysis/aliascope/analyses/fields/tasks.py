@@ -18,13 +18,14 @@ from aliascope.analyses.fields.order import may_follow
 from aliascope.analyses.fields.paths import IN_PLACE, Subject, find_path, holder_among, inputs_of
 from aliascope.analyses.fields.places import Place
 from aliascope.analyses.fields.sources import Source, SourceKind
-from aliascope.analyses.fields.tracking import frames_of, replacements
+from aliascope.analyses.fields.tracking import frames_of, replacements, takers_of
 from aliascope.analyses.fields.uses import Position, Seed, Use, UseKind, uses_of
 from aliascope.frontend.symbols.model import CONSTRUCTOR, SYNCHRONIZED
-from aliascope.frontend.symbols.types import top_level
+from aliascope.frontend.symbols.types import is_anonymous, top_level
 from aliascope.ir.body import Body
 from aliascope.ir.fields import ELEMENTS, Field
 from aliascope.ir.instructions import (
+    ANY_FUNCTION,
     NO_VALUE,
     Call,
     Constant,
@@ -34,6 +35,7 @@ from aliascope.ir.instructions import (
     Method,
     New,
     Phi,
+    Return,
     Store,
     method_of,
 )
@@ -87,7 +89,14 @@ def sharings(body: Body, text: Text, program: Program) -> Iterator[Sharing]:
 class _Task(NamedTuple):
     body: Body
     outer: tuple[Field, ...]
-    """The way from the task's receiver to the shared value."""
+    """The way from that parameter, which is mostly the task's receiver, to the shared value."""
+    parameter: int = 0
+
+
+def _makes_parallel(body: Body, call: Call, program: Program) -> bool:
+    if is_call_in("may_make_parallel", call, program):
+        return isinstance(flag := body.source(call.operands[-1]), Constant) and bool(flag.literal)
+    return is_call_in("makes_parallel", call, program)
 
 
 class _Search:
@@ -99,15 +108,31 @@ class _Search:
     def in_streams(self) -> Iterator[Sharing]:
         body, program = self._body, self._program
         for index, call in enumerate(body.instructions):
-            if not is_call_in("makes_parallel", call, program):
+            if not isinstance(call, Call) or not self._is_stream(call.dest):
+                continue
+            if not _makes_parallel(body, call, program) and not self._returns_parallel(call):
                 continue
             pipeline = self._pipeline(call.dest)
             if any(is_call_in("makes_sequential", each, program) for each in pipeline):
                 continue
             for stage in [each for each in pipeline if not is_call_in("runs_in_order", each, program)]:
                 for function in self._functions(stage):
-                    for holder, change in self._changes_in(function):
+                    for holder, change in self._changes_in(function, stage):
                         yield Sharing(SharingKind.PARALLEL_STREAM, Point(body.id, index), change, holder)
+
+    def _returns_parallel(self, call: Call) -> bool:
+        """Whether a workspace method returns a stream straight from the call that makes it parallel."""
+        program = self._program
+        if not program.is_source(call.method.owner):
+            return False
+        if not any(next(self._functions(each), None) for each in self._pipeline(call.dest)):
+            return False
+        callee = program.body(callee_of(call, program))
+        return callee is not None and any(
+            isinstance(made := callee.source(each.value), Call) and _makes_parallel(callee, made, program)
+            for each in callee.instructions
+            if isinstance(each, Return)
+        )
 
     def _pipeline(self, stream: int) -> list[Call]:
         """The operations before and after, since `parallel` holds for all of them."""
@@ -137,25 +162,35 @@ class _Search:
         pending = list(stage.operands[1:])
         for value in pending:  # grows while it is walked
             made = self._body.source(value)
-            if isinstance(made, New) and made.closure:
+            if isinstance(made, New) and (made.closure or is_anonymous(made.type)):
                 yield made
             elif isinstance(made, Call) and is_call_in("composes_functions", made, self._program):
                 pending += made.operands
 
-    def _changes_in(self, function: New) -> Iterator[tuple[Field | int, Use]]:
-        """What a lambda does, with no lock, to the objects that all its calls share."""
-        body, inner = self._body, self._program.body(function.closure)
+    def _changes_in(self, function: New, stage: Call) -> Iterator[tuple[Field | int, Use]]:
+        """What a function does, with no lock, to the objects that all its calls share."""
+        body, program = self._body, self._program
+        inner = program.body(function.closure or program.exact_callee(function.type, ANY_FUNCTION))
         if inner is None:
             return
-        for store in [body.instructions[index] for index in body.users()[function.dest]]:
-            if isinstance(store, Store) and store.base == function.dest:
-                for use in self._task_uses(_Task(inner, (store.field,))):
-                    if self._is_race(store.value, use):
-                        yield self._holder(store.value, use), use
+        shared = [
+            (value, _Task(inner, use.position.outer))
+            for index in body.users()[function.dest]
+            if body.instructions[index] is not stage
+            for value in body.instructions[index].uses()[1:]
+            for use in uses_of(body, [Seed(value)], program, depth=1)
+            if use.kind is UseKind.HELD and (use.instruction, use.holder) == (index, function.dest)
+        ]
+        if is_call_in("shares_identity", stage, program) and stage.operands[2:3] == (function.dest,):
+            shared.append((stage.operands[1], _Task(inner, (), 1)))
+        for value, task in shared:
+            for use in self._task_uses(task):
+                if self._is_race(value, use):
+                    yield self._holder(value, use), use
         yield from self._static_changes(inner)
 
     def _task_uses(self, task: _Task) -> list[Use]:
-        uses = uses_of(task.body, [Seed(0, Position(task.outer))], self._program, _PARTS)
+        uses = uses_of(task.body, [Seed(task.parameter, Position(task.outer))], self._program, _PARTS)
         return [use for use in uses if use.kind not in (UseKind.HELD, UseKind.STORED) and use.steps]
 
     def _static_changes(self, function: Body) -> Iterator[tuple[Field, Use]]:
@@ -402,11 +437,22 @@ class _Search:
                     (*later.position.inner, *use.position.inner) == inner and use.kind is UseKind.CHANGED
                     for use in self._task_uses(task)
                 )
-                if is_shared and self._path(value, start, later, inner):
+                if is_shared and (self._path(value, start, later, inner) or self._is_called_again(value)):
                     yield Sharing(
                         SharingKind.SEVERAL_TASKS, start.steps[0], change, self._holder(value, change)
                     )
                     break
+
+    def _is_called_again(self, value: int) -> bool:
+        """Whether the body is a lambda that runs for each element, with this capture, and never waits."""
+        body, program = self._body, self._program
+        load = body.source(value)
+        return (
+            isinstance(load, Load)
+            and load.field.owner == body.id
+            and not any(is_call_in("waits", each, program) for each in body.instructions)
+            and any(is_call_in("repeats", each, program) for each in takers_of(body, program))
+        )
 
     def _statics_among_tasks(self, index: int) -> Iterator[Sharing]:
         body, program, point = self._body, self._program, Point(self._body.id, index)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from aliascope.analyses.calls.policy import callee_of
-from aliascope.analyses.fields.calls import Point
+from aliascope.analyses.fields.calls import DEPTH, Point
 from aliascope.analyses.fields.contents import function_numbers, stored_in
 from aliascope.analyses.fields.library import is_data, is_method_in
 from aliascope.analyses.fields.order import may_follow
@@ -34,8 +34,42 @@ from aliascope.ir.method_ids import MethodId
 from aliascope.ir.program import Program
 
 
-def changes_of(body: Body, seeds: list[Seed], program: Program, parts: int = 0) -> list[Use]:
-    return [use for use in uses_of(body, seeds, program, parts) if use.kind is UseKind.CHANGED]
+def changes_of(
+    body: Body, seeds: list[Seed], program: Program, parts: int = 0, depth: int = DEPTH
+) -> list[Use]:
+    return [use for use in uses_of(body, seeds, program, parts, depth) if use.kind is UseKind.CHANGED]
+
+
+def is_worked_on(body: Body, value: int, program: Program) -> bool:
+    """A test that reads no other body: whether a statement could be there in order to change the object.
+
+    That is a store, or a call whose result is dropped or continues a chain. A library's object is also
+    changed by calls such as `read(buffer)`, so for those any call counts.
+    """
+    is_library = is_data(body.types[value], program)
+    for alias in aliases_of(body, value):
+        for user in [body.instructions[index] for index in body.users()[alias]]:
+            if isinstance(user, Store) and (user.base == alias or user.field.name.startswith(CAPTURE_PREFIX)):
+                return True
+            if isinstance(user, Call) and (
+                is_library
+                or user.dest == NO_VALUE
+                or not body.users()[user.dest]
+                or body.types[user.dest] == body.types[alias]
+            ):
+                return True
+    return False
+
+
+def is_lazy_store(point: Point, program: Program) -> bool:
+    """Whether it assigns a field under a test of that field, as `if (hash == 0) hash = compute()` does."""
+    return any(
+        isinstance(store := body.instructions[index], Store)
+        and not store.field.is_ghost
+        and store.field not in inputs_of(body, index)
+        and any(store.field in inputs_of(body, branch) for branch, _ in guards_of(body, index))
+        for body, index in frames_of((point,), program)
+    )
 
 
 def removals_among(uses: list[Use], program: Program) -> set[int]:

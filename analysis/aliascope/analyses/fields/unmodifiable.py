@@ -12,8 +12,14 @@ from itertools import pairwise
 from typing import Final, NamedTuple
 
 from aliascope.analyses.fields.calls import Point
-from aliascope.analyses.fields.contents import element_sources, expand, field_contents, stored_in
-from aliascope.analyses.fields.library import is_call_in, is_class_in, is_method_in
+from aliascope.analyses.fields.contents import (
+    element_sources,
+    expand,
+    field_contents,
+    stored_in,
+    value_contents,
+)
+from aliascope.analyses.fields.library import getter_of, is_call_in, is_class_in, is_method_in
 from aliascope.analyses.fields.paths import (
     IN_PLACE,
     Subject,
@@ -27,15 +33,18 @@ from aliascope.analyses.fields.places import place_of
 from aliascope.analyses.fields.sources import Source, SourceKind, roots_of, sources_of
 from aliascope.analyses.fields.tracking import changes_of, frames_of, is_initializer, reaches, reaches_load
 from aliascope.analyses.fields.uses import Seed, Use, may_be_changed
-from aliascope.frontend.symbols.model import PRIVATE
+from aliascope.frontend.symbols.model import CONSTRUCTOR, PRIVATE
+from aliascope.frontend.symbols.types import names_in_descriptor
 from aliascope.ir.body import Body
 from aliascope.ir.dominators import Dominators
 from aliascope.ir.fields import ELEMENTS, FORWARDING, KEYS, SHOWS, STRUCTURE, Field
 from aliascope.ir.instructions import Branch, Call, Dispatch, Load, New, Phi, Return, Store, method_of
+from aliascope.ir.method_ids import MethodId
 from aliascope.ir.program import Program
 from aliascope.ir.traits import Trait
 
 _REFUSAL: Final = "java.lang.UnsupportedOperationException"
+_UNMODIFIABLE: Final = frozenset([Trait.UNMODIFIABLE])
 
 
 class Refusal(NamedTuple):
@@ -51,15 +60,16 @@ class Refusal(NamedTuple):
 
 def refusals(body: Body, program: Program) -> Iterator[Refusal]:
     """At most one for each instruction."""
+    yield from _snapshot_changes(body, program)
     found: set[int] = set()
     for made in body.instructions:
         if not isinstance(made, Call | Load) or made.dest < 0:
             continue
         if not is_class_in("may_refuse", body.types[made.dest], program):
             continue
-        if isinstance(made, Load) and not made.field.is_ghost and not _refusing_in(made.field, program):
-            continue
         if not may_be_changed(body, made.dest, program):
+            continue
+        if isinstance(made, Load) and not made.field.is_ghost and not _refusing_in(made.field, program):
             continue
         sources = _sources(body, made.dest, program)
         refusing = [each for source in sources for each in _refusing(source, program)]
@@ -69,6 +79,26 @@ def refusals(body: Body, program: Program) -> Iterator[Refusal]:
                 if change.instruction not in found and _is_real(body, refusal, sources, program):
                     found.add(change.instruction)
                     yield refusal
+
+
+def _snapshot_changes(body: Body, program: Program) -> Iterator[Refusal]:
+    """The changes through an iterator of a copy-on-write collection."""
+    for index, call in enumerate(body.instructions):
+        if not isinstance(call, Call) or not is_call_in("iterates", call, program):
+            continue
+        users = [body.instructions[each] for each in body.users()[call.dest]]
+        if not any(is_call_in("needs_element", each, program) for each in users):
+            continue
+        sources = value_contents(body, call.operands[0], program).sources
+        classes = sorted({each.type for each in sources if each.kind is not SourceKind.NULL})
+        if not classes or not all(is_class_in("copy_on_write", each, program) for each in classes):
+            continue
+        maker = call.method._replace(owner=classes[0]).id
+        source = Source(SourceKind.LIBRARY, Point(body.id, index), maker=maker, traits=_UNMODIFIABLE)
+        changes = changes_of(body, [Seed(call.dest)], program, depth=0)
+        for change in {each.instruction: each for each in changes}.values():
+            if is_method_in("needs_element", change.operation, program) and not _is_expected(change, program):
+                yield Refusal(call.dest, source, change)
 
 
 def _refusing_in(field: Field, program: Program) -> bool:
@@ -97,10 +127,10 @@ def _refusing(source: Source, program: Program, level: int = 0) -> list[Source]:
     """The source if it refuses changes, or else those that do among what it is a view of."""
     if source.traits:
         return [source]
-    if source.kind is SourceKind.UNKNOWN and source.maker:
-        result = method_of(source.maker).descriptor.rpartition(")L")[2].rstrip(";").replace("/", ".")
-        if result and is_class_in("unmodifiable", result, program):
-            return [source._replace(traits=frozenset([Trait.UNMODIFIABLE]))]
+    if source.kind is SourceKind.UNKNOWN and _has_unmodifiable_type(source, program):
+        return [source._replace(traits=_UNMODIFIABLE)]
+    if source.field is not None and (getter := getter_of(source.field)):
+        return [source._replace(maker=getter, traits=_UNMODIFIABLE)]
     behind = [each for link, each in source.behind if link in FORWARDING and link != SHOWS and level < 2]
     return [
         each.passing(source.point, *source.steps)
@@ -109,6 +139,12 @@ def _refusing(source: Source, program: Program, level: int = 0) -> list[Source]:
         ).sources
         for each in _refusing(inner, program, level + 1)
     ]
+
+
+def _has_unmodifiable_type(source: Source, program: Program) -> bool:
+    """Whether its maker's declared result is a class such as `ImmutableList`."""
+    result = names_in_descriptor(method_of(source.maker).descriptor)[-1] if source.maker else ""
+    return bool(result) and is_class_in("unmodifiable", result, program)
 
 
 def _size(source: Source, program: Program) -> int | None:
@@ -188,16 +224,27 @@ def _is_by_design(body: Body, refusal: Refusal, has_others: bool, program: Progr
         step = frame.instructions[index] if index >= 0 else None
         if isinstance(step, Call) and step.dispatch is Dispatch.VIRTUAL:
             is_one_of_many = len(program.choices(program.target(step).callee)) > 1
-            if is_one_of_many and _size(source, program) == 0:
+            is_own = frame.has_receiver and step.operands[0] == 0
+            if is_one_of_many and (is_own or _size(source, program) == 0):
+                return True
+        elif isinstance(step, Call) and step.method.name == CONSTRUCTOR and not is_initializer(frame.id):
+            # A factory of read-only instances, beside those of instances that can be changed.
+            if is_method_in("freezes", source.maker, program) or _has_unmodifiable_type(source, program):
                 return True
         elif isinstance(step, Store) and _is_frozen(frame, step, program):
             return True
     declared = program.declarations(method_of(body.id))
     load = body.source(refusal.value)
-    if isinstance(load, Load) and declared and declared[0].flags & PRIVATE:
-        # Its callers may replace the object first.
-        return any(_is_conditional(each.steps[-1], program) for each in stored_in(load.field, program))
-    return False
+    if not isinstance(load, Load):
+        return False
+    # The method around a lambda, or the callers of a private one, may replace the object first.
+    stores = [each.steps[-1] for each in stored_in(load.field, program)]
+    others = {each.method for each in stores if each not in source.steps}
+    if MethodId.parse(body.id).is_function:
+        return MethodId.parse(body.id).member in others
+    return bool(declared and declared[0].flags & PRIVATE) and (
+        any(_is_conditional(each, program) for each in stores) or others.issuperset(program.callers(body.id))
+    )
 
 
 def _is_frozen(body: Body, store: Store, program: Program) -> bool:
