@@ -5,6 +5,7 @@ write is planted below a method that was called pure.
 """
 
 import re
+from functools import cache
 from typing import NamedTuple
 
 import tree_sitter_java
@@ -67,6 +68,16 @@ def methods_of(data):
         if method.start_byte >= end and method.child_by_field_name("body") is not None:
             end = method.end_byte
             yield method
+
+
+@cache
+def member_lines(data):
+    """The name, first line and last line of each method, constructor and static initializer."""
+    kinds = ("method_declaration", "constructor_declaration", "static_initializer")
+    return [
+        (_text(member.child_by_field_name("name")) or "<clinit>", *_lines(member))
+        for member in _below(_PARSER.parse(data).root_node, *kinds)
+    ]
 
 
 def bugs_in(method, file_text):
