@@ -1,4 +1,4 @@
-"""Finds the stated assumption, of docs/accuracy.md or docs/models.md, under which a refutation falls."""
+"""Finds the stated assumption, of docs/assumptions.md or docs/models.md, under which a refutation falls."""
 
 import re
 from itertools import pairwise
