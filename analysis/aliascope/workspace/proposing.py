@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from functools import cache
 from itertools import accumulate
 from pathlib import Path
 from typing import Final
@@ -37,7 +36,7 @@ class Proposer:
         is_broken = any(each.file.has_errors for each in context.engine.sources.documents.values())
         self._sources = context.engine.sources
         sees_packages = not has_unseen_tests and not is_broken
-        self._facts = FileFacts(self._file, context, sees_packages, self._bodies_in, cache(self._is_spelled))
+        self._facts = FileFacts(self._file, context, sees_packages, self._bodies_in, self._is_spelled)
 
     def spot(self, method_id: str, place: Location, steps: Iterable[Location] = ()) -> Spot:
         spans = [self._span(step) if step.path == self._path else None for step in steps]
@@ -67,7 +66,7 @@ class Proposer:
         return list(lowered.source_maps) if lowered else []
 
     def _is_spelled(self, word: str) -> bool:
-        return any(word.encode() in each.file.data for each in self._sources.documents.values())
+        return bool(self._sources.files_spelling.get(word.encode()))
 
     def _span(self, location: Location) -> Span:
         return self._file.offset(*location.start), self._file.offset(*location.end)
