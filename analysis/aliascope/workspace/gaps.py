@@ -6,8 +6,6 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Final, NamedTuple
 
-from aliascope.analyses.heap.analysis import HEAP
-from aliascope.analyses.heap.effect_service import BY_DEPTH
 from aliascope.frontend.syntax.pieces import SYNTAX_ERROR
 from aliascope.rules.messages.heap import method_name
 from aliascope.rules.rule import DECLARATION, Severity, Site
@@ -36,8 +34,7 @@ def rule_gaps(context: RuleContext, path: Path, rules: dict[str, Severity]) -> I
 
 def heap_gaps(context: RuleContext) -> Iterator[Gap]:
     """Of the methods that are solved so far, in any file. It solves none."""
-    solvers = [context.engine.solver(analysis) for analysis in (HEAP, *BY_DEPTH)]
-    for method in {id_ for solver in solvers for id_, facts in solver.solved() if facts.is_over_budget}:
+    for method in context.over_budget():
         yield from _gap(context, method, _HEAP_GAVE_UP)
 
 
