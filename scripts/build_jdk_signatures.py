@@ -58,7 +58,7 @@ def jdk_program(folder: Path) -> CompiledProgram:
 
 
 def jdk_libraries(program: CompiledProgram) -> Libraries:
-    return Libraries(program, [(NATIVES, NATIVES.read_text())])
+    return Libraries(program, [(NATIVES, NATIVES.read_text())], is_bounded=False)
 
 
 def classes_that_models_make(program: CompiledProgram, folder: Path) -> set[str]:

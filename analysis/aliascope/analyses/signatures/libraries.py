@@ -10,6 +10,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from aliascope.analyses.signatures.bounding import BoundedSolver
 from aliascope.analyses.signatures.compiled_program import CompiledProgram
 from aliascope.analyses.signatures.handling import Handlings
 from aliascope.analyses.signatures.ids import VIRTUAL, owner_of, plain
@@ -30,10 +31,18 @@ class Libraries:
         program: CompiledProgram,
         files: Sequence[tuple[Path, str]] = (),
         open_slot: Callable[[str], Slot] | None = None,
+        is_bounded: bool = True,
     ) -> None:
-        """`files` are signature files with their text. Without `open_slot`, nothing is cached on disk."""
+        """`files` are signature files with their text. Without `open_slot`, nothing is cached on disk.
+
+        Unless `is_bounded`, all the code below a method is followed, however much that is.
+        """
         self.program = program
-        self.solver = CompiledSolver(self.program, self._given)
+        self.solver: CompiledSolver = (
+            BoundedSolver(program, self._given, self._cached)
+            if is_bounded
+            else CompiledSolver(program, self._given)
+        )
         self.problems: list[tuple[Path, int, str]] = []
         """A file, a line and the fault there. A fault in a class shows once that class has been read."""
         self._files = [self._read(path, text) for path, text in files]
@@ -81,7 +90,11 @@ class Libraries:
         if home is None:
             shipped = {} if self.program.is_platform else shipped_signatures(owner_of(method_id))
             return shipped.get(signature_id) or shipped.get(method_id) or UNKNOWN_SIGNATURE
-        if self._cache is not None and (found := self._cache.get(signature_id, home)):
-            return found
         contract = self.program.modelling.view_contract(method_id) if signature_id.endswith(VIRTUAL) else ""
         return self.solver.signature(contract) if contract else None
+
+    def _cached(self, signature_id: str) -> Signature | None:
+        home = self.program.home(owner_of(signature_id))
+        if self._cache is None or home is None or self.program.has_model(plain(signature_id)):
+            return None
+        return self._cache.get(signature_id, home)

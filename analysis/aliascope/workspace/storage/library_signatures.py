@@ -71,7 +71,7 @@ def signature_file(
     if not names:
         refusals = [message for message in entries.problems if message.startswith(f"{library} ")]
         raise AliascopeError(refusals[0] if refusals else f"{library} holds no class file")
-    libraries = Libraries(CompiledProgram(entries, Models(), Limits(k, b)))
+    libraries = Libraries(CompiledProgram(entries, Models(), Limits(k, b)), is_bounded=False)
     fields = FieldNames(libraries.program.class_symbol)
     sections = [f"{FORMAT} {VERSION}\n# {escaped(library.name)}, with k = {k} and b = {b}\n"]
     for name in names:
