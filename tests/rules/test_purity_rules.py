@@ -393,3 +393,19 @@ def test_a_query_may_load_on_demand_and_borrow_from_a_pool():
             public boolean equals(Object o) { if (isDelayed) load(); return false; } // expect: side-effect-in-query
         }
     """)
+
+
+def test_a_method_reference_whose_result_its_interface_drops():
+    check("""
+        class Main {
+            void each(List<String> names, Set<String> seen) {
+                names.forEach(String::trim); // expect: unused-pure-result
+                names.forEach(seen::add);
+                names.forEach(Objects::requireNonNull);
+                names.replaceAll(String::trim);
+            }
+            static boolean fails(Runnable code) {
+                try { code.run(); return false; } catch (RuntimeException expected) { return true; }
+            }
+            boolean tried(String name) { return fails(name::length); }
+        }""")

@@ -15,12 +15,21 @@ from aliascope.analyses.effects.checks import (
 )
 from aliascope.analyses.effects.idle_calls import changes_nothing, is_for_its_result
 from aliascope.ir.body import Body, BodyKind
-from aliascope.ir.instructions import Call, Dispatch
+from aliascope.ir.instructions import Call, Dispatch, New
+from aliascope.ir.method_ids import MethodId
 from aliascope.ir.source_map import DISCARDED
 from aliascope.rules.rule import Context, Finding, Rule, Severity, Site
 
 
 def _check(body: Body, context: Context) -> Iterator[Finding]:
+    yield from _dropped_calls(body, context)
+    for made in body.instructions:
+        function = context.program.body(made.closure) if isinstance(made, New) and made.closure else None
+        if function is not None and function.kind is BodyKind.GENERATED:  # a method reference
+            yield from _dropped_calls(function, context)
+
+
+def _dropped_calls(body: Body, context: Context) -> Iterator[Finding]:
     source_map, program = context.source_map(body.id), context.program
     for index in source_map.origins.flagged(DISCARDED) if source_map else ():
         call = body.instructions[index]
@@ -39,7 +48,7 @@ def _has_other_use(body: Body, index: int, call: Call, context: Context) -> bool
         return True
     if call.dispatch is Dispatch.VIRTUAL and may_load_from_database(body, call.operands[0], program):
         return True
-    if body.kind is not BodyKind.LAMBDA:
+    if not MethodId.parse(body.id).is_function:
         return False
     is_task = body.parameter_count == 1
     return is_meant_to_throw(body, program) or (
@@ -57,7 +66,8 @@ Finds a call that changes nothing and whose result is dropped.
 ## Why
 
 Such a call does nothing at all. Usually its author expected it to change its receiver. The last operation of
-a stream counts if no stage changes anything. These calls have another use, and are left alone:
+a stream counts if no stage changes anything, and so does `names.forEach(String::trim)`.
+These calls have another use, and are left alone:
 
 - a check, which returns only if its arguments pass a test, as `requireNonNull` does;
 - one that a `catch`, a `fail()`, an `assertThrows` or a `@Test(expected = ...)` expects to throw;
