@@ -68,3 +68,12 @@ def test_a_corrupt_catalog_is_named(tree):
         "libs.versions.toml",
         "build.gradle",
     ]
+
+
+def test_a_plugin_that_adds_libraries_is_named(tree):
+    tree.write(
+        "build.gradle",
+        "plugins {\n id 'java'\n id 'com.diffplug.spotless'\n id 'io.micronaut.application'\n}",
+    )
+    message = "the plugin on line 4 is not understood, so any dependency that it adds is left out"
+    assert tree.problems(tree.java("src/main/java", "A")) == [("build.gradle", message)]

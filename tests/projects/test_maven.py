@@ -1,5 +1,7 @@
 import pytest
 
+from aliascope.workspace import Options, Workspace
+
 MAIN = "src/main/java"
 
 
@@ -139,3 +141,15 @@ def test_cycles_of_modules_parents_and_properties_end(tree):
     tree.pom("a", "a", modules("..") + parent("top") + needs(dependency("top", "1"), dependency("x", "${a}")))
     tree.java(f"a/{MAIN}", "p.A")
     assert tree.reported() == [f"a/{MAIN}/p/A.java"]
+
+
+def test_a_missing_dependency_is_noticed_when_it_arrives(tree):
+    tree.pom(".", "app", f"<dependencies>{dependency('late', '1')}</dependencies>")
+    file, workspace = tree.java("src/main/java", "A"), Workspace(Options(use_cache=False))
+    workspace.methods(file)
+    assert [each.is_missing_dependency for each in workspace.problems()] == [True]
+    assert not workspace.find_new_libraries()
+    tree.install("late", "1")
+    assert workspace.find_new_libraries()
+    workspace.methods(file)
+    assert not any(each.is_missing_dependency for each in workspace.problems())

@@ -8,10 +8,11 @@ import pytest
 from aliascope.analyses.signatures.compiled_program import CompiledProgram
 from aliascope.analyses.signatures.libraries import Libraries
 from aliascope.analyses.signatures.listing import listed_signatures
+from aliascope.ir.effects import EffectKind
 from aliascope.ir.program import Limits
 from aliascope.library.classpath import Classpath
 from aliascope.library.models import Models
-from tests.library.compiling import GUAVA, LANG3
+from tests.library.compiling import GUAVA, LANG3, compile_java
 from tests.signatures.agreement import PURE, WRITES, compare
 from tests.signatures.samples import CLIENT, LIBRARY
 from tests.support import analyse, check
@@ -196,3 +197,17 @@ def test_the_jdk_has_signatures_for_what_the_models_leave_out():
         }
     """
     assert check(source).program.body("java.net.HttpCookie.setSecure(Z)V") is None
+
+
+def test_a_method_that_reaches_too_much_code_is_followed_only_a_little(tmp_path):
+    chain = "".join(f"static int f{at}(int[] a) {{ return f{at + 1}(a); }}" for at in range(450))
+    source = f"""public class Deep {{ {chain} static int f450(int[] a) {{ return a[0]; }}
+        static int near(int[] a) {{ a[0]++; return f0(a); }} }}"""
+    program = CompiledProgram(Classpath([compile_java(tmp_path, {"Deep": source})]), Models(), Limits())
+    ids = ["Deep.near([I)I", "Deep.f0([I)I", "Deep.f100([I)I"]
+    forward, backward, whole = Libraries(program), Libraries(program), Libraries(program, is_bounded=False)
+    near, far, shallow = found = [forward.signature(each) for each in ids]
+    assert [backward.signature(each) for each in ids[::-1]] == found[::-1]
+    assert near.parameters[0].writes
+    assert EffectKind.UNKNOWN in far.effects & near.effects
+    assert shallow == whole.signature(ids[1]) == whole.signature(ids[2])

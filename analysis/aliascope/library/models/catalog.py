@@ -128,7 +128,7 @@ class Models:
         """`problems`, with the patterns in the user's files that match no method of their classes."""
         if self._extra:
             self._read_for(OBJECT.name)
-        for section in [section for file in self._extra for section in file.sections]:
+        for section in [section for file in self._extra if not file.is_mapper for section in file.sections]:
             # A class that is absent may be on another module's classpath, and `A+` has no end.
             if not all(map(table.find_class, section.classes)):
                 continue

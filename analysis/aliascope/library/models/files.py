@@ -14,6 +14,7 @@ from typing import Final, NamedTuple
 from aliascope.frontend.syntax import DecodingError, decode
 from aliascope.ir import fields
 from aliascope.library.models.language import Entry, ModelError, Pattern
+from aliascope.library.models.mybatis import mapper_sections
 from aliascope.library.models.parser import parse_entry
 
 VERSION: Final = 1
@@ -54,6 +55,11 @@ class ModelFile:
     sections: list[Section] = field(default_factory=list)
     immutable: list[str] = field(default_factory=list)
     ghosts: set[str] = field(default_factory=lambda: set(_BUILT_IN_GHOSTS))
+
+    @property
+    def is_mapper(self) -> bool:
+        """Whether it is a MyBatis mapper file. That may have statements which no method runs."""
+        return self.path.suffix == ".xml"
 
     def report(self, line: int, cause: str) -> None:
         problem = ModelProblem(self.path, line, cause)
@@ -112,7 +118,10 @@ def qualify(package: str, name: str) -> str:
 def read_file(path: Path, problems: list[ModelProblem], is_shipped: bool) -> ModelFile:
     file = ModelFile(path, problems, is_shipped)
     try:
-        _read_directives(file, _LINE_END.sub("\n", decode(path.read_bytes(), None).text))
+        if file.is_mapper:
+            _read_directives(file, f"{_HEADER} {VERSION}\n{mapper_sections(path.read_bytes())}")
+        else:
+            _read_directives(file, _LINE_END.sub("\n", decode(path.read_bytes(), None).text))
     except OSError as error:
         file.report(0, f"cannot read the model file: {error.strerror}")
     except DecodingError as error:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
 from aliascope.workspace.projects.bare import nearest, read_folder, read_source_root
 from aliascope.workspace.projects.ignoring import Ignoring
 from aliascope.workspace.projects.layout import Layout, Unit
+from aliascope.workspace.projects.mappers import is_mapper_file, mapper_files, mapper_folders
 from aliascope.workspace.projects.roots import MARKERS, build_root, is_gradle
 from aliascope.workspace.projects.sources import (
     files_under,
@@ -90,6 +92,8 @@ class Project:
         settings = self.settings
         if path in self._layout.inputs or path in (*settings.models, *settings.protocols):
             return True
+        if path.suffix == ".xml" and any(map(path.is_relative_to, mapper_folders(self._layout))):
+            return is_mapper_file(path) or path.name in MARKERS
         is_near = path.is_relative_to(self.root) or self.root.is_relative_to(path.parent)
         if path.name in MARKERS or path.name == ".gitignore" or path.name.endswith(".versions.toml"):
             return is_near
@@ -141,6 +145,8 @@ def load_project(root: Path, overrides: Mapping[str, object], is_named: bool = F
         layout = _with_units(layout, read_folder(root), root)
     if not layout.units:
         layout.units.append(Unit([root], []))
+    if mappers := mapper_files(layout):
+        settings = replace(settings, models=tuple(dict.fromkeys([*settings.models, *mappers])))
     problems += [p for p in layout.problems if not (p.is_missing_dependency and settings.classpath)]
     return Project(root, settings, layout, problems)
 

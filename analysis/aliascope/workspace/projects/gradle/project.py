@@ -36,6 +36,15 @@ from aliascope.workspace.storage.disk import absolute, is_file
 BOOT: Final = "org.springframework.boot"
 _IMPLIED_PLUGINS: Final = dict.fromkeys(("java-library", "application", "war", "groovy", "scala"), "java")
 _PLUGINS_OF_TYPES: Final = {"JavaPlugin": "java", "JavaLibraryPlugin": "java-library", "WarPlugin": "war"}
+_ADDING_DEPENDENCIES: Final = (
+    "com.android.",
+    "com.netflix.dgs.codegen",
+    "io.micronaut.",
+    "java-gradle-plugin",
+    "org.jetbrains.intellij",
+    "org.openjfx.javafxplugin",
+)
+"""The ids of these plugins start so, which put libraries on the class path that no script names."""
 
 
 @dataclass(slots=True)
@@ -303,7 +312,7 @@ class Plugins(Model):
         file = build.plugin_files.get(name)
         if file is not None and file.name.startswith(f"{name}.gradle"):
             self._run(file, place)
-        elif file is not None or not is_known(name):
+        elif file is not None or not is_known(name) or name.startswith(_ADDING_DEPENDENCIES):
             build.evaluator.not_understood(place, "plugin", "any dependency that it adds is left out")
         self._notify()
 
