@@ -71,7 +71,7 @@ class Documents:
         self._parsed.clear()
         return parsed
 
-    def lombok_settings(self, path: Path) -> list[tuple[str, str]]:
+    def lombok_settings(self, path: Path) -> list[tuple[str, tuple[str, ...]]]:
         return sorted(self._lombok.of(path.parent).items())
 
     def has(self, path: Path) -> bool:
