@@ -28,8 +28,9 @@ from aliascope.analyses.aliases.objects import (
 )
 from aliascope.analyses.aliases.summary import field_returned, may_return_older
 from aliascope.analyses.heap.graph import OverBudgetError, members, union
+from aliascope.analyses.heap.operands import handed_over
 from aliascope.analyses.heap.queries import is_library_field
-from aliascope.analyses.heap.sight import Sight, handed_over, sights_of
+from aliascope.analyses.heap.sight import Sight, sights_of
 from aliascope.frontend.symbols.model import CONSTRUCTOR
 from aliascope.frontend.symbols.types import is_reference
 from aliascope.ir.body import Block, Body, BodyKind, Handler

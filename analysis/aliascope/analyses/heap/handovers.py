@@ -13,7 +13,8 @@ from typing import Final
 from aliascope.analyses.heap.calls import CallSite
 from aliascope.analyses.heap.contracts import implementation_of, queries_of
 from aliascope.analyses.heap.graph import Cause, members, union
-from aliascope.analyses.heap.sight import Sight, handed_over
+from aliascope.analyses.heap.operands import handed_over
+from aliascope.analyses.heap.sight import Sight
 from aliascope.analyses.heap.summary import CACHE, COMPARATOR, DOUBTFUL, STATIC, Node, Summary, parameter
 from aliascope.frontend.symbols.model import ABSTRACT, CONSTRUCTOR
 from aliascope.frontend.symbols.types import OBJECT, names_in_descriptor

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from typing import Final
 
+from aliascope.analyses.heap.operands import cells, declared_types
 from aliascope.frontend.symbols.model import CONSTRUCTOR
 from aliascope.frontend.symbols.types import OBJECT
 from aliascope.ir.body import Body
@@ -15,7 +16,7 @@ from aliascope.ir.caches import cache_fills
 from aliascope.ir.instructions import Call, Dispatch, Method, New, Return, Store, method_of
 from aliascope.ir.program import Program
 
-OBJECT_METHODS: Final = (
+_OBJECT_METHODS: Final = (
     Method(OBJECT.name, "toString", "()Ljava/lang/String;"),
     Method(OBJECT.name, "hashCode", "()I"),
     Method(OBJECT.name, "equals", "(Ljava/lang/Object;)Z"),
@@ -27,14 +28,31 @@ _FINALIZE: Final = Method(OBJECT.name, "finalize", "()V")
 
 
 def object_methods(class_name: str, program: Program) -> list[str]:
-    """The source methods that run for `OBJECT_METHODS` on an object of this class."""
-    declared = [each for each in OBJECT_METHODS if program.is_subtype(class_name, each.owner)]
+    """The source methods that run for `_OBJECT_METHODS` on an object of this class."""
+    declared = [each for each in _OBJECT_METHODS if program.is_subtype(class_name, each.owner)]
     callees = [program.exact_callee(class_name, each) for each in declared]
     return [each for each in callees if each and program.is_source(method_of(each).owner)]
 
 
 def writing_object_methods(class_name: str, program: Program) -> frozenset[str]:
     return frozenset([each for each in object_methods(class_name, program) if _writes(each, program)])
+
+
+def object_methods_given(body: Body, call: Call, program: Program) -> list[tuple[int, frozenset[str]]]:
+    """The operands that a library takes as any object, and on which it may call a method that writes."""
+    found: list[tuple[int, frozenset[str]]] = []
+    is_resolved = call.dispatch not in (Dispatch.UNRESOLVED, Dispatch.FUNCTION)
+    for position, declared in enumerate(declared_types(call) if is_resolved else ()):
+        if declared.rstrip("[]") != OBJECT.name or (not position and call.dispatch is not Dispatch.STATIC):
+            continue
+        operand = call.operands[position]
+        types = [
+            body.types[each] for each in ([operand] if declared == OBJECT.name else cells(body, operand))
+        ]
+        methods = [program.cached(writing_object_methods, each) for each in types if program.is_source(each)]
+        if any(methods):
+            found.append((position, frozenset().union(*methods)))
+    return found
 
 
 def has_finalizer(class_name: str, program: Program) -> bool:

@@ -9,19 +9,19 @@ from __future__ import annotations
 
 from typing import Final, NamedTuple
 
-from aliascope.analyses.heap.object_methods import writing_object_methods
+from aliascope.analyses.heap.object_methods import object_methods_given
+from aliascope.analyses.heap.operands import handed_over, has_contract, put_into
 from aliascope.analyses.heap.summary import COMPARATOR, INSIDE, RETAINED, Node
 from aliascope.frontend.symbols.model import CONSTRUCTOR, FINAL, PRIVATE, STATIC
-from aliascope.frontend.symbols.types import OBJECT, names_in_descriptor
+from aliascope.frontend.symbols.types import OBJECT
 from aliascope.ir.body import INSTANCE_INITIALIZER, STATIC_INITIALIZER, Body, BodyKind
-from aliascope.ir.fields import ELEMENTS, FORWARDING, KEYS, Field
+from aliascope.ir.fields import FORWARDING, Field
 from aliascope.ir.instructions import (
     NO_VALUE,
     Call,
     Constant,
     Copy,
     Dispatch,
-    Instruction,
     Load,
     New,
     Phi,
@@ -69,26 +69,6 @@ class Sight(NamedTuple):
 NOTHING: Final = Sight()
 
 
-def handed_over(body: Body, instruction: Instruction, program: Program) -> list[int]:
-    """The positions of the operands that an instruction hands on as objects of a library type.
-
-    From there on they are known only by that type's contract.
-    """
-    if isinstance(instruction, Store):
-        is_own = instruction.base == 0 and body.has_receiver
-        if is_own or instruction.value == NO_VALUE or not _has_contract(instruction.field.type, program):
-            return []
-        return [len(instruction.uses()) - 1]
-    if not isinstance(instruction, Call) or instruction.dispatch in (Dispatch.UNRESOLVED, Dispatch.FUNCTION):
-        return []
-    return [
-        at
-        for at, type_ in enumerate(_declared_types(instruction))
-        if _has_contract(type_.rstrip("[]"), program)
-        or (type_ == OBJECT.name and _is_cast_by_callee(body, instruction, at, program))
-    ]
-
-
 def sights_of(body: Body, program: Program) -> dict[int, list[tuple[int, Sight]]]:
     """For each instruction, the operands that it hands over although more of them is in sight."""
     found: dict[int, list[tuple[int, Sight]]] = {}
@@ -107,7 +87,7 @@ def sights_of(body: Body, program: Program) -> dict[int, list[tuple[int, Sight]]
             if sight != NOTHING:
                 found.setdefault(index, []).append((position, sight))
         if is_library and isinstance(instruction, Call):
-            for position, methods in _object_methods_given(body, instruction, program):
+            for position, methods in object_methods_given(body, instruction, program):
                 found.setdefault(index, []).append((position, Sight(object_methods=methods)))
     return found
 
@@ -123,7 +103,7 @@ def sight_of(body: Body, value: int, program: Program, depth: int = _DEPTH) -> S
             found = _union(found, _of_new(body, source, program, depth))
         elif program.is_source(type_):
             found = _union(found, program.cached(_of_class, type_))
-        elif not depth or (type_ != OBJECT.name and not _has_contract(type_, program)):
+        elif not depth or (type_ != OBJECT.name and not has_contract(type_, program)):
             pass
         elif isinstance(source, Load) and program.is_source(source.field.owner):
             found = _union(found, program.cached(_of_field, (source.field, depth - 1)))
@@ -154,89 +134,10 @@ def constructors_of(class_name: str, program: Program) -> list[Body]:
     return [body for body in bodies if body is not None]
 
 
-def _declared_types(call: Call) -> list[str]:
-    """Of its operands. A constructor's new object has none."""
-    owner, name, descriptor = call.method
-    types = [*names_in_descriptor(descriptor)[:-1]]
-    if call.dispatch is not Dispatch.STATIC:
-        types.insert(0, "void" if name == CONSTRUCTOR else owner)
-    return types[: len(call.operands)]
-
-
-def _is_cast_by_callee(body: Body, call: Call, position: int, program: Program) -> bool:
-    """Whether an object with code of its own is passed as an `Object`, and then cast to a library type."""
-    type_ = body.types[call.operands[position]]
-    if not (program.is_source(call.method.owner) and program.is_source(type_) and program.callbacks(type_)):
-        return False
-    callee = program.body(call.method.id)
-    if callee is None or position >= callee.parameter_count:
-        return False
-    uses = [callee.instructions[index] for index in callee.users()[position]]
-    return any(isinstance(use, Copy) and _has_contract(callee.types[use.dest], program) for use in uses)
-
-
 def _beyond_type(body: Body, value: int, program: Program) -> Sight:
     """What the library's models allow for, but a source method that is given the value cannot."""
-    kinds = [sight_of(body, each, program, 0).kinds for each in _put_into(body, value, program)]
+    kinds = [sight_of(body, each, program, 0).kinds for each in put_into(body, value, program)]
     return Sight(held=frozenset().union(*kinds), is_unseen=body.types[value] == _ONE_SHOT)
-
-
-def _put_into(body: Body, container: int, program: Program) -> list[int]:
-    """The values that this body puts in an array or a library's collection that it makes."""
-    source = body.source(container)
-    if not isinstance(source, New | Call | Copy):
-        return []
-    found: list[int] = []
-    for use in [source, *[body.instructions[index] for index in body.users()[container]]]:
-        if isinstance(use, Store) and use.base == container and use.field == ELEMENTS:
-            found += use.uses()[1:]
-        elif isinstance(use, Copy) and use is source:
-            found += _put_into(body, use.value, program)
-        elif (
-            isinstance(use, Call)
-            and (use is source or use.operands[0] == container)
-            and not program.is_source(use.method.owner)
-            and program.cached(_stores_elements, use.method.id)
-        ):
-            given = [each for each in use.operands if each != container]
-            found += given + [
-                cell for each in given if body.types[each][-1] == "]" for cell in _cells(body, each)
-            ]
-    return found
-
-
-def _cells(body: Body, array: int) -> list[int]:
-    uses = [body.instructions[index] for index in body.users()[array]]
-    return [use.value for use in uses if isinstance(use, Store) and use.base == array and use.value >= 0]
-
-
-def _stores_elements(method_id: str, program: Program) -> bool:
-    body = program.body(method_id)
-    stores = [each for each in body.instructions if isinstance(each, Store)] if body else []
-    return any(each.field in (ELEMENTS, KEYS) or each.field in FORWARDING for each in stores)
-
-
-def _object_methods_given(body: Body, call: Call, program: Program) -> list[tuple[int, frozenset[str]]]:
-    """The operands that a library takes as any object, and on which it may call a method that writes."""
-    found: list[tuple[int, frozenset[str]]] = []
-    is_resolved = call.dispatch not in (Dispatch.UNRESOLVED, Dispatch.FUNCTION)
-    for position, declared in enumerate(_declared_types(call) if is_resolved else ()):
-        if declared.rstrip("[]") != OBJECT.name or (not position and call.dispatch is not Dispatch.STATIC):
-            continue
-        operand = call.operands[position]
-        types = [
-            body.types[each] for each in ([operand] if declared == OBJECT.name else _cells(body, operand))
-        ]
-        methods = [program.cached(writing_object_methods, each) for each in types if program.is_source(each)]
-        if any(methods):
-            found.append((position, frozenset().union(*methods)))
-    return found
-
-
-def _has_contract(type_: str, program: Program) -> bool:
-    return not (
-        type_ == OBJECT.name or type_.endswith("]") or program.is_immutable(type_) or program.is_source(type_)
-    )
 
 
 def _union(first: Sight, second: Sight) -> Sight:

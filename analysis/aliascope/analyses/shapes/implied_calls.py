@@ -8,21 +8,12 @@ An object that has become unknown is left to `ShapeRun`, which starts its method
 from __future__ import annotations
 
 from collections.abc import Container
-from typing import Final
 
+from aliascope.analyses.heap.object_methods import object_methods
 from aliascope.analyses.shapes.folding import normalize
 from aliascope.analyses.shapes.heap import Heap, clear, copy, join, narrow, roots, successors, targets
 from aliascope.analyses.shapes.names import FIRST_OBJECT, Kind, Names, Sort, slot_of
-from aliascope.frontend.symbols.types import OBJECT
-from aliascope.ir.instructions import Method
 from aliascope.ir.program import Program
-
-_CONTRACTS: Final = (
-    Method(OBJECT.name, "toString", "()Ljava/lang/String;"),
-    Method(OBJECT.name, "hashCode", "()I"),
-    Method(OBJECT.name, "equals", "(Ljava/lang/Object;)Z"),
-    Method("java.lang.Comparable", "compareTo", "(Ljava/lang/Object;)I"),
-)
 
 
 class ImpliedCalls:
@@ -79,16 +70,11 @@ class ImpliedCalls:
         return self.methods_of_kind(self._names.kind(node)) if node >= FIRST_OBJECT else []
 
     def methods_of_kind(self, kind: Kind) -> list[str]:
-        """Those of its four methods that lead to a watched one."""
+        """Those of its `object_methods` that lead to a watched one."""
         program = self._program
         found = self._methods.get(kind)
         if found is None:
-            contracts = [
-                it
-                for it in _CONTRACTS
-                if program.is_source(kind.type) and program.is_subtype(kind.type, it.owner)
-            ]
-            callees = [program.exact_callee(kind.type, contract) for contract in contracts]
+            callees = object_methods(kind.type, program) if program.is_source(kind.type) else []
             found = self._methods[kind] = [
                 it for it in callees if it in self._leads and program.body(it) is not None
             ]
