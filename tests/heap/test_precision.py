@@ -100,6 +100,50 @@ def test_functions_in_constants_are_followed():
     """)
 
 
+def test_composed_functions_in_enums_and_private_tables_are_followed():
+    check("""
+        class Main {
+            static int calls;
+            enum ByLength implements Comparator<String> { ONE; public int compare(String a, String b) { return 0; } }
+            enum Counting implements Comparator<String> { ONE; public int compare(String a, String b) { return calls++; } }
+            enum Calm {
+                SHORT(Comparator.comparing(String::length).reversed()), ANY_CASE(String.CASE_INSENSITIVE_ORDER);
+                final Comparator<String> order;
+                Calm(Comparator<String> order) { this.order = Objects.requireNonNull(order); }
+            }
+            enum Loud {
+                ONE(Comparator.<String>naturalOrder().thenComparing(Comparator.comparing(each -> calls++)));
+                final Comparator<String> order;
+                Loud(Comparator<String> order) { this.order = order; }
+            }
+            private static final IntUnaryOperator[] ARRAY = {n -> n, n -> -n};
+            private static final Map<String, IntUnaryOperator> FILLED = new HashMap<>(), LOUD = new HashMap<>(), VIEW;
+            private static final Map<String, IntUnaryOperator> ADDED = new HashMap<>(), LEAKED = new HashMap<>();
+            private static final Map<String, IntUnaryOperator> BEHIND;
+            static Map<String, IntUnaryOperator> other;
+            static {
+                FILLED.put("", n -> n); LOUD.put("", n -> calls++); ADDED.put("", n -> n); LEAKED.put("", n -> n);
+                Map<String, IntUnaryOperator> first = new HashMap<>(), second = new HashMap<>();
+                first.put("", n -> n); second.put("", n -> n); other = second;
+                VIEW = Collections.unmodifiableMap(first); BEHIND = Collections.unmodifiableMap(second);
+            }
+            static void register(IntUnaryOperator f) { ADDED.put("", f); }
+            static Object leak() { return LEAKED; }
+            Object constant(List<String> all) { return Collections.max(all, ByLength.ONE); } // purity: pure
+            Object counting(List<String> all) { return Collections.max(all, Counting.ONE); } // purity: impure
+            int calm(Calm c) { return c.order.compare("", ""); } // purity: pure
+            int loud(Loud c) { return c.order.compare("", ""); } // purity: impure
+            int array() { return ARRAY[0].applyAsInt(1); } // purity: pure
+            int filled() { return FILLED.get("").applyAsInt(1); } // purity: pure
+            int view() { return VIEW.get("").applyAsInt(1); } // purity: pure
+            int loudTable() { return LOUD.get("").applyAsInt(1); } // purity: impure
+            int added() { return ADDED.get("").applyAsInt(1); } // purity: unknown
+            int leaked() { return LEAKED.get("").applyAsInt(1); } // purity: unknown
+            int behind() { return BEHIND.get("").applyAsInt(1); } // purity: unknown
+        }
+    """)
+
+
 def test_a_complete_future_runs_its_function_at_once():
     check("""
         import java.util.concurrent.*;

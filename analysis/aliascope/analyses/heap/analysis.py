@@ -10,12 +10,12 @@ from aliascope.analyses.heap.constants import (
     constant_function,
     maker_of,
     stateless_class,
-    stateless_functions,
     static_node,
 )
 from aliascope.analyses.heap.contracts import contract_of
 from aliascope.analyses.heap.export import export
 from aliascope.analyses.heap.facts import HeapFacts, facts_of
+from aliascope.analyses.heap.field_functions import stateless_functions, table_functions
 from aliascope.analyses.heap.from_signature import summary_of
 from aliascope.analyses.heap.sight import sights_of
 from aliascope.analyses.heap.simplify import COARSEST, coarsen, join
@@ -113,6 +113,7 @@ class HeapAnalysis(Analysis[Summary, HeapFacts]):
             elif isinstance(instruction, Load) and _is_constant(instruction, program):
                 constant = static_node(instruction.field)
                 found += (constant_function(constant, program), maker_of(constant, program))
+                found += [each.closure for each in table_functions(constant, program)]
                 found += _callbacks(stateless_class(instruction.field, program), program)
             elif isinstance(instruction, Load):
                 found += [each.closure for each in stateless_functions(instruction.field, program)]

@@ -12,6 +12,7 @@ from typing import Final
 
 from aliascope.analyses.heap.constants import constant_function, library_class, maker_of, makes_only_tables
 from aliascope.analyses.heap.contracts import OBJECT_QUERIES, Yield, implementation_of, readers_of
+from aliascope.analyses.heap.field_functions import table_functions
 from aliascope.analyses.heap.graph import Cause, PointsToGraph, members, union
 from aliascope.analyses.heap.plan import Plan, plan_of
 from aliascope.analyses.heap.summary import (
@@ -196,6 +197,8 @@ class CallSite:
                 result |= self.invoke(callee if is_planned else "", bound)
             elif node.kind == STATIC and (composed := self._composed(node)):
                 result |= self.call_function(method, [composed, *arguments[1:]], cause)
+            elif node.kind == STATIC and node.path and (held := table_functions(node, graph.program)):
+                result |= union([self.invoke(each.closure, bound) for each in held])
             elif node.kind in (STATIC, UNSEEN):
                 result |= self.invoke(constant_function(node, graph.program), bound)
             else:

@@ -9,8 +9,9 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from aliascope.analyses.heap.calls import CallSite
-from aliascope.analyses.heap.constants import stateless_class, stateless_functions, static_node
+from aliascope.analyses.heap.constants import stateless_class, static_node
 from aliascope.analyses.heap.contracts import OBJECT_QUERIES
+from aliascope.analyses.heap.field_functions import stateless_functions
 from aliascope.analyses.heap.futures import runs_at_once
 from aliascope.analyses.heap.graph import (
     Cause,
@@ -55,6 +56,7 @@ from aliascope.ir.instructions import (
     Route,
     Store,
     Throw,
+    method_of,
 )
 from aliascope.ir.program import Program
 
@@ -241,6 +243,8 @@ class Solution:
             nodes = self.values[load.dest] or union(
                 [self.graph.allocate(each.type, each.closure, True) for each in functions]
             )
+            if not all(self.graph.program.is_source(method_of(each.closure).owner) for each in functions):
+                self.graph.store(nodes, ANY_FIELD, nodes)  # a composed one may hold any of them
             self.stateless |= nodes
             return nodes
         if since := self._ordering.updates.get(index, {}).get((0, load.field)):
