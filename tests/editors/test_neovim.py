@@ -28,5 +28,5 @@ def test_diagnostic_hover_and_fix_after_an_emoji(frozen_server, tmp_path):
     seen = json.loads(finished.stdout)
     assert "error" not in seen
     assert (seen["rule"], seen["marked"]) == (MODIFICATION, "Door.dismiss(same, guest)")
-    assert "Must be the same object: `guests`" in seen["hover"]
+    assert "is the same object as `guests`" in seen["hover"]
     assert roster.read_text(encoding="utf-8") == text.replace(": guests)", ": new ArrayList<>(guests))")

@@ -14,6 +14,42 @@ from tests.lsp.samples import DOOR, MODIFICATION, ROSTER, find
 
 pytestmark = pytest.mark.editors
 
+CHAIN = """\
+import java.util.*;
+
+class Chain {
+    Chain next;
+    int size;
+
+    static Chain build(int n) {
+        Chain head = null;
+        for (int i = 0; i < n; i++) {
+            Chain link = new Chain();
+            link.next = head;
+            head = link;
+        }
+        return head;
+    }
+
+    static void resize(Chain given) {
+        int twice = 2 * given.size;
+        given.size = twice;
+        Helper.touch(given);
+    }
+
+    static void work(List<String> input) {
+        List<String> work = input;
+        work = new ArrayList<>(input);
+        work.add("late");
+    }
+}
+"""
+HELPER = "class Helper { static Chain kept; static void touch(Chain chain) { } }\n"
+
+
+def line_of(text, fragment):
+    return f"Ln {find(text, fragment)['start']['line'] + 1},"
+
 
 @pytest.fixture(scope="module")
 def vscode(vsix, tmp_path_factory):
@@ -22,6 +58,8 @@ def vscode(vsix, tmp_path_factory):
     (project / ".vscode" / "settings.json").write_text("{}")
     (project / "Roster.java").write_text(ROSTER)
     (project / "Door.java").write_text(DOOR)
+    (project / "Chain.java").write_text(CHAIN)
+    (project / "Helper.java").write_text(HELPER)
     with running(vsix, tmp_path_factory.mktemp("home"), project, "Roster.java") as window:
         expect(window.line("class Roster")).to_be_visible()
         yield window
@@ -45,8 +83,8 @@ def test_a_squiggle_an_alias_hover_and_a_fix(window):
     window.go_to(find(ROSTER, "same, guest")["start"])
     window.command("Show or Focus Hover")
     expect(window.hover).to_contain_text(MODIFICATION)
-    expect(window.hover).to_contain_text("Must be the same object: guests")
-    expect(window.hover).to_contain_text("May be the same object:")
+    expect(window.hover).to_contain_text("same is the same object as guests")
+    expect(window.hover).to_contain_text("It may also be")
     window.screenshot("hover")
     window.page.keyboard.press("Escape")
     window.choose_fix("Iterate over a copy")
@@ -67,6 +105,9 @@ def test_typing_in_a_callee_changes_the_findings_of_its_caller(window):
 
 def test_a_lens_leads_to_the_write(window):
     lenses = window.page.locator(".codelens-decoration")
+    expect(lenses.filter(has_text="mutates")).to_have_text([spaced("mutates guests, through dismiss()")])
+    expect(lenses).to_have_count(1)
+    window.configure({"aliascope.hints": "all"})
     expect(lenses.filter(has_text=re.compile("^pure$")).first).to_be_visible()
     lenses.filter(has_text=spaced("mutates guests")).locator("a").click()
     expect(window.page.locator(".tab.active")).to_contain_text("Door.java")
@@ -82,6 +123,96 @@ def test_aliases_are_highlighted(window):
     until(lambda: set(marks.evaluate_all(styles)) == {"solid", "dashed"}, "both kinds of mark")
 
 
+def test_marks_follow_values_until_escape(window):
+    window.open("Chain.java")
+    window.go_to(find(CHAIN, "input) {")["start"])
+    window.command("Aliascope: Highlight Aliases")
+    marks = window.page.locator(".view-overlays [class*=TextEditorDecorationType]")
+    expect(marks).to_have_count(4)  # `input` three times, and only the first `work`
+    window.page.keyboard.press("Escape")
+    expect(marks).to_have_count(0)
+    window.go_to(find(CHAIN, "for (")["start"])
+    window.command("Show or Focus Hover")
+    expect(window.hover).to_contain_text("the rounds of this loop share head")
+
+
+def test_a_shape_graph_draws_a_loop_zooms_and_leads_to_the_code(window):
+    window.open("Chain.java")
+    window.line("return head").locator("span", has_text="head").last.click(button="right")
+    item = window.page.get_by_role("menuitem", name="Show Shape Graph")
+    item.hover()
+    window.page.keyboard.press("Enter")
+    panel = window.webview
+    box, loop = (
+        panel.locator("#canvas .node.region rect").first,
+        panel.locator("#canvas .edge.loop .head").first,
+    )
+    expect(loop).to_be_attached()
+    target, head = box.bounding_box(), loop.bounding_box()
+    for start, size in (("x", "width"), ("y", "height")):  # the arrow ends at its box
+        assert (
+            target[start] - 2 <= head[start] + head[size] and head[start] <= target[start] + target[size] + 2
+        )
+    panel.get_by_role("button", name="Zoom in").click()
+    until(lambda: box.bounding_box()["width"] > target["width"], "a larger picture")
+    panel.get_by_role("button", name="Fit").click()
+    window.screenshot("shapes")
+    panel.locator("#canvas .node.region").first.click()
+    expect(window.cursor).to_contain_text(line_of(CHAIN, "new Chain()"))
+    with window.narrowed(620):
+        fits = "button => button.getBoundingClientRect().right <= innerWidth"
+        until(
+            lambda: all(each.evaluate(fits) for each in panel.locator("header button").all()), "all buttons"
+        )
+        expect(panel.locator("h1")).to_be_visible()
+        window.screenshot("narrow")
+
+
+def test_the_graph_stays_true_while_things_change(window):
+    window.open("Chain.java")
+    window.go_to(find(CHAIN, "int twice")["start"])
+    window.command("Aliascope: Show Points-to Graph")
+    panel, helper = window.webview, window.project / "Helper.java"
+    given = panel.locator("#canvas .node.parameter")
+    given.click()
+    expect(window.cursor).to_contain_text(line_of(CHAIN, "given.size = twice"))
+
+    helper.write_text(HELPER.replace("{ } }", "{ kept = chain; } }"))
+    expect(given).to_contain_text("global")
+    helper.write_text(HELPER)
+    expect(given).not_to_contain_text("global")
+
+    window.go_to(find(CHAIN, "Helper.touch")["start"])
+    window.page.keyboard.insert_text("if (given. ")
+    expect(panel.locator("#note")).to_contain_text("This is its last graph")
+    expect(given).to_be_visible()
+    window.page.keyboard.press("Control+A")
+    window.page.keyboard.press("Delete")
+    window.page.keyboard.press("Control+Z")
+    window.command("File: Revert File")
+    expect(panel.locator("#note")).to_have_text("")
+    expect(panel.locator("h1")).to_have_text("Chain.resize")
+
+    [frozen] = window.servers()
+    frozen.suspend()
+    window.command("Aliascope: Restart Server")
+    until(lambda: [each.pid for each in window.servers()] not in ([], [frozen.pid]), "a new server")
+    until(lambda: frozen.pid not in [each.pid for each in window.servers()], "the frozen server to end")
+    expect(panel.locator("#note")).to_have_text("")
+    expect(given).to_be_visible()
+
+
+def test_a_fault_in_the_settings_is_marked_in_that_file(window):
+    window.command("View: Close All Editors")
+    settings = window.project / "aliascope.toml"
+    settings.write_text('version = 1\nhints = "some"\n')
+    window.open("aliascope.toml")
+    window.command("View: Focus Problems")
+    expect(window.problems.filter(has_text="must be one of notable, all")).to_contain_text("Ln 2")
+    window.command("View: Toggle Panel Visibility")
+    settings.unlink()
+
+
 def test_the_graph_panel(window):
     window.go_to(find(ROSTER, "result.addAll")["start"])
     window.command("Aliascope: Show Points-to Graph")
@@ -90,7 +221,7 @@ def test_the_graph_panel(window):
     expect(panel.locator("#legend")).to_contain_text("created during the call")
     window.screenshot("graph-dark")
     panel.locator("#canvas .node.inside", has_text="ArrayList").first.click()
-    expect(window.cursor).to_contain_text(f"Ln {find(ROSTER, 'result = new')['start']['line'] + 1},")
+    expect(window.cursor).to_contain_text(line_of(ROSTER, "result = new"))
 
     label = panel.locator("#canvas text.name").first
     dark = label.evaluate("text => getComputedStyle(text).fill")
@@ -102,6 +233,7 @@ def test_the_graph_panel(window):
 
 
 def test_markup_in_the_code_stays_text(window):
+    window.configure({"aliascope.hints": "all"})
     markup = '"<img src=x> **b** [a](b)"'
     window.go_to(find(ROSTER, "return names.size")["start"])
     window.page.keyboard.insert_text(f"Absent.call({markup}); ")
@@ -115,7 +247,8 @@ def test_markup_in_the_code_stays_text(window):
 
 
 def test_settings_apply_at_once(window):
-    window.configure({"aliascope.severities": {MODIFICATION: "error"}, "aliascope.inlayHints": True})
+    shown = {"aliascope.inlayHints": True, "aliascope.hints": "all"}
+    window.configure({"aliascope.severities": {MODIFICATION: "error"}, **shown})
     expect(window.page.locator(".squiggly-error")).to_have_count(1)
     expect(window.line("returned:")).to_be_visible()
 
@@ -166,7 +299,7 @@ def test_a_fields_hover_leads_to_the_tree_of_its_writers(window):
     window.hover.locator("a", has_text="Who changes this?").click()
     expect(window.answers).to_contain_text("Who changes Roster.names?")
     window.answers.locator(".monaco-list-row", has_text="names.addAll(either)").click()
-    expect(window.cursor).to_contain_text(f"Ln {find(ROSTER, 'names.addAll')['start']['line'] + 1},")
+    expect(window.cursor).to_contain_text(line_of(ROSTER, "names.addAll"))
     window.command("View: Toggle Panel Visibility")
 
 
@@ -202,6 +335,9 @@ def test_a_server_that_is_not_there_is_named(window):
     window.status.hover()
     expect(window.hover).to_contain_text("tools/absent was not found")
     assert not window.servers()
+    window.command("Aliascope: Highlight Aliases")
+    expect(window.page.locator(".statusbar")).to_contain_text("The Aliascope server is not running")
+    expect(window.page.locator(".monaco-dialog-box")).to_have_count(0)
 
 
 def test_every_rule_reaches_the_problems_panel(window):

@@ -180,5 +180,14 @@ class Window:
                     found.append(child)
         return found
 
+    @contextmanager
+    def narrowed(self, width):
+        usual = self.page.viewport_size
+        self.page.set_viewport_size({**usual, "width": width})
+        try:
+            yield
+        finally:
+            self.page.set_viewport_size(usual)
+
     def screenshot(self, name):
         self.page.screenshot(path=SCREENSHOTS / f"{name}.png", animations="disabled")

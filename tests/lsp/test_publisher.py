@@ -123,7 +123,7 @@ def hover_on(rig, word):
     ("seconds", "early"), [(0, "still analysing"), (60, "is pure\nThat is known so far")]
 )
 def test_a_hover_that_takes_long_says_what_is_known_and_can_be_asked_again(path, monkeypatch, seconds, early):
-    monkeypatch.setattr(hover, "_EXTRA_SECONDS", seconds)
+    monkeypatch.setattr(hover, "_GLANCE_SECONDS", seconds)
     rig = Rig(path, {})
     try:
         rig.edit(1)

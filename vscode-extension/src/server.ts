@@ -13,7 +13,7 @@ import type { StatusItem } from "./status";
 
 const MOST_CRASHES = 4;
 const NOTICE_MS = 8000;
-const FAREWELL_MS = 2000;
+const FAREWELL_MS = 4000;
 const CRASH_WINDOW_MS = 3 * 60 * 1000;
 
 /** Pushed diagnostics come sooner than pulled ones, and reach files that are not on the screen. */
@@ -57,7 +57,7 @@ export class Server {
     const { client, process } = this;
     this.client = this.process = undefined;
     await client?.dispose(FAREWELL_MS).catch(() => undefined);
-    // A frozen process acts on no other signal. The server has nothing to save.
+    // A frozen process acts on no other signal. A healthy one has saved its cache by now.
     process?.kill("SIGKILL");
   }
 

@@ -7,6 +7,7 @@ from typing import Final
 
 from aliascope.analyses.effects.publication import early_publication
 from aliascope.analyses.fields.contents import function_numbers
+from aliascope.analyses.fields.sources import roots_of
 from aliascope.analyses.heap.analysis import HEAP
 from aliascope.analyses.heap.purity import is_constructing
 from aliascope.analyses.heap.summary import INSIDE
@@ -49,11 +50,15 @@ def supplies_exception(body: Body, program: Program) -> bool:
 
 def _throws_result(call: Call, function: int, program: Program) -> bool:
     model = None if program.is_source(call.method.owner) else program.body(program.target(call).callee)
-    return model is not None and any(
-        isinstance(each, Throw)
-        and isinstance(called := model.source(each.value), Call)
-        and called.operands[:1] == (call.operands.index(function),)
-        for each in model.instructions
+    if model is None:
+        return False
+    thrown = [
+        root for each in model.instructions if isinstance(each, Throw) for root in roots_of(model, each.value)
+    ]
+    return any(
+        isinstance(called := model.source(root), Call)
+        and roots_of(model, called.operands[0]) == [call.operands.index(function)]
+        for root in thrown
     )
 
 
@@ -83,7 +88,7 @@ def _escaping_allocation(body: Body, context: Context) -> Iterator[Finding]:
             steps = steps_of(witness, "lets it out", context) if witness else ()
             site, notable = Site(body.id, index), None
             if (call := notable_exit(body, index, facts, context)) is not None:
-                by = f" by `{short_name(call.method.id)}`" if exit_.route is Route.STORED else ""
+                by = f", by `{short_name(call.method.id)}`" if exit_.route is Route.STORED else ""
                 notable = Finding(site, message + by, steps, focus_only=True)
             yield Finding(site, message, steps, True, notable)
 

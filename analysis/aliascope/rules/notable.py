@@ -18,7 +18,7 @@ from aliascope.frontend.symbols import model
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.effects import EffectKind
 from aliascope.ir.fields import ELEMENTS, KEYS, STRUCTURE
-from aliascope.ir.instructions import Call, Route, Store, method_of
+from aliascope.ir.instructions import Call, Dispatch, Route, Store, method_of
 from aliascope.ir.program import is_workspace_code
 from aliascope.rules.messages.heap import console_use, short_name, sure_reasons_phrase
 from aliascope.rules.rule import Context
@@ -71,7 +71,7 @@ def notable_reasons(body: Body, facts: HeapFacts, context: Context) -> list[Reas
     for write, cause in sorted(writes, key=lambda pair: (len(pair[0].node.path), pair[0]))[:_MOST_WRITES]:
         witness = witness_of(body, cause, program, HEAP)
         found += [Reason(write, witness)] if _is_hidden_write(body, write, witness, context) else []
-    return [each for each in found if each.witness.is_firm and not each.witness.overriders]
+    return [each for each in found if _is_sure(each.witness)]
 
 
 def notable_phrase(body: Body, facts: HeapFacts, reasons: list[Reason], context: Context) -> str:
@@ -112,6 +112,11 @@ def notable_exit(body: Body, index: int, facts: HeapFacts, context: Context) -> 
     return None
 
 
+def _is_sure(witness: Witness) -> bool:
+    """A jar's signature also has what it does once or seldom, such as loading a table from a file."""
+    return witness.is_firm and not witness.overriders and witness.end is not None and not witness.end.callee
+
+
 def _words(name: str) -> frozenset[str]:
     return frozenset([word.lower() for word in _WORD.findall(name)])
 
@@ -147,8 +152,8 @@ def _is_through_calls(witness: Witness, context: Context) -> bool:
 
 def _is_hidden_act(kind: EffectKind, witness: Witness, context: Context) -> bool:
     first = witness.links[0]
-    if kind is EffectKind.DATABASE_WRITE and _answers(first.body):
-        return True
+    if kind is EffectKind.DATABASE_WRITE:  # the commands of a service are there to do that
+        return _answers(first.body)
     words = _words(method_of(first.body.id).name) | _words(method_of(_callee(first)).name)
     return _is_through_calls(witness, context) and words.isdisjoint(
         _STARTS if kind is EffectKind.THREAD else _TRANSFERS
@@ -169,16 +174,23 @@ def _is_hidden_write(body: Body, write: Write, witness: Witness, context: Contex
         return True
     if body.has_receiver and node.root == "0":
         return False
-    call = first.instruction
-    if not isinstance(call, Call) or not _words(name).isdisjoint(_CHANGES):
-        return False
-    if _is_query(called):
+    return isinstance(first.instruction, Call) and _hides_change(body, first.instruction, write, is_below)
+
+
+def _hides_change(body: Body, call: Call, write: Write, is_below: bool) -> bool:
+    """Whether the text of a call fails to show that it changes an argument of the method."""
+    has_receiver = call.dispatch is not Dispatch.STATIC
+    if _is_query(call.method.name):
         return True
-    cause = witness.links[1].body if len(witness.links) > 1 else None
-    is_on_argument = (
-        cause is not None and cause.has_receiver and _starts_at(body, call.operands[0], int(node.root))
-    )
-    return not is_on_argument and (not is_below or _words(called).isdisjoint(_CHANGES))
+    if has_receiver and _starts_at(body, call.operands[0], int(write.node.root)):
+        # `owner.addPet(pet)` shows a change to the owner, but none to one of the pets that it has.
+        is_direct = roots_of(body, call.operands[0]) == [int(write.node.root)]
+        return is_below and is_direct and ELEMENTS in write.node.path
+    is_announced = not _words(method_of(body.id).name).isdisjoint(_CHANGES)
+    if not is_below:
+        return not is_announced and not method_of(body.id).descriptor.endswith(")V")
+    is_helper = not has_receiver or (body.has_receiver and call.operands[0] == 0)
+    return not (is_helper and (is_announced or not _words(call.method.name).isdisjoint(_CHANGES)))
 
 
 def _starts_at(body: Body, value: int, parameter: int) -> bool:

@@ -281,6 +281,16 @@ class Workspace:
 
         return aliases_at(self._engines.context_of(path), path, position)
 
+    def shape_at(self, path: Path, position: Position) -> str:
+        """A sentence such as "It leads to a tree of `Node` objects.", or an empty one."""
+        from aliascope.workspace.queries.hover import shape_at
+
+        return shape_at(self._engines.context_of(path), path, position)
+
+    def size_around(self, path: Path) -> int:
+        """How many Java files are analysed together with this one."""
+        return len(self._engines.projects.project_of(path).world_of(path).files)
+
     def field_at(self, path: Path, position: Position) -> str | None:
         """The name of the field that `writers` would answer for. It searches nothing."""
         from aliascope.workspace.queries.subjects import field_at

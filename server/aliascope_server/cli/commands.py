@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from argparse import Namespace
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Final
 
@@ -61,6 +62,8 @@ def aliases(arguments: Namespace) -> int:
         raise AliascopeError(
             f"{shown_path(path)}:{line}:{column} is not on a variable, a field or a call that gives an object"
         )
+    if shape := workspace.shape_at(path, Position(line, column)):
+        report = replace(report, remarks=(*report.remarks, shape))
     if arguments.format == "json":
         print_json(json_reports.aliases_json(report))
     else:

@@ -10,6 +10,7 @@ import json
 import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from time import thread_time
 from typing import Final, TypeVar
 from urllib.parse import quote
 
@@ -24,8 +25,12 @@ T = TypeVar("T")
 
 _PATIENT_SECONDS: Final = 1.0
 _HASTY_SECONDS: Final = 0.008
-_EXTRA_SECONDS: Final = 0.02
-"""For each part that a hover can do without. Each hover gets further, since finished work is kept."""
+_GLANCE_SECONDS: Final = 0.02
+_SPARE_SECONDS: Final = 0.02
+"""From a hover's start, for the parts that it can do without."""
+_SPARE_SECONDS_IF_SMALL: Final = 0.5
+_MOST_FILES_FOR_PATIENCE: Final = 200
+"""In a project this small, waiting gives the whole answer at the first hover."""
 _READS_LATER: Final = "What it reads is still being worked out. Hover again."
 _BEYOND_JAVA: Final = re.compile(r"\.(<(?!outer)\w+>|_\+|_(?!\w))[^()|]*$")
 _NOT_YET: Final = "still analysing the code that this depends on. Hover again."
@@ -38,6 +43,7 @@ class Hovers:
 
     def __init__(self, scheduler: Scheduler) -> None:
         self._scheduler = scheduler
+        self._spare_until = 0.0
         self._is_behind = False
         """From a hover that ran out of time until every open file is analysed. Waiting is of no use then."""
 
@@ -45,43 +51,46 @@ class Hovers:
         if not session.settings.switches["hover"]:
             return None
         workspace, attempt = session.workspace, self._scheduler.attempt
-        rounds = self._soon(lambda: [workspace.rounds_at(path, position)], self._patience(session, path))
+        is_small = workspace.size_around(path) <= _MOST_FILES_FOR_PATIENCE
+        self._spare_until = thread_time() + (_SPARE_SECONDS_IF_SMALL if is_small else _SPARE_SECONDS)
+        rounds = self._soon(lambda: [workspace.rounds_at(path, position)])
         if rounds is None:
             return _shown(session, [_NOT_YET])
         if rounds[0] is not None:
             return _shown(session, _rounds_lines(rounds[0]), session.range(rounds[0].location))
-        method = self._method_lines(session, path, position)
-        found = attempt(
-            lambda: [workspace.aliases(path, position)], _EXTRA_SECONDS if method else _PATIENT_SECONDS
-        )
+        if method := self._method_lines(session, path, position):
+            result = self._soon(lambda: [workspace.aliases(path, position)])
+            return _shown(session, method + _result_lines(result[0] if result else None))
+        found = attempt(lambda: [workspace.aliases(path, position)], _PATIENT_SECONDS)
         if found is None:
-            return _shown(session, method or [_NOT_YET])
-        aliases = found[0]
-        if aliases is not None and aliases.is_call:  # a result with no other name is not worth a hover
-            is_telling = aliases.must or aliases.must_paths or aliases.views
-            lines = method + (_alias_lines(aliases) if is_telling else [])
+            return _shown(session, [_NOT_YET])
+        aliases, link = found[0], ""
+        if aliases is not None and aliases.is_call:
+            lines = _result_lines(aliases)
             return _shown(session, lines) if lines else None
-        lines = _alias_lines(aliases) if aliases else method
-        span = session.range(aliases.location) if aliases else None
+        lines = _alias_lines(aliases) if aliases else []
         if (field := attempt(lambda: workspace.field_at(path, position), _PATIENT_SECONDS)) is not None:
-            writers = self._soon(lambda: workspace.writers(path, position), _EXTRA_SECONDS)
-            lines = [*lines, _writers_line(field, writers)]
-            return _shown(session, lines, span, _link(session, path, position))
-        return _shown(session, lines, span) if lines else None
+            lines.append(_writers_line(field, self._soon(lambda: workspace.writers(path, position))))
+            link = _link(session, path, position)
+        if not lines:
+            return None
+        shape = self._soon(lambda: workspace.shape_at(path, position))
+        span = session.range(aliases.location) if aliases else None
+        return _shown(session, lines + ([shape] if shape else []), span, link)
 
     def _patience(self, session: Session, path: Path) -> float:
         self._is_behind &= not session.has_hints.issuperset(session.documents)
         return _HASTY_SECONDS if self._is_behind and path not in session.has_hints else _PATIENT_SECONDS
 
-    def _soon(self, work: Callable[[], T], seconds: float) -> T | None:
-        """What does not finish in time goes on in the background, so that the next hover has it."""
-        result = self._scheduler.attempt(work, seconds)
+    def _soon(self, work: Callable[[], T]) -> T | None:
+        """A part that a hover can do without. If it is late, it goes on in the background for the next."""
+        result = self._scheduler.attempt(work, max(self._spare_until - thread_time(), _HASTY_SECONDS))
 
         def finish() -> None:
             work()
 
         if result is None:
-            self._scheduler.submit("hover", Priority.OTHER_HINTS, finish)
+            self._scheduler.submit(("hover", work.__code__), Priority.OTHER_HINTS, finish)
         return result
 
     def _method_lines(self, session: Session, path: Path, position: Position) -> list[str]:
@@ -89,11 +98,11 @@ class Hovers:
         found = attempt(lambda: [workspace.method_at(path, position, False)], self._patience(session, path))
         if found is None:
             self._is_behind = True
-            glance = attempt(lambda: workspace.glance_at(path, position), _EXTRA_SECONDS)
+            glance = attempt(lambda: workspace.glance_at(path, position), _GLANCE_SECONDS)
             return [glance, _SO_FAR] if glance else [_NOT_YET]
         if found[0] is None:
             return []
-        whole = self._soon(lambda: workspace.method_at(path, position), _EXTRA_SECONDS)
+        whole = self._soon(lambda: workspace.method_at(path, position))
         return _method_lines(whole) if whole else [*_method_lines(found[0]), _READS_LATER]
 
 
@@ -139,6 +148,11 @@ def _shown(
         kind = types.MarkupKind.PlainText
         lines = [on_one_line(line) for line in (f"Aliascope: {heading}", *details)]
     return types.Hover(types.MarkupContent(kind, "\n".join(lines).rstrip()), span)
+
+
+def _result_lines(report: AliasReport | None) -> list[str]:
+    """A call's result that has no other name is not worth a line."""
+    return _alias_lines(report) if report and (report.must or report.must_paths or report.views) else []
 
 
 def _alias_lines(report: AliasReport) -> list[str]:

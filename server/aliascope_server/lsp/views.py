@@ -59,7 +59,8 @@ def aliases(session: Session, path: Path, position: Position) -> object:
     if report is None:
         return None
     occurrences = [{"range": session.range(location), "kind": kind} for location, kind in report.occurrences]
-    return {"variable": report.variable, "must": report.must, "may": report.may, "occurrences": occurrences}
+    must, may = (*report.must, *report.must_paths), (*report.may, *report.may_paths)
+    return {"variable": report.variable, "must": must, "may": may, "occurrences": occurrences}
 
 
 def graph(session: Session, path: Path, position: Position, shape: bool, method: str) -> object:

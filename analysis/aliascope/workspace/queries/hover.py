@@ -13,6 +13,7 @@ from aliascope.ir.fields import CAPTURE_PREFIX
 from aliascope.ir.instructions import Load, Mention, Probe
 from aliascope.workspace.context import RuleContext, location_of
 from aliascope.workspace.queries.arguments import passed_to
+from aliascope.workspace.queries.subjects import field_at
 from aliascope.workspace.results import AliasReport, Note, Position, ViewReport
 
 _LONGEST_TEXT: Final = 60
@@ -64,6 +65,22 @@ def aliases_at(context: RuleContext, path: Path, position: Position) -> AliasRep
         tuple([ViewReport(*each) for each in found.views]),
         found.variable.endswith(")"),
     )
+
+
+def shape_at(context: RuleContext, path: Path, position: Position) -> str:
+    """A sentence on the structure that the field or variable there leads to. Empty if nothing is proven."""
+    from aliascope.workspace.queries.shapes import field_shape, probed_shape
+
+    if (field := field_at(context, path, position)) is not None:
+        return field_shape(context, field)
+    file = context.engine.sources.file.get(str(path))
+    member = file.member_at(file.offset(*position)) if file else None
+    if file is None or member is None:
+        return ""
+    for body in lower_member(file, member, context.engine.table, file.offset(*position)).bodies.values():
+        if any(isinstance(each, Probe) and each.names[0].isidentifier() for each in body.instructions):
+            return probed_shape(context, body)
+    return ""
 
 
 def _shortened(text: str) -> str:
