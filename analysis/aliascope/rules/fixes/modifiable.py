@@ -12,8 +12,9 @@ from typing import Final
 
 from tree_sitter import Node
 
+from aliascope.analyses.fields.calls import Point
 from aliascope.analyses.fields.contents import stored_in
-from aliascope.analyses.fields.sources import Point, Source, SourceKind, roots_of, sources_of
+from aliascope.analyses.fields.sources import Source, SourceKind, roots_of, sources_of
 from aliascope.analyses.fields.uses import Seed, Use, UseKind, uses_of
 from aliascope.frontend.symbols.model import FINAL, STATIC
 from aliascope.ir.instructions import Call, Compute, Constant, Load, New, Store, method_of
