@@ -5,24 +5,40 @@ write is planted below a method that was called pure.
 """
 
 import re
-from functools import cache
-from typing import NamedTuple
 
-import tree_sitter_java
-from tree_sitter import Language, Parser
+from benchmarks import planting_objects
+from benchmarks.sites import Bug, below, declared_type, lines_of, text_of
 
 HELPER = """package planted;
+import java.util.*;
 public class Planted {
     public static int writes;
     public static boolean maybe() { return System.nanoTime() % 2 == 0; }
     public static void change(java.util.Collection<?> items) { items.clear(); }
+    public static <T> List<T> frozenList(List<T> items) { return Collections.unmodifiableList(items); }
+    public static <T> Set<T> frozenSet(Set<T> items) { return Collections.unmodifiableSet(items); }
+    public static <K, V> Map<K, V> frozenMap(Map<K, V> items) { return Collections.unmodifiableMap(items); }
+    public static <T> List<T> copyList(List<T> items) { return new ArrayList<>(items); }
+    public static <T> Set<T> copySet(Set<T> items) { return new HashSet<>(items); }
+    public static <K, V> Map<K, V> copyMap(Map<K, V> items) { return new HashMap<>(items); }
+    private static final List LIST = new ArrayList();
+    private static final Set SET = new HashSet();
+    private static final Map MAP = new HashMap();
+    public static <T> List<T> defaultList() { return LIST; }
+    public static <T> Set<T> defaultSet() { return SET; }
+    public static <K, V> Map<K, V> defaultMap() { return MAP; }
+    public static class Key {
+        private String name = "";
+        public void rename(String to) { name = to; }
+        @Override public int hashCode() { return name.hashCode(); }
+        @Override public boolean equals(Object o) { return o instanceof Key && ((Key) o).name.equals(name); }
+    }
 }
 """
 
 REDUNDANT_CLOSE = "drop a redundant close"
 """The resource is still closed, so this is no bug. It is counted apart."""
 
-_PARSER = Parser(Language(tree_sitter_java.language()))
 _OPENS = re.compile(
     r"new (File(In|Out)putStream|FileReader|FileWriter|RandomAccessFile|ZipFile|JarFile|\w*Socket)\(|"
     r"\b(new(In|Out)putStream|newBuffered\w+|newDirectoryStream|open\w*|createStatement|prepareStatement|"
@@ -34,58 +50,13 @@ _COLLECTION = re.compile(
 _LEAVES = ("return_statement", "break_statement", "throw_statement")
 
 
-class Bug(NamedTuple):
-    kind: str
-    rule: str
-    edits: tuple[tuple[int, int, str], ...]
-    """Byte ranges, each with what replaces it."""
-    first_line: int
-    last_line: int
-    """A finding between these lines counts."""
-
-
-def _below(node, *kinds):
-    pending = [node]
-    while pending:
-        node = pending.pop()
-        if node.type in kinds:
-            yield node
-        pending += reversed(node.named_children)
-
-
-def _text(node):
-    return node.text.decode("latin-1") if node is not None else ""
-
-
-def _lines(node):
-    return node.start_point[0] + 1, node.end_point[0] + 1
-
-
-def methods_of(data):
-    """The outermost methods with a body."""
-    end = 0
-    for method in _below(_PARSER.parse(data).root_node, "method_declaration"):
-        if method.start_byte >= end and method.child_by_field_name("body") is not None:
-            end = method.end_byte
-            yield method
-
-
-@cache
-def member_lines(data):
-    """The name, first line and last line of each method, constructor and static initializer."""
-    kinds = ("method_declaration", "constructor_declaration", "static_initializer")
-    return [
-        (_text(member.child_by_field_name("name")) or "<clinit>", *_lines(member))
-        for member in _below(_PARSER.parse(data).root_node, *kinds)
-    ]
-
-
 def bugs_in(method, file_text):
     return [
         *_dropped_closes(method),
         *_dropped_unlocks(method),
         *_dropped_checks(method),
         *_changes_in_loops(method, file_text),
+        *planting_objects.bugs_in(method, file_text),
     ]
 
 
@@ -96,14 +67,14 @@ def write_in(method):
 
 def _dropped_closes(method):
     """`try (R r = open()) {...}` becomes `{ R r = open(); try {...} finally { } }`."""
-    for statement in _below(method, "try_with_resources_statement"):
+    for statement in below(method, "try_with_resources_statement"):
         resources = statement.child_by_field_name("resources")
         declared = resources.named_children
-        name = _text(declared[0].child_by_field_name("name"))
+        name = text_of(declared[0].child_by_field_name("name"))
         if (
             len(declared) == 1
-            and _OPENS.search(_text(declared[0]))
-            and f"{name}.close()" not in _text(method)
+            and _OPENS.search(text_of(declared[0]))
+            and f"{name}.close()" not in text_of(method)
         ):
             has_finally = statement.named_children[-1].type == "finally_clause"
             opening = statement.child_by_field_name("body").start_byte
@@ -117,30 +88,32 @@ def _dropped_closes(method):
                 (statement.end_byte, statement.end_byte, "" if has_finally else " finally { }"),
             )
             kind = REDUNDANT_CLOSE if _is_closed_twice(name, statement, method) else "drop a close"
-            yield Bug(kind, "resource-leak", edits, *_lines(resources))
+            yield Bug(kind, "resource-leak", edits, *lines_of(resources))
 
 
 def _is_closed_twice(name, statement, method):
     """Whether it is made from an enclosing `try`'s resource, or is passed to a method of its class that has
     the parameter among its own resources."""
     made = statement.child_by_field_name("resources").named_children[0].child_by_field_name("value")
-    wrapped = {_text(each) for call in _below(made, "argument_list") for each in call.named_children}
-    for outer in _below(method, "try_with_resources_statement"):
+    wrapped = {text_of(each) for call in below(made, "argument_list") for each in call.named_children}
+    for outer in below(method, "try_with_resources_statement"):
         if outer.start_byte < statement.start_byte < outer.end_byte:
             resources = outer.child_by_field_name("resources").named_children
-            if any(_text(each.child_by_field_name("name")) in wrapped for each in resources):
+            if any(text_of(each.child_by_field_name("name")) in wrapped for each in resources):
                 return True
-    for call in _below(statement.child_by_field_name("body"), "method_invocation"):
-        arguments = [_text(each) for each in call.child_by_field_name("arguments").named_children]
+    for call in below(statement.child_by_field_name("body"), "method_invocation"):
+        arguments = [text_of(each) for each in call.child_by_field_name("arguments").named_children]
         if name not in arguments or call.child_by_field_name("object") is not None:
             continue
         for callee in [each for each in method.parent.named_children if each.type == "method_declaration"]:
             parameters = callee.child_by_field_name("parameters").named_children
-            is_named = _text(callee.child_by_field_name("name")) == _text(call.child_by_field_name("name"))
+            is_named = text_of(callee.child_by_field_name("name")) == text_of(
+                call.child_by_field_name("name")
+            )
             if is_named and len(parameters) == len(arguments):
-                parameter = _text(parameters[arguments.index(name)].child_by_field_name("name"))
-                closed = [word for each in _below(callee, "resource") for word in _below(each, "identifier")]
-                if parameter in map(_text, closed):
+                parameter = text_of(parameters[arguments.index(name)].child_by_field_name("name"))
+                closed = [word for each in below(callee, "resource") for word in below(each, "identifier")]
+                if parameter in map(text_of, closed):
                     return True
     return False
 
@@ -154,45 +127,35 @@ def _gap(resource, statement):
 
 
 def _dropped_unlocks(method):
-    for statement in _below(method, "expression_statement"):
-        found = re.fullmatch(r"(.+\.|)unlock\(\);", _text(statement))
+    for statement in below(method, "expression_statement"):
+        found = re.fullmatch(r"(.+\.|)unlock\(\);", text_of(statement))
         if found and re.search(
-            rf"(?<![\w.]){re.escape(found[1])}(lock|lockInterruptibly|tryLock)\(", _text(method)
+            rf"(?<![\w.]){re.escape(found[1])}(lock|lockInterruptibly|tryLock)\(", text_of(method)
         ):
             edit = (statement.start_byte, statement.end_byte, "{ }")
-            yield Bug("drop an unlock", "lock-not-released", (edit,), *_lines(method))
+            yield Bug("drop an unlock", "lock-not-released", (edit,), *lines_of(method))
 
 
 def _dropped_checks(method):
     """The only `hasNext` on an iterator that the method makes."""
-    source = _text(method)
-    for call in _below(method, "method_invocation"):
-        found = re.fullmatch(r"(\w+)\.(hasNext|hasMoreElements)\(\)", _text(call))
+    source = text_of(method)
+    for call in below(method, "method_invocation"):
+        found = re.fullmatch(r"(\w+)\.(hasNext|hasMoreElements)\(\)", text_of(call))
         if not found or source.count(found[0]) > 1:
             continue
         is_made = re.search(rf"\b{found[1]}\s*=[^=;][^;]*\b(iterator|listIterator|elements|keys)\(\)", source)
         if is_made and re.search(rf"\b{found[1]}\.next(Element)?\(\)", source):
             edit = (call.start_byte, call.end_byte, "planted.Planted.maybe()")
-            yield Bug("drop a hasNext", "unchecked-next", (edit,), *_lines(method))
-
-
-def _declared_type(name, method):
-    fields = [each for each in method.parent.named_children if each.type == "field_declaration"]
-    kinds = ("formal_parameter", "spread_parameter", "local_variable_declaration", "enhanced_for_statement")
-    for declaration in (*_below(method, *kinds), *fields):
-        declarators = [each for each in declaration.named_children if each.type == "variable_declarator"]
-        if any(_text(each.child_by_field_name("name")) == name for each in (declaration, *declarators)):
-            return _text(declaration.child_by_field_name("type"))
-    return ""
+            yield Bug("drop a hasNext", "unchecked-next", (edit,), *lines_of(method))
 
 
 def _changes_in_loops(method, file_text):
-    for loop in _below(method, "enhanced_for_statement"):
-        name, body = _text(loop.child_by_field_name("value")), loop.child_by_field_name("body")
+    for loop in below(method, "enhanced_for_statement"):
+        name, body = text_of(loop.child_by_field_name("value")), loop.child_by_field_name("body")
         if not name.isidentifier() or body.type != "block" or loop.parent.type == "labeled_statement":
             continue
         statements = [each for each in body.named_children if not each.type.endswith("comment")]
-        is_collection = _COLLECTION.fullmatch(_declared_type(name, method))
+        is_collection = _COLLECTION.fullmatch(declared_type(name, method))
         is_safe = re.search(rf"\b{name}\s*=[^;]*(Concurrent|CopyOnWrite|EnumSet)", file_text)
         if not is_collection or is_safe or (statements and statements[-1].type in _LEAVES):
             continue

@@ -3,25 +3,34 @@
     python -m benchmarks.real_bugs [--tools aliascope,spotbugs,errorprone,pmd] [--only TEXT] [--show]
 
 The bugs are in real_bugs.tsv. A tool finds one if its methods have more findings of a fitting rule before the
-fix than after it. Exits with 1 if Aliascope finds under 60%, or under twice as many as the best peer.
+fix than after it; `both` marks one that it reports in both releases.
+Exits with 1 if Aliascope finds under 60%, or under twice as many as the best peer.
 """
 
 import argparse
+import gc
 import sys
 from collections import Counter
 
+from aliascope.rules.catalog import RULES
 from aliascope.workspace import Options, Workspace, young_collections_only
 from benchmarks import real_bug_peers
 from benchmarks.releases import bugs, prepare
 
 
 def aliascope(releases):
+    """With only the bug's own rule on, which saves most of the time."""
     for release in releases:
-        workspace = Workspace(Options(tuple(release.needed_jars), jobs=1, use_cache=False))
+        settings = {"severities": {rule.name: "off" for rule in RULES if rule.name != release.rule}}
+        workspace = Workspace(
+            Options(tuple(release.needed_jars), jobs=1, use_cache=False, overrides=settings)
+        )
         report = workspace.check(release.files)
         if report.stats.internal_errors:
             print(f"{release.coordinates}: {report.problems}", file=sys.stderr)
         yield [(each.location.path, each.location.start.line, each.rule) for each in report.diagnostics]
+        del workspace
+        gc.collect()
 
 
 TOOLS = {
@@ -55,19 +64,19 @@ def main():
     releases = [release for bug in chosen for release in bug.releases]
     prepare(releases)
     tools, outcomes = arguments.tools.split(","), {}
-    for tool in tools:
-        findings = iter(TOOLS[tool](releases))
-        for bug in chosen:
+    results = {tool: iter(TOOLS[tool](releases)) for tool in tools}
+    print(f"{'':70}", *[f"{tool:>10}" for tool in tools])
+    for bug in chosen:
+        for tool, findings in results.items():
             outcomes[tool, bug.report], others = outcome(tool, bug, [next(findings), next(findings)])
             if arguments.show and others:
-                print(f"{bug.report}: {tool} also stops reporting {', '.join(others)}")
+                print(f"    below, {tool} also stops reporting {', '.join(others)}")
+        words = [f"{outcomes[tool, bug.report]:>10}" for tool in tools]
+        print(f"{bug.report:45} {bug.rule:24}", *words, flush=True)
 
     def count(tool, among):
         return sum(outcomes[tool, bug.report] == "found" for bug in among)
 
-    print(f"{'':70}", *[f"{tool:>10}" for tool in tools])
-    for bug in chosen:
-        print(f"{bug.report:45} {bug.rule:24}", *[f"{outcomes[tool, bug.report]:>10}" for tool in tools])
     for title, among in (("whole", [bug for bug in chosen if bug.is_whole]), ("all", chosen)):
         print(f"{f'found, of {title} {len(among)}':70}", *[f"{count(tool, among):>10}" for tool in tools])
     best_peer = max([count(tool, chosen) for tool in tools if tool != "aliascope"], default=0)

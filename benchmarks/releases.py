@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 from benchmarks.corpus import CACHE
 from benchmarks.peers import download_jars, maven_jar
-from benchmarks.planting import member_lines
+from benchmarks.sites import member_lines
 
 
 class Release:
     """One side of a fix. `methods` are `Class.method`, and `needs` the other jars that their files use."""
 
-    def __init__(self, artifact, version, methods, needs):
+    def __init__(self, artifact, version, rule, methods, needs):
+        self.rule = rule
         self.coordinates = f"{artifact}:{version}"
         self.methods = [each.split(".") for each in methods]
         group = artifact.partition(":")[0]
@@ -52,7 +53,9 @@ def bugs():
             row["rule"],
             row["whole"] == "yes",
             [
-                Release(row["artifact"], row[side], row["methods"].split(","), row["needs"].split())
+                Release(
+                    row["artifact"], row[side], row["rule"], row["methods"].split(","), row["needs"].split()
+                )
                 for side in ("before", "after")
             ],
         )

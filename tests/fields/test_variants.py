@@ -34,6 +34,12 @@ void u() { List<String> l = new CopyOnWriteArrayList<>(List.of("a")); for (var i
 void w() { CompletableFuture.completedFuture(List.of("a")).join().add("b"); } //!
 void x(List<String> in) { var l = Stream.concat(in.stream(), Stream.of("a")).toList(); l.sort(null); } //!
 
+static class Call { private final List<String> all; Call(List<String> all) { this.all = all; } void add(String s) { all.add(s); } } //!
+static class Inline extends Call { Inline() { this(Collections.emptyList()); } Inline(List<String> all) { super(all); } }
+static class Node { private final List<String> all; Node(List<String> all) { this.all = all; } void add(String s) { all.add(s); } }
+static class Leaf extends Node { Leaf() { super(Collections.emptyList()); } }
+void a(Runnable r) { List.of(1).add(2); try { r.run(); } catch (UnsupportedOperationException e) { } } //!
+
 enum Kind { A(List.of("a")); final List<String> names; Kind(List<String> n) { names = n; } void alias(String s) { names.add(s); } } //!
 
 private static final Map<String, String> CODES;

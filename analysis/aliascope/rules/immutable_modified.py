@@ -7,6 +7,7 @@ from typing import Final
 
 from aliascope.analyses.calls.expectations import is_meant_to_throw, is_only_recorded
 from aliascope.analyses.fields.library import getter_of
+from aliascope.analyses.fields.tracking import handlers_at
 from aliascope.analyses.fields.unmodifiable import refusals
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.instructions import Call
@@ -23,9 +24,7 @@ def _check(body: Body, context: Context) -> Iterator[Finding]:
             isinstance(call, Call) and is_only_recorded(call, body, program)
         ):
             continue
-        if context.is_test and (
-            body.kind is BodyKind.LAMBDA or body.blocks[body.block_of(change.instruction)].handlers
-        ):
+        if context.is_test and (body.kind is BodyKind.LAMBDA or handlers_at(body, change.instruction)):
             continue  # how a test shows that a collection is read-only, with whichever library
         site = Site(*change.steps[0])
         kind = "fixed-size" if refusal.is_fixed_size else "unmodifiable"

@@ -82,6 +82,24 @@ def passed_for(parameter: Source, program: Program) -> tuple[Source, ...]:
     return program.cached(_passed, (parameter.point.method, parameter.parameter, False))[0]
 
 
+def subclass_defaults(sources: Iterable[Source], program: Program) -> list[Source]:
+    """For the constructors' parameters among the sources, what a subclass passes when its own caller gives
+    nothing: `Sub() { this(List.of()); }` beside `Sub(List<T> items) { super(items); }`."""
+    found: list[Source] = []
+    for source in sources:
+        method = method_of(source.point.method) if source.kind is SourceKind.PARAMETER else None
+        if method is None or method.name != CONSTRUCTOR:
+            continue
+        symbols = filter(None, map(program.class_symbol, program.subclasses(method.owner)))
+        callers = [each.id for symbol in symbols for each in symbol.methods.get(CONSTRUCTOR, ())]
+        for caller, index, call in calls_of(method.id, callers, program):
+            for value in call.operands[source.parameter :][:1] if call.operands[0] == 0 else ():
+                if caller.source(value) is None:
+                    given = passed_for(sources_of(caller, value, program)[0], program)
+                    found += [each.passing(Point(caller.id, index), *source.steps) for each in given]
+    return found
+
+
 def element_sources(field: Field, program: Program) -> tuple[Source, ...]:
     """What the field's own file adds to the collection in it, or puts as values into the map in it."""
     return program.cached(_element_sources, field)

@@ -26,7 +26,7 @@ from aliascope.analyses.fields.uses import Seed, Use, UseKind, uses_of
 from aliascope.analyses.heap.effect_service import EFFECTS
 from aliascope.analyses.heap.summary import parameter
 from aliascope.frontend.symbols.model import CONSTRUCTOR, ENUM, FINAL
-from aliascope.ir.body import INSTANCE_INITIALIZER, STATIC_INITIALIZER, Body
+from aliascope.ir.body import INSTANCE_INITIALIZER, STATIC_INITIALIZER, Body, Handler
 from aliascope.ir.effects import IMPURE_EFFECTS, EffectKind
 from aliascope.ir.fields import CAPTURE_PREFIX, OUTER_INSTANCE, STRUCTURE, Field
 from aliascope.ir.instructions import NO_VALUE, Call, Copy, Load, New, Phi, Store
@@ -145,6 +145,12 @@ def is_assigned_once(field: Field, program: Program) -> bool:
     if field.flags & FINAL or field.name.startswith(CAPTURE_PREFIX) or field.name == OUTER_INSTANCE:
         return True
     return all(is_initializer(source.steps[-1].method) for source in stored_in(field, program))
+
+
+def handlers_at(body: Body, index: int) -> tuple[Handler, ...]:
+    """Those that catch what the instruction throws. A block's handlers cover only its last instruction."""
+    block = body.blocks[body.block_of(index)]
+    return block.handlers if index == block.end - 1 else ()
 
 
 def subject_in(body: Body, place: Place, program: Program) -> Subject:

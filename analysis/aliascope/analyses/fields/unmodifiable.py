@@ -17,6 +17,7 @@ from aliascope.analyses.fields.contents import (
     expand,
     field_contents,
     stored_in,
+    subclass_defaults,
     value_contents,
 )
 from aliascope.analyses.fields.library import getter_of, is_call_in, is_class_in, is_method_in
@@ -31,7 +32,14 @@ from aliascope.analyses.fields.paths import (
 )
 from aliascope.analyses.fields.places import place_of
 from aliascope.analyses.fields.sources import Source, SourceKind, roots_of, sources_of
-from aliascope.analyses.fields.tracking import changes_of, frames_of, is_initializer, reaches, reaches_load
+from aliascope.analyses.fields.tracking import (
+    changes_of,
+    frames_of,
+    handlers_at,
+    is_initializer,
+    reaches,
+    reaches_load,
+)
 from aliascope.analyses.fields.uses import Seed, Use, may_be_changed
 from aliascope.frontend.symbols.model import CONSTRUCTOR, PRIVATE
 from aliascope.frontend.symbols.types import names_in_descriptor
@@ -102,7 +110,8 @@ def _snapshot_changes(body: Body, program: Program) -> Iterator[Refusal]:
 
 
 def _refusing_in(field: Field, program: Program) -> bool:
-    return any(_refusing(source, program) for source in field_contents(field, program).sources)
+    sources = field_contents(field, program).sources
+    return any(_refusing(source, program) for source in (*sources, *subclass_defaults(sources, program)))
 
 
 def _sources(body: Body, value: int, program: Program) -> list[Source]:
@@ -114,6 +123,8 @@ def _sources(body: Body, value: int, program: Program) -> list[Source]:
         start = body.definitions()[value]
         direct = [each for each in direct if each.point.method != body.id or each.point.instruction == start]
     found = list(expand(direct, program).sources)
+    if isinstance(made, Load):
+        found += subclass_defaults(found, program)
     if isinstance(made, Call) and any(each.kind is SourceKind.UNKNOWN for each in direct):
         fields = place_of(body, value, program).fields
         if len(fields) > 1 and fields[-1] == ELEMENTS and not fields[-2].is_ghost:
@@ -187,7 +198,7 @@ def _is_real(body: Body, refusal: Refusal, sources: list[Source], program: Progr
 def _is_expected(change: Use, program: Program) -> bool:
     """Whether the refusal is caught by name, or is how a read-only collection's own method refuses."""
     for body, index in frames_of(change.steps, program):
-        if any(_REFUSAL in handler.types for handler in body.blocks[body.block_of(index)].handlers):
+        if any(_REFUSAL in handler.types for handler in handlers_at(body, index)):
             return True
     declared = program.declarations(method_of(change.steps[0].method))
     return any(
