@@ -40,10 +40,12 @@ SMALL, LARGE = "CharSet.java", "StringUtils.java"
 PROBE = '{ int unused; java.util.Scanner probe = new java.util.Scanner(""); probe.close(); probe.next(); }'
 STATEMENT = re.compile(r"\s{8,}(?!return|throw|super|this\(|case|assert)[a-z][\w.]*(\(.*\)| \+?= .*);")
 TYPING_PAUSE = 0.2
+SERVER = list(protocol.SERVER)
 
 
 class Source:
     def __init__(self, path):
+        self.path = path
         self.uri = path.as_uri()
         self.text = path.read_text(encoding="latin-1")
         self.lines = self.text.split("\n")
@@ -63,7 +65,7 @@ class Source:
 
 
 def aliascope(root, scratch, **settings):
-    client = Client(env={**os.environ, "ALIASCOPE_CACHE": str(scratch)})
+    client = Client(SERVER, env={**os.environ, "ALIASCOPE_CACHE": str(scratch)})
     client.initialize(
         root, {**CAPABLE, "experimental": {"aliascopeStatus": True}}, initializationOptions=settings
     )
@@ -186,6 +188,17 @@ def open_and_wait(client, source):
     return published(client, source, since) - sent
 
 
+def first_warnings():
+    """The seconds from opening the file of h2 that calls the most: in a first session, and in a second."""
+    source, times = Source(next(locate("h2").rglob("Insert.java"))), []
+    with tempfile.TemporaryDirectory() as scratch:
+        for _ in range(2):
+            with aliascope(locate("h2"), scratch) as client:
+                times.append(open_and_wait(client, source))
+                client.request("shutdown")
+    return times
+
+
 def edits(count):
     chance, times, openings = random.Random(1), [], []
     sources = choose_files(locate("h2"), count // 5, chance)
@@ -197,7 +210,7 @@ def edits(count):
             for _ in range(5):
                 time.sleep(TYPING_PAUSE)
                 times.append(random_edit(client, source, chance))
-        report(f"{len(times)} random body edits, h2", spread(times), "median 100 ms, 95th 300 ms")
+        report(f"{len(times)} random body edits, h2", spread(times), "median 13 ms, 95th 50 ms")
         report(f"Opening those {len(openings)} files", spread(openings), "")
         report("Server memory after them", f"{megabytes(client)} MB", "")
 

@@ -51,8 +51,13 @@ class ParallelBuild(build_ext):
 
 def main():
     level = os.environ.get("MYPYC_OPT_LEVEL", "2")
+    # A type error in a module that is only imported does not stop the build.
     extensions = mypycify(
-        sys.argv[1:], opt_level=level, debug_level="0", multi_file=True, group_name="aliascope"
+        ["--follow-imports=silent", *sys.argv[1:]],
+        opt_level=level,
+        debug_level="0",
+        multi_file=True,
+        group_name="aliascope",
     )
     if os.name != "nt":  # MSVC runs out of memory on large units
         engine = max(extensions, key=lambda each: len(each.sources))

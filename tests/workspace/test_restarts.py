@@ -199,11 +199,23 @@ def test_an_editor_and_the_command_line_share_their_results(tmp_path, work):
     editor.changed_on_disk([root / "Helper.java"])
     assert editor.diagnostics(roster, Severity.INFORMATION) == []
     assert work()[1] == {"Helper.visit"}
-    editor._engines.save_results()
+    editor.save_results()
     assert check(root, least=Severity.INFORMATION).diagnostics == []
     assert "Roster.sweep" not in work()[0]
     write(root, files)
     assert check(root, least=Severity.INFORMATION).diagnostics == expected
+
+
+def test_an_editor_can_prepare_a_cached_file_for_its_first_edit(tmp_path, work):
+    root, roster = tmp_path / "src", tmp_path / "src" / "Roster.java"
+    write(root, ROSTER)
+    check(root)
+    editor = Workspace()
+    editor._engines.prepare_for_edits(roster)
+    work()
+    editor.set_text(roster, roster.read_text().replace("return names.size();", "return 0;"))
+    editor.diagnostics(roster, Severity.INFORMATION)
+    assert work() == ({"Roster.size"}, {"Roster.size"})
 
 
 def test_the_later_of_two_writers_wins(tmp_path):
@@ -213,7 +225,7 @@ def test_the_later_of_two_writers_wins(tmp_path):
     editor.diagnostics(root / "Roster.java")
     write(root, edited(ROSTER, "Helper", "int n = all.size();", "all.remove(name);"))
     expected = check(root)
-    editor._engines.save_results()  # of the old text
+    editor.save_results()  # of the old text
     assert check(root) == expected == check(root, False)
 
 

@@ -35,6 +35,7 @@ class Solver(Generic[S, F]):
         self._tracker = tracker
         self._poll = poll
         self._outcomes: dict[str, Outcome] = {}
+        self._over_budget: set[str] = set()
         self._tasks: Memo[str, Task] = Memo(tracker, self._task)
         self._solve_method = self._solve
         self._open: set[Component | None] = set()
@@ -63,10 +64,9 @@ class Solver(Generic[S, F]):
             self._tracker.reads[outcome] = None
         return cast("F | None", outcome.runs[-1].facts) if outcome.runs else None
 
-    def solved(self) -> list[tuple[str, F]]:
-        """The facts that are at hand and up to date."""
-        runs = [(each.id, each.runs[-1]) for each in self._outcomes.values() if each.is_clean and each.runs]
-        return [(method_id, cast(F, run.facts)) for method_id, run in runs if not run.error]
+    def over_budget(self) -> list[str]:
+        """The methods that are solved, up to date, and whose facts say that `is_over_budget`."""
+        return [id_ for id_ in self._over_budget if id_ in self._outcomes and self._outcomes[id_].is_clean]
 
     def cell(self, method_id: str) -> Cell:
         return self._outcome(method_id)
@@ -259,6 +259,10 @@ class Solver(Generic[S, F]):
             member.summary, member.changed_at = summary, now
         if member.facts is not None and member.facts.run is not last:
             member.facts.run, member.facts.changed_at = last, now
+        if last is not None and getattr(last.facts, "is_over_budget", False):
+            self._over_budget.add(member.id)
+        else:
+            self._over_budget.discard(member.id)
         if last is not None and last.error:
             self.errors[member.id] = last.error
         elif last is not None:

@@ -164,6 +164,15 @@ class RuleContext:
             stored = self.stored.checked(path, rules, body.id) if self.stored else None
             yield body, stored or self._checked.get((body.id, rules))
 
+    def prepare_for_edits(self, path: Path, severities: dict[str, Severity]) -> None:
+        """Works out again what was served from the cache, which an edit would otherwise have to wait for."""
+        stored, self.stored = self.stored, None
+        try:
+            for _ in self.checked_bodies(path, severities) if stored else ():
+                pass
+        finally:
+            self.stored = stored
+
     def over_budget(self) -> set[str]:
         """The methods, in any file, on which the points-to analysis has given up so far. It solves none."""
         stored = self.stored.over_budget() if self.stored else set()
@@ -171,7 +180,7 @@ class RuleContext:
 
     def over_budget_cells(self) -> Iterator[tuple[str, Cell]]:
         for solver in [self.engine.solver(analysis) for analysis in (HEAP, *BY_DEPTH)]:
-            yield from [(id_, solver.cell(id_)) for id_, facts in solver.solved() if facts.is_over_budget]
+            yield from [(id_, solver.cell(id_)) for id_ in solver.over_budget()]
 
     def checked_cells(self) -> list[tuple[tuple[str, frozenset[str]], Checked, Cell]]:
         """Those that are up to date."""

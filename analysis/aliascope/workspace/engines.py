@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from aliascope.rules.severity import Severity
 from aliascope.workspace.documents import Document, Documents
 from aliascope.workspace.memory import young_collections_only
 from aliascope.workspace.projects import Project, Projects, World
@@ -89,6 +90,13 @@ class Engines:
         """Caches what was inferred of jars since the last time."""
         for loaded in self.loaded.values():
             loaded.context.engine.libraries.save()
+
+    def prepare_for_edits(self, path: Path) -> None:
+        """Analyses an open file whose warnings came from the cache, so that its first edit is quick."""
+        from aliascope.workspace.checking import severities
+
+        rules = severities(self.projects.project_of(path).settings, Severity.INFORMATION)
+        self.context_of(path).prepare_for_edits(path, rules)
 
     def save_results(self) -> None:
         """Caches all that was worked out, for the next start."""
