@@ -19,7 +19,9 @@ from aliascope.rules.kept_iterators import kept_iterator_findings
 from aliascope.rules.listeners import listener_findings
 from aliascope.rules.messages.protocols import Wording
 from aliascope.rules.owned_fields import owned_field_findings
-from aliascope.rules.rule import Context, Finding, Rule, Severity
+from aliascope.rules.rule import Context, Finding, GaveUp, Rule, Severity
+
+_OVER_BUDGET: Final = GaveUp("following its objects along all paths takes more than the budget `method_work`")
 
 
 def _is_documented(violation: Violation, body: Body, context: Context) -> bool:
@@ -83,7 +85,7 @@ def _clean_up(call: int, body: Body) -> int:
     return next((each.block for each in handlers if not each.types), len(body.blocks))
 
 
-def _check(rule: str, body: Body, context: Context) -> list[Finding]:
+def _check(rule: str, body: Body, context: Context) -> list[Finding | GaveUp]:
     if rule == "unchecked-next" and context.is_test:
         return []  # a test knows its data, and `next` asserts that there is more
     violations = [v for v in context.checker.violations(body.id, context.program) if v.error.rule == rule]
@@ -96,7 +98,8 @@ def _check(rule: str, body: Body, context: Context) -> list[Finding]:
     if rule == "unchecked-next":
         sites = [each.site for each in findings]
         findings += [each for each in kept_iterator_findings(body, context) if each.site not in sites]
-    return [*findings, *listener_findings(rule, body, context), *owned_field_findings(rule, body, context)]
+    findings += [*listener_findings(rule, body, context), *owned_field_findings(rule, body, context)]
+    return [*findings, _OVER_BUDGET] if context.checker.gave_up(body, context.program) else [*findings]
 
 
 def _rule(name: str, severity: Severity, page: str) -> Rule:

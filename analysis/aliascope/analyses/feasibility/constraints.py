@@ -63,10 +63,6 @@ def negation(term: Term) -> Term:
     return term.left if term.operator == "!" else Test("!", term, ZERO)
 
 
-def symbols_of(term: Term) -> list[int]:
-    return [term.symbol] if isinstance(term, Sum) else symbols_of(term.left) + symbols_of(term.right)
-
-
 class Constraints:
     """After `assume` has failed, they must not be used again."""
 

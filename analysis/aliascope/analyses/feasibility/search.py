@@ -7,6 +7,7 @@ reach a node and know the same are one. Small callees are run too; of the others
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
+from contextlib import suppress
 from enum import Enum
 from typing import Final, NamedTuple
 
@@ -27,7 +28,9 @@ _LARGEST_CALLEE: Final = 60
 _MOST_CASES: Final = 4
 """A callee that ends in more different ways is not run."""
 _CALLEE_STEPS: Final = 1500
-_BUDGET_SHARE: Final = 4
+_ATTEMPTS: Final = ((48, True), (48, False), (4, True))
+"""Each search's share of the budget, and its order. A wrong early choice is found out last, so the other
+order gets a turn before the long search."""
 
 
 class Verdict(Enum):
@@ -60,22 +63,23 @@ def verdict_on(
     body: Body, goal: Trace, program: Program, exceptions: frozenset[str] = frozenset()
 ) -> Verdict:
     """Whether the goal can be reached. With `exceptions`, a call there must be able to throw one of them."""
-    try:
-        return (
-            Verdict.FEASIBLE
-            if _Search(program, CONCURRENT_MODIFICATION in exceptions).reaches(body, goal, exceptions)
-            else Verdict.REFUTED
-        )
-    except _OutOfStepsError:
-        return Verdict.UNDECIDED
+    for share, is_shortest_first in _ATTEMPTS:
+        limit = program.limits.method_work // share
+        search = _Search(program, CONCURRENT_MODIFICATION in exceptions, limit, is_shortest_first)
+        with suppress(_OutOfStepsError):
+            return Verdict.FEASIBLE if search.reaches(body, goal, exceptions) else Verdict.REFUTED
+    return Verdict.UNDECIDED
 
 
 class _Search:
-    def __init__(self, program: Program, is_about_iteration: bool) -> None:
+    def __init__(
+        self, program: Program, is_about_iteration: bool, limit: int, is_shortest_first: bool
+    ) -> None:
         self._program = program
         self._executor = Executor(program, is_about_iteration)
         self._steps = 0
-        self._limit = program.limits.method_work // _BUDGET_SHARE
+        self._limit = limit
+        self._order = 1 if is_shortest_first else -1
         self._failing: set[Trace] = set()
         self._opaque: set[str] = set()
         """The callees that have turned out to be too intricate to run."""
@@ -102,7 +106,7 @@ class _Search:
                 if goal not in self._failing or self._may_fail(activation.body, position):
                     yield position
             elif self._is_new(position, numbers[position.trace], activation, seen):
-                stack.append(self._go_on(activation, position, successors[position.trace]))
+                stack.append(self._go_on(activation, position, successors[position.trace][:: self._order]))
 
     def _is_new(self, position: _Position, number: int, activation: _Activation, seen: set[Hashable]) -> bool:
         trace, state = position.trace, position.state

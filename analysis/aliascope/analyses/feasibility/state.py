@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Iterable
 from enum import Enum
 from typing import NamedTuple
 
-from aliascope.analyses.feasibility.constraints import ORIGIN, Constraints, Sum, Term, symbols_of
+from aliascope.analyses.feasibility.constraints import ORIGIN, Constraints, Sum, Term
 
 
 class Storage(Enum):
@@ -60,10 +60,14 @@ class State:
         others = [names.of(term) for term in kept]
         cells: set[Hashable] = set()
         waiting = sorted(self.cells, key=lambda cell: cell.name)
-        while reached := [cell for cell in waiting if all(names.knows(each) for each in cell.owners)]:
-            waiting = [cell for cell in waiting if not all(names.knows(each) for each in cell.owners)]
-            for cell in reached:
-                cells.add((cell.name, *map(names.of, cell.owners), names.of(self.cells[cell])))
+        while waiting:
+            unreached: list[Cell] = []
+            for cell in waiting:
+                if all(map(names.knows, cell.owners)):
+                    cells.add((cell.name, *map(names.of, cell.owners), names.of(self.cells[cell])))
+                else:
+                    unreached.append(cell)
+            waiting = unreached if len(unreached) < len(waiting) else []
         constraints = self.constraints
         relations = [(x, y, most, True) for (x, y), most in constraints.bounds.items()]
         relations += [(x, y, gap, False) for x, y, gap in sorted(constraints.differences)]
@@ -90,7 +94,9 @@ class _Names:
         return symbol != ORIGIN and symbol in self._numbers
 
     def knows(self, term: Term) -> bool:
-        return all(symbol in self._numbers for symbol in symbols_of(term))
+        if isinstance(term, Sum):
+            return term.symbol in self._numbers
+        return self.knows(term.left) and self.knows(term.right)
 
     def of(self, term: Term) -> Hashable:
         if isinstance(term, Sum):

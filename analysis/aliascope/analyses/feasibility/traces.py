@@ -6,6 +6,7 @@ stands for all the paths from the body's entry to it.
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from typing import Final, NamedTuple
 
 from aliascope.ir.body import Body
@@ -39,6 +40,20 @@ def through_call(source: Trace, index: int, callee: Body, end: Trace) -> Trace:
     trace = Trace([source], index + 1)
     trace.descent = Descent(callee, end)
     return trace
+
+
+def shape_of(goal: Trace) -> Hashable:
+    """Equal for two graphs with the same nodes and edges, such as those recorded for two objects."""
+    numbers, nodes = {goal: 0}, [goal]
+    for trace in nodes:  # grows while it is walked
+        for source in trace.sources:
+            if source not in numbers:
+                numbers[source] = len(nodes)
+                nodes.append(source)
+    return tuple(
+        (each.index, each.block, each.descent and each.descent.end, *[numbers[at] for at in each.sources])
+        for each in nodes
+    )
 
 
 def any_way_to(body: Body, index: int) -> Trace:

@@ -357,6 +357,7 @@ class Transfer:
             known = frame.conditions.learn(dest, outcome.result, known)
             guard = guard if inner.guard == UNGUARDED else frame.conditions.terms[dest]
         mark = here + inner.mark if inner.mark else outer.mark
+        self._automaton.note_debt(inner.state, mark)
         fact = Fact(tuple(extended), inner.subject, inner.state, mark, guard, outer.raised)
         trail = path.trail + _lifted(outcome.trail, here)
         if inner.subject > outer.subject and action.result != NO_VALUE:

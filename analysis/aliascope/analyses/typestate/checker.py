@@ -7,13 +7,15 @@ the call only if the callee, taken alone, is in order.
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from typing import NamedTuple
 
 from aliascope.analyses.feasibility.search import Verdict, verdict_on
+from aliascope.analyses.feasibility.traces import shape_of
 from aliascope.analyses.typestate.actions import THIS, product_of
 from aliascope.analyses.typestate.cases import Cases
 from aliascope.analyses.typestate.exits import unmet_obligations
-from aliascope.analyses.typestate.facts import Entry, Point, Violation
+from aliascope.analyses.typestate.facts import Chain, Entry, Point, Violation
 from aliascope.analyses.typestate.flow import Flow, no_objects
 from aliascope.analyses.typestate.frame import Frame
 from aliascope.analyses.typestate.matching import entry_matches
@@ -104,18 +106,22 @@ def _checked(key: tuple[Checker, str], program: Program) -> Checked:
     checker, method_id = key
     candidates, gave_up = program.cached(_candidates, (checker.protocols, method_id))
     body = program.body(method_id) if candidates else None
-    found: dict[tuple[str, tuple[Point, ...]], Violation] = {}
-    undecided: set[tuple[str, tuple[Point, ...]]] = set()
+    found: dict[tuple[str, Chain], Violation] = {}
+    undecided: set[tuple[str, Chain]] = set()
+    verdicts: dict[Hashable, Verdict] = {}
     for each in candidates:
-        place = (each.error.rule, each.mark)
+        place = (each.error.rule, each.mark[:1] if each.exit else each.mark)
         if body is None or place in found or _is_callees_own(each, checker.protocols, program):
             continue
-        if is_founded(each, checker.protocols, program):
-            verdict = verdict_on(body, each.trace, program, each.error.excuses)
-            if verdict is Verdict.UNDECIDED:
-                undecided.add(place)
-            elif verdict is Verdict.FEASIBLE and not checker.is_cleared(each, body, program):
-                found[place] = each
+        if not is_founded(each, checker.protocols, program):
+            continue
+        ways = (shape_of(each.trace), each.error.excuses)
+        if ways not in verdicts:
+            verdicts[ways] = verdict_on(body, each.trace, program, each.error.excuses)
+        if verdicts[ways] is Verdict.UNDECIDED:
+            undecided.add(place)
+        elif verdicts[ways] is Verdict.FEASIBLE and not checker.is_cleared(each, body, program):
+            found[place] = each
     return Checked(tuple(found.values()), gave_up or not undecided <= found.keys())
 
 

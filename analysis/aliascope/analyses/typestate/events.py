@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from aliascope.analyses.feasibility.traces import Trace
 from aliascope.analyses.typestate.conditions import FALSE, MINUS_ONE, NATURAL, POSITIVE
-from aliascope.analyses.typestate.facts import UNGUARDED, Fact, Path, Point, Step, Violation
+from aliascope.analyses.typestate.facts import UNGUARDED, Chain, Fact, Path, Point, Step, Violation
 from aliascope.analyses.typestate.frame import Frame
 from aliascope.analyses.typestate.loops import (
     is_blindly_repeated,
@@ -16,7 +16,7 @@ from aliascope.analyses.typestate.loops import (
 )
 from aliascope.analyses.typestate.matching import Match
 from aliascope.analyses.typestate.places import Place
-from aliascope.analyses.typestate.protocol import NO_ROLE, STOP, Error, Event, Meaning, Protocol
+from aliascope.analyses.typestate.protocol import INITIAL, NO_ROLE, STOP, Error, Event, Meaning, Protocol
 from aliascope.ir.instructions import NO_VALUE
 
 
@@ -31,6 +31,8 @@ class Automaton:
         self.violations: list[Violation] = []
         self.released: set[Point] = set()
         """The marks of the obligations that some path has met."""
+        self.compared: set[Point] = set()
+        """The marks of the obligations that count only if other paths end differently."""
         self._arrivals: dict[int, set[int]] = {}
         """For each instruction, the states of the whole groups on which it has acted."""
 
@@ -104,8 +106,14 @@ class Automaton:
         is_marked = event.bit & protocol.blamed or (
             target in protocol.owing and fact.state not in protocol.owing
         )
+        self.note_debt(target, chain if is_marked else ())
         fact = fact._replace(state=target, mark=chain if is_marked else fact.mark)
         return [Path(fact, path.known, path.trace, (*path.trail, step))]
+
+    def note_debt(self, state: int, mark: Chain) -> None:
+        errors = [each for each in self.protocol.errors if state in each.states] if mark else []
+        if any(each.needs_release or each.usual_state != INITIAL for each in errors):
+            self.compared.add(mark[0])
 
     def note_arrival(self, fact: Fact, index: int) -> None:
         if fact.subject == len(self.protocol.roles) - 1:

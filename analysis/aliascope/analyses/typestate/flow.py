@@ -81,19 +81,13 @@ class Flow:
         self._joins: dict[tuple[int, Fact], Trace] = {}
         self._waiting: dict[int, list[Path]] = {}
         self._order: list[int] = []
-        self._busy = {
-            index
-            for index, action in frame.actions.at.items()
-            if any(mask & protocol.mask for _, mask in action.made)
-            or (
-                action.callee
-                and len(set(frame.body.instructions[index].uses()))
-                < len(frame.body.instructions[index].uses())
-            )
-            or any(match.pattern.protocol is protocol for match in action.matches)
-            or any(mask & INVOKED for _, mask in action.touches)
-        }
-        """The actions that matter even where they name none of a path's objects."""
+        actions = frame.actions.at.items()
+        self._making = {index for index, each in actions if _may_make(each, index, frame, protocol)}
+        """The actions that may start a group."""
+        self._busy = {index for index, each in actions if _concerns_all(each, protocol)}
+        """The actions that matter even where they name none of a group's objects."""
+        self._left: dict[tuple[int, int, str], Path] = {}
+        """The paths that an exception has taken out of the method, by their identity and block."""
         self._born: dict[int, list[Seed]] = {}
         for seed in frame.reach.seeds(protocol, wanted):
             for index in self._births(seed):
@@ -154,10 +148,8 @@ class Flow:
         actions, instructions = self._frame.actions.at, self._body.instructions
         for index in range(block.start, block.end):
             instruction, action = instructions[index], actions.get(index)
-            if action is not None and (index in self._busy or self._meets(paths, index)):
+            if action is not None or isinstance(instruction, Call):
                 paths = self._apply(number, index, action, paths)
-            elif isinstance(instruction, Call):
-                self._call_throws(number, index, instruction, [(path, "") for path in paths])
             elif isinstance(instruction, Load):
                 self._load(instruction.dest, paths)
             elif isinstance(instruction, Probe):
@@ -169,17 +161,25 @@ class Flow:
         for path in paths:
             self._leave_block(number, block, path)
 
-    def _meets(self, paths: list[Path], index: int) -> bool:
+    def _meets(self, fact: Fact, index: int) -> bool:
+        if index in self._busy or (fact.subject == NO_ROLE and index in self._making):
+            return True
         roots = self._frame.roots[index]
-        return any(name.root in roots for path in paths for names in path.fact.names for name in names)
+        return any(name.root in roots for names in fact.names for name in names)
 
-    def _apply(self, number: int, index: int, action: Action, paths: list[Path]) -> list[Path]:
+    def _apply(self, number: int, index: int, action: Action | None, paths: list[Path]) -> list[Path]:
         instruction = self._body.instructions[index]
         following: list[Path] = []
+        thrown: list[tuple[Path, str]] = []
         for path in paths:
-            following += self._transfer.apply(path, index, action)
-            if isinstance(instruction, Call):
-                self._call_throws(number, index, instruction, self._transfer.thrown)
+            if action is not None and self._meets(path.fact, index):
+                following += self._transfer.apply(path, index, action)
+                thrown += self._transfer.thrown
+            else:
+                following.append(path)
+                thrown.append((path, ""))
+        if isinstance(instruction, Call):
+            self._call_throws(number, index, instruction, thrown)
         return following if len(following) <= len(paths) else _distinct(following)
 
     def _load(self, dest: int, paths: list[Path]) -> None:
@@ -240,7 +240,9 @@ class Flow:
             else:
                 exceptions = [UNCHECKED] if is_guarded else []
             for each in exceptions:
-                self._throw(number, index, path, each)
+                if block.handlers or (id(path), number, each) not in self._left:  # a later call adds no way
+                    self._left[id(path), number, each] = path
+                    self._throw(number, index, path, each)
 
     def _callee_throws(self, number: int, index: int, call: Call, thrown: list[tuple[Path, str]]) -> None:
         """An unchecked exception counts against what is owed if its `throw` can be seen."""
@@ -307,6 +309,8 @@ class Flow:
             return  # it began and ended here
         outer = Fact(names, fact.subject, fact.state, fact.mark, UNGUARDED if fact.guard == UNGUARDED else 0)
         outcome = Outcome(outer, result, thrown, path.trail, index, Trace([]))
+        if fact.state in self._protocol.owing and not self._is_root:
+            outer = outer._replace(mark=())  # it is all one to the caller where the callee took on the debt
         end = (
             path.trace if thrown == ANOTHER_ROUND or path.trace.index > index else Trace([path.trace], index)
         )
@@ -340,8 +344,15 @@ class Flow:
                 self._finish(
                     path._replace(trace=Trace([path.trace], start, target)), start, NO_VALUE, ANOTHER_ROUND
                 )
-        elif fact.mark if self._is_root else fact.subject == self._given:
+        elif self._matters_without_names(fact):
             self._arrive(target, path)
+
+    def _matters_without_names(self, fact: Fact) -> bool:
+        """Whether to go on to an exit: for a caller, or for a debt or a proof of what is usual."""
+        if not self._is_root:
+            return fact.subject == self._given
+        is_met = bool(self._protocol.owing) and fact.state not in self._protocol.owing
+        return bool(fact.mark) and (not is_met or fact.mark[0] in self.automaton.compared)
 
     def _arrive(self, number: int, path: Path) -> None:
         join = self._joins.setdefault((number, path.fact), Trace([], self._body.blocks[number].start, number))
@@ -361,6 +372,22 @@ class Flow:
             self._waiting[number] = []
             heappush(self._order, number)
         self._waiting[number].append(path)
+
+
+def _may_make(action: Action, index: int, frame: Frame, protocol: Protocol) -> bool:
+    operands = frame.body.instructions[index].uses()
+    return (
+        any(mask & protocol.mask for _, mask in action.made)
+        or (bool(action.callee) and len(set(operands)) < len(operands))
+        or any(match.pattern.protocol is protocol for match in action.matches)
+    )
+
+
+def _concerns_all(action: Action, protocol: Protocol) -> bool:
+    own = [each for each in action.matches if each.pattern.protocol is protocol]
+    return any(mask & INVOKED for _, mask in action.touches) or any(
+        not each.operands and each.pattern.result == NO_ROLE for each in own
+    )
 
 
 def _distinct(paths: list[Path]) -> list[Path]:

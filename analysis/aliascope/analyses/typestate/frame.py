@@ -44,6 +44,7 @@ class Frame:
         for index, action in actions.at.items():
             places = [*[place for place, _ in action.touches], *[link.source for link in action.links]]
             given = {place.root for place in places}
+            given.update([value for match in action.matches for _, value in match.operands])
             given.update(body.instructions[index].uses() if action.callee else ())
             self.roots[index] = {
                 at for root in given for at in (actions.names.first(root), roots[root] if root >= 0 else root)

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Final
 
@@ -70,6 +71,15 @@ _MEANINGS: Final = [each.value for each in Meaning if each is not Meaning.EVENT]
 
 def load_protocols(extra_files: Sequence[Path] = ()) -> Protocols:
     """The shipped protocols and those in these files."""
+    return _load(extra_files) if extra_files else _shipped_only()
+
+
+@cache
+def _shipped_only() -> Protocols:
+    return _load(())
+
+
+def _load(extra_files: Sequence[Path]) -> Protocols:
     loader = _Loader()
     for path in sorted(_SHIPPED.glob("*.protocols")) + sorted(_SHIPPED.glob("libraries/*.protocols")):
         loader.read(path)

@@ -238,8 +238,24 @@ class Protocol:
         return self._fallible[events]
 
 
-def _is_of(wanted: Protocol, protocol: Protocol, role: int) -> bool:
-    return protocol is wanted
+def _is_of(protocol: Protocol, pattern: Pattern, role: int) -> bool:
+    return pattern.protocol is protocol
+
+
+def _is_for_any_object(pattern: Pattern, role: int) -> bool:
+    protocol = pattern.protocol
+    return role != protocol.latest and not protocol.starts
+
+
+def _is_for_an_obligation(pattern: Pattern, role: int) -> bool:
+    return bool(pattern.protocol.owing and pattern.protocol.creations)
+
+
+def _is_for_a_fault(pattern: Pattern, role: int) -> bool:
+    """Being closeable is not enough: the protocol must know a call that then fails, or that leaves a debt."""
+    protocol, bit = pattern.protocol, pattern.event.bit
+    is_faulty = bool(bit & protocol.acquires) or any(bit & error.events for error in protocol.errors)
+    return is_faulty and role in protocol.escaping_roles[-1:] and not protocol.starts
 
 
 class Protocols:
@@ -260,14 +276,12 @@ class Protocols:
         for protocol in protocols:
             for pattern in protocol.patterns:
                 self.by_form[pattern.form].append(pattern)
-        self.object_types = self._types_of(lambda each, role: role != each.latest and not each.starts)
+        self.object_types = self._types_of(_is_for_any_object)
         """The classes that patterns name for their objects."""
-        self.owed_types = self._types_of(lambda protocol, role: bool(protocol.owing and protocol.creations))
-        self.stateful_types = self._types_of(
-            lambda each, role: role in each.escaping_roles[-1:] and not each.starts
-        )
+        self.owed_types = self._types_of(_is_for_an_obligation)
+        self.stateful_types = self._types_of(_is_for_a_fault)
         """Those of the objects, such as streams and iterators, that can go wrong by themselves."""
-        self.visited_types = self._types_of(lambda protocol, role: role == 0 and bool(protocol.blamed))
+        self.visited_types = self._types_of(lambda pattern, role: role == 0 and bool(pattern.protocol.blamed))
         """Those of the objects, such as collections, that a function may change while it is run on them."""
         self.cautious = {
             protocol: self._types_of(partial(_is_of, protocol))
@@ -281,11 +295,11 @@ class Protocols:
         self._by_class: dict[frozenset[str], list[Pattern]] = {}
         self._by_method: dict[tuple[frozenset[str], str], list[Pattern]] = {}
 
-    def _types_of(self, is_wanted: Callable[[Protocol, int], bool]) -> frozenset[str]:
+    def _types_of(self, is_wanted: Callable[[Pattern, int], bool]) -> frozenset[str]:
         types: set[str] = set()
         for pattern in [each for each in self.by_form[Form.CALL] if each.meaning is Meaning.EVENT]:
             for named, role, _ in (Argument(pattern.types, pattern.receiver), *pattern.arguments):
-                types |= named if role != NO_ROLE and is_wanted(pattern.protocol, role) else set()
+                types |= named if role != NO_ROLE and is_wanted(pattern, role) else set()
         return frozenset(types)
 
     def faults(self, find_class: Callable[[str], object]) -> list[ProtocolProblem]:

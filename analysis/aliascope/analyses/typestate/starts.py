@@ -7,7 +7,9 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
+from typing import Final
 
+from aliascope.analyses.calls.policy import is_followed
 from aliascope.analyses.typestate.actions import Actions
 from aliascope.analyses.typestate.matching import Match, obligations_of
 from aliascope.analyses.typestate.naming import Names
@@ -17,12 +19,14 @@ from aliascope.analyses.typestate.summaries import Summaries
 from aliascope.analyses.typestate.targets import callee_in
 from aliascope.frontend.symbols.model import CONSTRUCTOR, PRIVATE, PROTECTED
 from aliascope.frontend.symbols.model import STATIC as STATIC_FLAG
-from aliascope.frontend.symbols.types import erased_name
-from aliascope.ir.body import Body
+from aliascope.frontend.symbols.types import erased_name, top_level
+from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.fields import CAPTURE_PREFIX, Field
 from aliascope.ir.instructions import NO_VALUE, Call, Dispatch, Load, New, Store
 from aliascope.ir.loops import loops_around
 from aliascope.ir.program import Program, TargetKind
+
+_DEEPEST_READ: Final = 3
 
 
 def starting_places(actions: Actions, entry: list[Match]) -> list[Place]:
@@ -113,14 +117,44 @@ def _passed_twice(calls: list[tuple[int, Call]], actions: Actions) -> list[Place
                     places.append(Place(value))
                 elif is_variable and any(_is_final_event(user, actions) for user in body.users()[value]):
                     places += [Place(value)] * 2
-            fields = program.cached(_stateful_fields, (protocols, type_))
-            places += [field_of(value, each) for each in fields if not each.flags & STATIC_FLAG]
-        fields = program.cached(_stateful_fields, (protocols, call.method.owner))
-        places += [field_of(STATIC, each) for each in fields if each.flags & STATIC_FLAG]
+            places += [field_of(value, each) for each in _used_fields(call, type_, 0, actions)]
+        places += [
+            field_of(STATIC, each) for each in _used_fields(call, call.method.owner, STATIC_FLAG, actions)
+        ]
         weight = 2 if places and loops_around(body, index) else 1
         for place in places:
             counts[actions.names.path_of(place)] += weight
     return [place for place, count in counts.items() if count > 1 and len(place.path) <= 1]
+
+
+def _used_fields(call: Call, class_name: str, static: int, actions: Actions) -> list[Field]:
+    """The stateful fields of a class, static or not, that a call reads."""
+    program = actions.program
+    return [
+        each
+        for each in program.cached(_stateful_fields, (actions.protocols, class_name))
+        if each.flags & STATIC_FLAG == static
+        and program.cached(_reads, (callee_in(call, actions.body, program), each, _DEEPEST_READ))
+    ]
+
+
+def _reads(key: tuple[str, Field, int], program: Program) -> bool:
+    """Whether a method reads the field, itself or through its lambdas and the methods of the field's file."""
+    method_id, field, depth = key
+    body = program.body(method_id) if method_id and is_followed(method_id, program) else None
+    if body is None:
+        return False
+    callees: list[str] = []
+    for each in body.instructions:
+        if isinstance(each, Load) and each.field[:2] == field[:2]:
+            return True
+        if isinstance(each, New) and each.closure:
+            callees.append(each.closure)
+        elif isinstance(each, Call) and (
+            body.kind is BodyKind.DISPATCH or top_level(each.method.owner) == top_level(field.owner)
+        ):
+            callees.append(callee_in(each, body, program))
+    return depth > 0 and any(program.cached(_reads, (callee, field, depth - 1)) for callee in callees)
 
 
 def _is_final_event(index: int, actions: Actions) -> bool:
