@@ -1,12 +1,14 @@
 """IR comes back from its stored form as it was."""
 
 import marshal
-from dataclasses import fields
+from dataclasses import fields, replace
 
 from aliascope.ir import instructions
+from aliascope.ir.effects import EffectKind
 from aliascope.ir.packing import Packer, Unpacker
 from tests.support import analyse
 
+OF_A_HOVER = ("Probe", "Mention")
 SOURCE = """
     class Main {
         enum Colour { RED, GREEN }
@@ -27,11 +29,9 @@ def test_every_field_of_every_instruction_survives():
     analysed = analyse(SOURCE)
     context = analysed.context
     written = context.written_bodies(analysed.path())
-    models = [
-        "java.io.PrintStream.println(Ljava/lang/String;)V",
-        "java.util.List.iterator()Ljava/util/Iterator;",
-    ]
-    bodies = [*written, *map(context.program.body, models)]
+    effect = instructions.Effect(-1, (0,), EffectKind.FILE)
+    model = replace(written[0], instructions=(effect, instructions.New(1, "T", is_distinct=False)))
+    bodies = [*written, model]
     for body in bodies:
         assert Unpacker().body(marshal.loads(marshal.dumps(Packer().body(body)))) == body
     for source_map in [context.source_map(body.id) for body in written]:
@@ -50,4 +50,4 @@ def test_every_field_of_every_instruction_survives():
 
 def _is_stored_instruction(name, each):
     is_instruction = isinstance(each, type) and issubclass(each, instructions.Instruction)
-    return is_instruction and not name.startswith("_") and name not in ("Instruction", "Probe")
+    return is_instruction and not name.startswith("_") and name not in ("Instruction", *OF_A_HOVER)
