@@ -27,13 +27,15 @@ _CACHE_FIELDS = re.compile(
 _CACHING_CODE = re.compile(
     r"""java\.lang\.Class\.(?!newInstance) | sun\.reflect\.(generics|annotation)\.
     | java\.lang\.reflect\.\w+\.(declaredAnnotations|getGenericInfo)
-    | java\.lang\.ThreadLocal\.get\( | jdk\.internal\.math\.FloatingDecimal
+    | java\.lang\.ThreadLocal\.(get|nextHashCode)\( | jdk\.internal\.math\.FloatingDecimal
     | java\.nio\.charset\.Charset\.lookup | java\.util\.regex\.Pattern\.compile\(\)
     | sun\.util\.(locale|cldr|resources)\. | java\.util\.ResourceBundle\.getBundle
+    | java\.text\.BreakIterator\.getBreakInstance
     | java\.util\.Calendar\.(complete|updateTime) | java\.util\.Date\.normalize""",
     re.VERBOSE,
 )
-"""Methods that fill such fields: reflection and locale data, buffers for digits, a calendar's fields."""
+"""Methods that fill such fields: reflection and locale data, buffers for digits, a calendar's fields, and the
+counter from which a new `ThreadLocal` takes its hash."""
 
 
 def assumption_of(refutation, program):
