@@ -53,6 +53,12 @@ class Frameworks {
     Object jdk(HttpClient client, HttpRequest request) throws Exception { // effects: network
         return client.send(request, HttpResponse.BodyHandlers.ofString()).body();
     }
+    void queued(org.springframework.jms.core.JmsTemplate jms) { // effects: network
+        jms.send("queue", session -> session.createTextMessage(""));
+    }
+    void clicked(org.openqa.selenium.WebDriver browser) { // effects: network
+        browser.findElement(org.openqa.selenium.By.id("go")).click();
+    }
     void published(ApplicationEventPublisher events) { events.publishEvent(""); } // purity: impure
     void shown(Model model, Row row) { model.addAttribute("row", row); } // purity: impure
     Object json(ObjectMapper mapper, Gson gson, Row row) throws Exception { // purity: pure

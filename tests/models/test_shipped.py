@@ -78,7 +78,8 @@ org.springframework.validation.AbstractBindingResult org.springframework.validat
 org.springframework.web.client.RestTemplate org.springframework.web.context.request.WebRequest
 org.springframework.web.reactive.function.client.WebClient$RequestBodySpec
 org.springframework.web.servlet.mvc.support.RedirectAttributes
-org.springframework.web.util.UriComponentsBuilder
+org.springframework.web.util.UriComponentsBuilder jakarta.jms.MapMessage org.openqa.selenium.WebDriver
+org.openqa.selenium.support.ui.Select org.springframework.jms.core.JmsTemplate
 """
 """Subclasses that have methods which an `A+` section names."""
 

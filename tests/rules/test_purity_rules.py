@@ -1,3 +1,4 @@
+from aliascope.workspace import Options, Severity, Workspace
 from tests.support import analyse, check
 
 
@@ -409,3 +410,17 @@ def test_a_method_reference_whose_result_its_interface_drops():
             }
             boolean tried(String name) { return fails(name::length); }
         }""")
+
+
+def test_only_a_test_may_ask_the_network_in_an_assert(tmp_path):
+    (tmp_path / "build.gradle").write_text("apply plugin: 'java'")
+    for part in ("main", "test"):
+        (tmp_path / "src" / part / "java").mkdir(parents=True)
+        (tmp_path / "src" / part / "java" / f"{part}.java").write_text(f"""
+            import java.net.http.*;
+            class {part} {{
+                void f(HttpClient client) throws Exception {{ assert client.send(null, null) != null; }}
+            }}""")
+    workspace = Workspace(Options(use_cache=False))
+    found = workspace.check(sorted(tmp_path.rglob("*.java")), Severity.WARNING).diagnostics
+    assert [(each.location.path.stem, each.rule) for each in found] == [("main", "side-effect-in-assert")]

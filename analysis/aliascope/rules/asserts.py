@@ -13,6 +13,7 @@ from aliascope.analyses.heap.purity import is_constructing
 from aliascope.analyses.heap.solution import Solution
 from aliascope.analyses.heap.summary import PARAMETER, STATIC, Node
 from aliascope.ir.body import Body, BodyKind
+from aliascope.ir.effects import EffectKind
 from aliascope.ir.fields import Field
 from aliascope.ir.instructions import New
 from aliascope.ir.source_map import IN_ASSERT
@@ -41,6 +42,8 @@ def _check(body: Body, context: Context) -> Iterator[Finding]:
 
     def deserves_warning(mutation: Mutation) -> bool:
         node, witness = mutation.node, mutation.witness
+        if mutation.what is EffectKind.NETWORK and context.is_test:
+            return False  # a test may ask a server or a browser for what it asserts
         if node is None and witness.end is not None and witness.end.callee:
             return False  # a library's signature counts all that it may load or log on the way
         # The tests around the `assert` itself excuse nothing.
