@@ -22,7 +22,7 @@ def listener_findings(rule: str, body: Body, context: Context) -> list[Finding]:
     for protocol in element_protocols(checker):
         if all(error.rule != rule for error in protocol.errors):
             continue
-        listeners = Listeners(program, checker, protocol, context.bodies_of)
+        listeners = Listeners(program, checker, protocol)
         found = [(_site_of(body, hazard, listeners, context), hazard) for hazard in listeners.hazards(body)]
         found += _fired_after_calls(body, listeners, context)
         for index, hazard in found:

@@ -32,7 +32,7 @@ from aliascope.analyses.typestate.protocol import NO_ROLE, Protocol
 from aliascope.analyses.typestate.reach import Reach
 from aliascope.analyses.typestate.summaries import actions_in
 from aliascope.frontend.symbols.model import ABSTRACT, FINAL
-from aliascope.frontend.symbols.types import is_reference, top_level
+from aliascope.frontend.symbols.types import is_reference
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.fields import CAPTURE_PREFIX, STRUCTURE, Field
 from aliascope.ir.instructions import (
@@ -90,25 +90,29 @@ def element_protocols(checker: Checker) -> list[Protocol]:
 
 
 class Listeners:
-    def __init__(
-        self, program: Program, checker: Checker, protocol: Protocol, nest_of: Callable[[str], list[Body]]
-    ) -> None:
+    def __init__(self, program: Program, checker: Checker, protocol: Protocol) -> None:
         self._program = program
         self._checker = checker
         self._protocol = protocol
-        self._nest_of = nest_of
         self._protocols = checker.protocols
         self._actions: dict[str, Actions] = {}
-        self._hazards: dict[str, list[Hazard]] = {}
+        self._local_visits: dict[Place, list[_Visit]] = {}
 
     def hazards(self, body: Body) -> list[Hazard]:
-        if body.id not in self._hazards:
-            self._hazards[body.id] = [
-                hazard
-                for value, made in self._candidates(body)
-                for hazard in self._registered(body, value, made)
-            ]
-        return self._hazards[body.id]
+        return self._program.cached(_hazards, (self._checker, self._protocol, body.id))
+
+    def find_hazards(self, body: Body) -> list[Hazard]:
+        candidates = self._candidates(body)
+        return [hazard for value, made in candidates for hazard in self._registered(body, value, made)]
+
+    def find_visits(self, bodies: list[Body], is_wanted: Callable[[Place], bool]) -> list[_Visit]:
+        return [
+            visit._replace(place=origin)
+            for body in bodies
+            for visit in self._notifications(body)
+            for origin in sorted(self._aliases(body, visit.place))
+            if is_wanted(origin)
+        ]
 
     def firing(self, body: Body, after: int, place: Place, notifier: Notifier) -> int | None:
         """The first call after this index that has the notifier go over the collection at the place."""
@@ -175,35 +179,12 @@ class Listeners:
                 registration = tuple([hop.point for hop in way])
                 yield Hazard(place, field.name if field else "", registration, notifier, change)
 
-    def _visits(self, registrar: Body, place: Place, field: Field | None) -> Iterator[_Visit]:
-        for body in [registrar] if field is None else self._readers(field):
-            for visit in self._notifications(body):
-                for origin in sorted(self._aliases(body, visit.place)):
-                    if origin == place if field is None else _ends_in(origin, field):
-                        yield visit._replace(place=origin)
-
-    def _readers(self, field: Field) -> list[Body]:
-        """The bodies in the field's own file that load it, or call a getter of it."""
-        program = self._program
-        users = users_of(field, program, False)
-        getters = [each.id for each in users if self._returns(each, field)]
-        nest = top_level(field.owner)
-        callers = (
-            [
-                body
-                for body in self._nest_of(nest)
-                if any(isinstance(each, Call) and each.method.id in getters for each in body.instructions)
-            ]
-            if getters
-            else []
-        )
-        return list({each.id: each for each in (*users, *callers)}.values())
-
-    def _returns(self, body: Body, field: Field) -> bool:
-        results = [
-            each.value for each in body.instructions if isinstance(each, Return) and each.value != NO_VALUE
-        ]
-        return any(isinstance(load := body.source(value), Load) and load.field == field for value in results)
+    def _visits(self, registrar: Body, place: Place, field: Field | None) -> list[_Visit]:
+        if field is not None:
+            return self._program.cached(_field_visits, (self._checker, self._protocol, field))
+        if place not in self._local_visits:
+            self._local_visits[place] = self.find_visits([registrar], lambda origin: origin == place)
+        return self._local_visits[place]
 
     def _notifier(self, visit: _Visit) -> Notifier | None:
         """None unless a change at the call on the element would be a violation."""
@@ -381,6 +362,43 @@ class Listeners:
         if body.id not in self._actions:
             self._actions[body.id] = actions_in(body, self._protocols, self._program)
         return self._actions[body.id]
+
+
+def _hazards(key: tuple[Checker, Protocol, str], program: Program) -> list[Hazard]:
+    checker, protocol, method = key
+    body = program.body(method)
+    return Listeners(program, checker, protocol).find_hazards(body) if body else []
+
+
+def _field_visits(key: tuple[Checker, Protocol, Field], program: Program) -> list[_Visit]:
+    checker, protocol, field = key
+    listeners = Listeners(program, checker, protocol)
+    return listeners.find_visits(_readers(field, program), lambda origin: _ends_in(origin, field))
+
+
+def _readers(field: Field, program: Program) -> list[Body]:
+    """The bodies in the field's own file that load it, and the methods of its class that call its getter."""
+    users = users_of(field, program, False)
+    getters = [each.id for each in users if _returns(each, field)]
+    symbol = program.class_symbol(field.owner) if getters else None
+    methods = (
+        [program.body(each.id) for overloads in symbol.methods.values() for each in overloads]
+        if symbol
+        else []
+    )
+    callers = [
+        body
+        for body in methods
+        if body and any(isinstance(each, Call) and each.method.id in getters for each in body.instructions)
+    ]
+    return list({each.id: each for each in (*users, *callers)}.values())
+
+
+def _returns(body: Body, field: Field) -> bool:
+    results = [
+        each.value for each in body.instructions if isinstance(each, Return) and each.value != NO_VALUE
+    ]
+    return any(isinstance(load := body.source(value), Load) and load.field == field for value in results)
 
 
 def _field_read(instruction: Instruction, program: Program) -> Field | None:
