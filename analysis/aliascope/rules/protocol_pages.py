@@ -159,7 +159,8 @@ Finds the use of a resource that has been closed, or of a wrapper around one.
 ## Why
 
 The call throws, or loses its output. Closing a wrapper closes what is inside it, closing a connection closes
-its statements, and closing a statement closes its result sets. Closing twice is allowed.
+its statements, and closing a statement closes its result sets. Closing twice is allowed. A lazy stream or a
+result set that is returned from the `try` that closes it is of no use to the caller.
 
 ## Example
 
@@ -196,8 +197,12 @@ Finds a file, socket or database object that some path neither closes nor hands 
 ## Why
 
 It holds a handle of the operating system until the collector happens to find it, and buffered output may
-never be written. A path counts when it leaves by `return`, `throw` or a checked exception. Returning the
-resource, storing it, or passing it to code that keeps it or cannot be seen hands it on.
+never be written. A path counts when it leaves by `return`, by a checked exception, or by a `throw` here or
+in a callee. Returning the resource, storing it, or passing it to code that keeps it or cannot be seen
+hands it on.
+
+The rule also finds a resource that is lost from its owner's field, an executor that is not shut down, a
+`Deflater` or `Inflater` that is not ended, and a `ThreadLocal` that is removed on some paths only.
 
 ## Example
 
@@ -232,14 +237,15 @@ class Notes {
 """
 
 LOCK_NOT_RELEASED: Final = """\
-Finds a lock that a method releases on some paths only.
+Finds a lock that a method releases on some paths only, or that nothing releases.
 
 ## Why
 
-Every other thread that wants the lock then waits for ever. A path counts when it leaves by `return`, `throw`
-or a checked exception. A method whose job is to take the lock, or whose result says that it did, is left
-alone, and so is one that returns a guard which releases it. One that never releases the lock is reported only
-if a `try` with a `finally` follows the `lock`, or if the `lock` is itself in a `finally` block.
+Every other thread that wants the lock then waits for ever. A path counts when it leaves by `return`, by a
+checked exception, or by a `throw` here or in a callee. A method whose job is to take the lock, or whose
+result says that it did, is left alone, and so is one that returns a guard which releases it. One that keeps
+the lock on every path is reported if it takes it twice and releases it once, if no other method can
+release it, if a `try` with a `finally` follows the `lock`, or if the `lock` is itself in a `finally` block.
 
 ## Example
 
