@@ -11,7 +11,7 @@ from enum import Enum
 from typing import Final, NamedTuple
 
 from aliascope.analyses.calls.policy import callee_of
-from aliascope.analyses.fields.calls import Callee, Point, enter_call, points
+from aliascope.analyses.fields.calls import NEAR, Callee, Point, enter_call, points
 from aliascope.analyses.fields.contents import stored_in
 from aliascope.analyses.fields.library import is_call_in, is_class_in, is_data, is_method_in
 from aliascope.analyses.fields.order import may_follow
@@ -71,28 +71,37 @@ def lost_changes(body: Body, program: Program) -> Iterator[LostChange]:
             or not _ends_here(body, made.dest, program)
         ):
             continue
-        copy = (
-            _unshared(body, made.dest, program, _DEPTH) if may_be_changed(body, made.dest, program) else None
-        )
+        if isinstance(made, Call) and not may_be_changed(body, made.dest, program):
+            continue
+        copy = _unshared(body, made.dest, program, _DEPTH)
         if copy is None:
             continue
         uses = _own_uses(body, made.dest, program)
         if any(use.kind not in _LOCAL_USES for use in uses):
             continue
-        changes = [use for use in uses if use.kind is UseKind.CHANGED and _is_plain(body, use, program)]
-        reads = {use.instruction for use in uses if _tells(body, use, changes)}
-        for change in changes:
-            idle = _idle_loop(body, change, changes, program)
-            is_read = any(
-                each == change.instruction
-                or (may_follow(body, change.instruction, each) and each not in idle)
-                for each in reads
-            )
-            if not is_read and _is_meant_to_last(
-                body, LostChange(made.dest, copy, change), bool(reads), program
-            ):
+        changes = [use for use in uses if use.kind is UseKind.CHANGED]
+        if not _unread(body, uses, changes, program):
+            continue  # this spares the proof that a call does nothing else
+        changes = [use for use in changes if _is_plain(body, use, program)]
+        was_read = any(_tells(body, use, changes) for use in uses)
+        for change in _unread(body, uses, changes, program):
+            if _is_meant_to_last(body, LostChange(made.dest, copy, change), was_read, program):
                 yield LostChange(made.dest, copy, change)
                 break
+
+
+def _unread(body: Body, uses: list[Use], changes: list[Use], program: Program) -> list[Use]:
+    """The changes that no read may follow."""
+    reads = {use.instruction for use in uses if _tells(body, use, changes)}
+    found = []
+    for change in [each for each in changes if each.instruction not in reads]:
+        later = [each for each in reads if may_follow(body, change.instruction, each)]
+        loops = loops_around(body, change.instruction)
+        if later and not any(all(loop.head.start <= each < loop.end for each in later) for loop in loops):
+            continue
+        if not later or set(later) <= set(_idle_loop(body, change, changes, program)):
+            found.append(change)
+    return found
 
 
 def _idle_loop(body: Body, change: Use, changes: list[Use], program: Program) -> range:
@@ -126,6 +135,8 @@ def _ends_here(body: Body, value: int, program: Program) -> bool:
                 isinstance(user, Store) and user.value == alias and not _is_capture(body, user)
             ):
                 return False
+            if isinstance(user, Call) and alias in user.operands[1:] and _keeps_argument(user, program):
+                return False
             if isinstance(user, Call) and not (user.method.name == CONSTRUCTOR and user.operands[0] == alias):
                 is_view = user.dest != NO_VALUE and is_data(body.types[user.dest], program)
                 is_view |= is_call_in("advances", user, program) and any(
@@ -135,6 +146,10 @@ def _ends_here(body: Body, value: int, program: Program) -> bool:
                 has_statement |= user.dest != NO_VALUE and body.types[user.dest] == body.types[alias]
             has_statement |= isinstance(user, Store)
     return has_statement
+
+
+def _keeps_argument(call: Call, program: Program) -> bool:
+    return call.dispatch is not Dispatch.STATIC and is_call_in("adds", call, program)
 
 
 def _is_capture(body: Body, store: Store) -> bool:
@@ -155,7 +170,7 @@ def _own_uses(body: Body, value: int, program: Program) -> list[Use]:
     start, _ = _constructor(body, value) or (-1, None)
     return [
         use
-        for use in uses_of(body, [Seed(value)], program, parts=1)
+        for use in uses_of(body, [Seed(value)], program, parts=1, depth=NEAR)
         if use.kind is not UseKind.HELD and not (use.instruction == start and use.kind in _LOCAL_USES)
     ]
 

@@ -300,7 +300,7 @@ def _ends_of(body: Body, container: Place, program: Program) -> set[int]:
         return set()
     # The lists in a map of lists count as one container.
     container = Place(container.root, tuple(takewhile(lambda each: not each.is_ghost, container.fields)))
-    uses = uses_of(body, seeds_of(body, container, program), program)
+    uses = uses_of(body, seeds_of(body, container, program), program, depth=NEAR)
     return removals_among(uses, program) | replacements(body, container, program)
 
 

@@ -19,13 +19,14 @@ from aliascope.analyses.fields.sources import Source, SourceKind, roots_of
 from aliascope.analyses.fields.tracking import (
     changes_of,
     is_mutable_data,
+    is_worked_on,
     removals_among,
     replacements,
     subject_in,
 )
 from aliascope.analyses.fields.uses import Position, Seed, Use, UseKind, may_be_changed, uses_of
 from aliascope.frontend.symbols.model import CONSTRUCTOR
-from aliascope.frontend.symbols.types import names_in_descriptor
+from aliascope.frontend.symbols.types import erased_name, names_in_descriptor
 from aliascope.ir.body import Body
 from aliascope.ir.fields import ELEMENTS, KEYS, STATE, STRUCTURE, Field
 from aliascope.ir.instructions import (
@@ -41,7 +42,6 @@ from aliascope.ir.instructions import (
 from aliascope.ir.program import Program
 
 _PARTS: Final = 2
-_DEPTH: Final = 3
 _MOST_FUNCTIONS: Final = 20
 _HASH_CODE: Final = Method("java.lang.Object", "hashCode", "()I")
 _COMPARE_TO: Final = Method("java.lang.Comparable", "compareTo", "(Ljava/lang/Object;)I")
@@ -91,15 +91,19 @@ def _after_adding(body: Body, program: Program) -> Iterator[KeyChange]:
             continue
         receiver, made = body.types[call.operands[0]], body.source(key)
         if program.is_source(call.method.owner):
-            if not (made is None or isinstance(made, New)) or not _compared(body.types[key], program):
+            if not (made is None or isinstance(made, New)) or not _has_keyed_field(
+                call.method.owner, program
+            ):
+                continue
+            if not _compared(body.types[key], program):
                 continue
         elif not _may_be_keyed(receiver, program) or not is_call_in("adds", call, program):
             continue
         given = _given_parts(body, key, program)
-        if not isinstance(made, Load) and not given and not _is_used_again(body, key, index, program):
+        if not given and not _is_used_again(body, key, index, program):
             continue
         place = place_of(body, key, program) if isinstance(made, Load) else Place(key)
-        uses = uses_of(body, [*seeds_of(body, place, program), *given], program, _PARTS, _DEPTH)
+        uses = uses_of(body, [*seeds_of(body, place, program), *given], program, _PARTS, NEAR)
         for held in uses:
             if held.kind is UseKind.HELD and held.instruction == index and not held.position.inner:
                 yield from _changes_of_added(body, key, place, held, uses, program)
@@ -110,15 +114,20 @@ def _may_be_keyed(erased: str, program: Program) -> bool:
 
 
 def _is_used_again(body: Body, key: int, added: int, program: Program) -> bool:
-    """A test that lowers nothing: whether an instruction other than the one that adds it may change it."""
-    uses = uses_of(body, [Seed(key)], program, _PARTS, depth=0)
-    return any(
-        use.kind in (UseKind.CHANGED, UseKind.UNKNOWN)
-        and use.instruction != added
-        and not (
-            isinstance(call := body.instructions[use.instruction], Call) and call.method.name == CONSTRUCTOR
-        )
-        for use in uses
+    """A test that reads no other body: whether a statement other than the one that adds it may change it."""
+    made, values = body.source(key), roots_of(body, key)
+    if isinstance(made, Load):
+        values = [
+            each.dest for each in body.instructions if isinstance(each, Load) and each.field == made.field
+        ]
+    start = body.users()[key][0] if isinstance(made, New) else added
+    return any(is_worked_on(body, each, program, (start, added), _PARTS) for each in values)
+
+
+def _has_keyed_field(erased: str, program: Program) -> bool:
+    symbol = program.class_symbol(erased)
+    return symbol is not None and any(
+        _may_be_keyed(erased_name(each.type), program) for each in symbol.fields.values()
     )
 
 

@@ -229,7 +229,7 @@ class _Search:
         stage, values, facts = state.stage, set(state.values), dict(state.facts)
         for index in range(state.start, block.end):
             each = body.instructions[index]
-            while index in self._stages[stage] and self._stages[stage][index] in (NO_VALUE, *values):
+            while index in self._stages[stage] and self._stages[stage][index] in {NO_VALUE, *values}:
                 stage, passed = stage + 1, (*passed, index)
                 if stage == len(self._stages):
                     return passed

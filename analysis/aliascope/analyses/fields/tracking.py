@@ -3,7 +3,7 @@ callees."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import pairwise
 
 from aliascope.analyses.calls.policy import callee_of
@@ -40,15 +40,18 @@ def changes_of(
     return [use for use in uses_of(body, seeds, program, parts, depth) if use.kind is UseKind.CHANGED]
 
 
-def is_worked_on(body: Body, value: int, program: Program) -> bool:
-    """A test that reads no other body: whether a statement could be there in order to change the object.
+def is_worked_on(
+    body: Body, value: int, program: Program, besides: Collection[int] = (), parts: int = 0
+) -> bool:
+    """A test that reads no other body: whether a statement could be there in order to change the object,
+    or what up to `parts` fields and getters lead to.
 
     That is a store, or a call whose result is dropped or continues a chain. A library's object is also
     changed by calls such as `read(buffer)`, so for those any call counts.
     """
     is_library = is_data(body.types[value], program)
     for alias in aliases_of(body, value):
-        for user in [body.instructions[index] for index in body.users()[alias]]:
+        for user in [body.instructions[index] for index in body.users()[alias] if index not in besides]:
             if isinstance(user, Store) and (user.base == alias or user.field.name.startswith(CAPTURE_PREFIX)):
                 return True
             if isinstance(user, Call) and (
@@ -57,6 +60,11 @@ def is_worked_on(body: Body, value: int, program: Program) -> bool:
                 or not body.users()[user.dest]
                 or body.types[user.dest] == body.types[alias]
             ):
+                return True
+            is_part = (
+                parts and isinstance(user, Call | Load) and is_mutable_data(body.types[user.dest], program)
+            )
+            if is_part and is_worked_on(body, user.dest, program, (), parts - 1):
                 return True
     return False
 

@@ -17,7 +17,16 @@ from aliascope.analyses.fields.sources import roots_of
 from aliascope.analyses.signatures.analysis import SIGNATURES
 from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.effects import EffectKind
-from aliascope.ir.fields import CAPTURE_PREFIX, DEFINITE, ELEMENTS, FORWARDING, OUTER_INSTANCE, SHOWS, Field
+from aliascope.ir.fields import (
+    CAPTURE_PREFIX,
+    DEFINITE,
+    ELEMENTS,
+    FORWARDING,
+    KEYS,
+    OUTER_INSTANCE,
+    SHOWS,
+    Field,
+)
 from aliascope.ir.instructions import (
     ANY_FUNCTION,
     NO_VALUE,
@@ -40,6 +49,7 @@ from aliascope.ir.program import Program, TargetKind
 
 _LONGEST_WAY: Final = 4
 _MOST_STATES: Final = 600
+_MOST_USERS: Final = 100
 _MOST_USES: Final = 80
 
 
@@ -178,6 +188,10 @@ class _Search:
             if count > _MOST_STATES:
                 self._note(UseKind.UNKNOWN, max(body.definitions()[value], 0), value)
                 break
+            if len(body.users()[value]) > _MOST_USERS and position.outer[:1] in ((ELEMENTS,), (KEYS,)):
+                # Each of a long table's entries would be followed through all the others.
+                self._note(UseKind.UNKNOWN, max(since, body.users()[value][0]), value, position)
+                continue
             for index in body.users()[value]:
                 if isinstance(body.instructions[index], Copy | Phi):
                     self._reach(body.instructions[index].dest, position, since)
