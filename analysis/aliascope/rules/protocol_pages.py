@@ -11,6 +11,9 @@ The next step of the iteration throws `ConcurrentModificationException`, or skip
 through another variable, a view such as `keySet()`, a lambda or any depth of calls. Concurrent collections,
 a change followed by `break` or `return`, and `put` on the current key are left alone.
 
+The rule also finds a map that is changed by the function given to its own `computeIfAbsent`, `compute` or
+`merge`, and a list that is changed while a `subList` of it is still to be used.
+
 ## Example
 
 ```java

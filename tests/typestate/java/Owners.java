@@ -94,6 +94,26 @@ class Owners {
     static int okClosesAtTheEnd(Store store) throws IOException { InputStream in = store.open(""); int b = in.read(); if (b < 0) { in.close(); return 0; } return b; }
     static boolean okClosesOnFailure(Store store) throws IOException { Writer w = store.log(); try { w.write(1); return true; } catch (IOException e) { w.close(); return false; } }
 
+    static final class Table implements Closeable {
+        private final InputStream in;
+        Table(Store store) throws IOException { in = store.open(""); }
+        int first() throws IOException { return in.read(); }
+        public void close() throws IOException { in.close(); }
+    }
+    static int badOwner(Store store) throws IOException { return new Table(store).first(); } // expect: resource-leak
+    static int okOwner(Store store) throws IOException { try (Table table = new Table(store)) { return table.first(); } }
+    static int parse(InputStream in) throws Exception {
+        var xml = javax.xml.stream.XMLInputFactory.newFactory().createXMLStreamReader(in);
+        try { return xml.next(); } finally { xml.close(); }
+    }
+    static int badParsed(URL url) throws Exception { return parse(url.openStream()); } // expect: resource-leak
+    static void badPermit(Semaphore s, Callable<?> job) throws Exception { s.acquire(); job.call(); s.release(); } // expect: lock-not-released
+    static void okPermit(Semaphore s, Callable<?> job) throws Exception { s.acquire(); try { job.call(); } finally { s.release(); } }
+    static void okPermitGoesWithTheTask(Semaphore s, Executor pool) throws Exception {
+        s.acquire();
+        try { pool.execute(s::release); } catch (RejectedExecutionException e) { s.release(); }
+    }
+
     static int badConnection(URL url) throws IOException { return url.openConnection().getInputStream().read(); } // expect: resource-leak
     static int okDisconnected(HttpURLConnection c) throws IOException { try { return c.getInputStream().read(); } finally { c.disconnect(); } }
     abstract static class Pool implements DataSource, AutoCloseable { public abstract void close(); }

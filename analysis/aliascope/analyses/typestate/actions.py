@@ -39,6 +39,7 @@ from aliascope.ir.fields import ELEMENTS, Field
 from aliascope.ir.instructions import NO_VALUE, Call, Dispatch, Instruction, Load, Method, New, Return, Store
 from aliascope.ir.method_ids import MethodId
 from aliascope.ir.program import Program, TargetKind
+from aliascope.library.models.hierarchy import is_platform
 
 THIS: Final = Place(0)
 
@@ -247,6 +248,8 @@ class Actions:
         if call.method.name == CONSTRUCTOR and operands:
             action.result = operands[0]
         self._matched(action, index, call)
+        if self._is_builder and call.dest != NO_VALUE and not is_platform(call.method.owner):
+            self._add_owned(action, call, callee)
         self._add_undescribed(
             action, call, [each.root for each in demands if each.root >= 0 and not each.path]
         )
@@ -262,6 +265,22 @@ class Actions:
             if match.pattern.meaning is not Meaning.CONTAINER or self._is_dead_end(match, call):
                 self._add_match(action, match, call)
         return action
+
+    def _add_owned(self, action: Action, call: Call, callee: str) -> None:
+        """A class that closes what a factory with no body gave it thereby says that it owns that."""
+        body = self.body
+        found = typed_matches(Form.OWNED_RESULT, call.dest, body, self.protocols, self.program)
+        if not found or self.program.body(callee) is not None:
+            return
+        users = [body.instructions[index] for index in body.users()[call.dest]]
+        fields = [each.field for each in users if isinstance(each, Store) and each.base == 0]
+        for match in found:
+            protocol = match.pattern.protocol
+            earlier = [each for each in action.matches if each.pattern.protocol is protocol]
+            is_described = any(each.pattern.form is not Form.UNSEEN_RESULT for each in earlier)
+            if not is_described and any(protocol in self.owning(field) for field in fields):
+                action.matches = [each for each in action.matches if each not in earlier]
+                self._add_match(action, match, call)
 
     def _is_dead_end(self, match: Match, call: Call) -> bool:
         body = self.body

@@ -37,7 +37,7 @@ _CALL: Final = re.compile(rf"({TYPES})(?: ({WORD}))?\.([\w$*]+(?:\|[\w$*]+)*) ?\
 _ANNOTATED: Final = re.compile(rf"(parameter )?(@\w+(?:\|@\w+)*)(?: ({WORD}))?")
 _WRITE: Final = re.compile(rf"write ({WORD})\.(\w+)")
 _RETURN: Final = re.compile(rf"return ({TYPES}) ({WORD})")
-_UNSEEN: Final = re.compile(rf"unseen ({TYPES})")
+_UNSEEN: Final = re.compile(rf"(unseen|owned) ({TYPES})")
 _COMPILED: Final = re.compile(rf"compiled (?:opens|({'|'.join(_HANDLINGS)}) ({TYPES}) ({WORD}))")
 _OBLIGED: Final = re.compile(rf"new (@\w+(?:\|@\w+)*)|(@\w+(?:\|@\w+)*) ({WORD})\.\*\(\)")
 _ARGUMENT: Final = re.compile(rf"({TYPES})(?: ({WORD}))?")
@@ -129,7 +129,7 @@ def _read_nameless(core: str, pattern: Pattern, types: TypeNames) -> bool:
         pattern.form, pattern.types = Form.RETURNED, types.resolve(found[1])
         pattern.receiver = _role(found[2], protocol)
     elif (found := _UNSEEN.fullmatch(core)) and has_result:
-        pattern.form, pattern.types = Form.UNSEEN_RESULT, types.resolve(found[1])
+        pattern.form, pattern.types = Form(f"{found[1]} result"), types.resolve(found[2])
     elif (found := _COMPILED.fullmatch(core)) and found[1]:
         pattern.form, pattern.handling = Form.COMPILED_ARGUMENT, _HANDLINGS[found[1]]
         pattern.types, pattern.receiver = types.resolve(found[2]), _role(found[3], protocol)

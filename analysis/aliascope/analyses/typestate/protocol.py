@@ -61,6 +61,8 @@ class Form(Enum):
     """Matches at a `return` of the method that is being checked."""
     UNSEEN_RESULT = "unseen result"
     """Matches where the method that is being checked calls one that has no body."""
+    OWNED_RESULT = "owned result"
+    """Matches where a constructor puts such a result in a field that its class closes."""
     COMPILED_RESULT = "compiled result"
     COMPILED_ARGUMENT = "compiled argument"
     """These two match a jar's method that has no model, by what its bytecode does."""
