@@ -26,6 +26,7 @@ COMPILED = (
     "incremental/*.py",
     *(f"workspace/{name}.py" for name in ("dispatch", "engine", "sources")),
 )
+LEFT_PURE = ("__init__", "hover")
 
 
 class CompilingHook(BuildHookInterface):
@@ -42,7 +43,7 @@ class CompilingHook(BuildHookInterface):
         self.work = Path(tempfile.mkdtemp())
         package = shutil.copytree(Path(self.root, "analysis", "aliascope"), self.work / "aliascope")
         sources = [path for pattern in COMPILED for path in sorted(package.glob(pattern))]
-        files = [path.relative_to(self.work).as_posix() for path in sources if path.stem != "__init__"]
+        files = [path.relative_to(self.work).as_posix() for path in sources if path.stem not in LEFT_PURE]
         script = Path(self.root, "scripts", "compile_engine.py")
         subprocess.run([sys.executable, script, *files], cwd=self.work, check=True)
         binaries = f"*{EXTENSION_SUFFIXES[0]}"
