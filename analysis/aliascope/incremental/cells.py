@@ -49,11 +49,12 @@ _NO_READERS: Final[set[Cell]] = set()
 class Tracker:
     """The clock, and the reads of the computation that is running."""
 
-    __slots__ = ("expects_edits", "keeps_reads", "now", "reads")
+    __slots__ = ("expects_edits", "has_cells", "keeps_reads", "now", "reads")
 
     def __init__(self, expects_edits: bool, keeps_reads: bool = False) -> None:
         self.expects_edits = expects_edits
         self.keeps_reads = keeps_reads or expects_edits
+        self.has_cells = False
         self.now = 1
         self.reads: dict[Cell, None] = {}
 
@@ -88,6 +89,7 @@ class Query(Cell, Generic[K, V]):
 
     def __init__(self, memo: Memo[K, V], key: K) -> None:
         super().__init__(memo.tracker.expects_edits)
+        memo.tracker.has_cells = True
         self.memo = memo
         self.key = key
         self.value: V | None = None

@@ -99,6 +99,8 @@ class Engine:
             return
         self.tracker.reads.clear()  # those of past requests, which would keep swept cells alive
         change = self.sources.set_document(str(path), document)
+        if not self.tracker.has_cells:
+            return
         self.dispatcher.open_types.text_changed(str(path))
         if change is not None:
             self.dispatcher.declarations_changed(change)

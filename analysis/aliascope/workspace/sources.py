@@ -97,7 +97,7 @@ class Sources:
         return bool(self._last_good)
 
     def set_document(self, key: str, document: Document | None) -> Change | None:
-        """Add, replace or remove a file. Returns None if its declarations are as they were."""
+        """Add, replace or remove a file. Returns None if no answer rests on declarations that changed."""
         old = self.documents.pop(key, None)
         if document is not None:
             self.documents[key] = document
@@ -108,7 +108,8 @@ class Sources:
             self.version += 1
             if self.files_spelling.queries:
                 self.files_spelling.invalidate(_words(old) ^ _words(document))
-        self._replace_members(key, old, document)
+        if self._tracker.has_cells:
+            self._replace_members(key, old, document)
         before, after = (
             old.file.declarations if old else None,
             document.file.declarations if document else None,
@@ -116,10 +117,12 @@ class Sources:
         if before == after:
             return None
         names = self.table.set_file(key, after)
-        owners = {each.name for file in (before, after) if file for each in file.classes}
-        self.file_of.recheck(lambda name, _: name in owners)
         if self.find_stored is not None:
             self.changed_names |= names
+        if not self._tracker.has_cells:
+            return None
+        owners = {each.name for file in (before, after) if file for each in file.classes}
+        self.file_of.recheck(lambda name, _: name in owners)
         is_structural = any("#" not in name for name in names)
         is_structural |= before is None or after is None or before.imports != after.imports
         change = Change(frozenset([name.partition("#")[2] for name in names]), is_structural)

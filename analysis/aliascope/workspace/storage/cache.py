@@ -12,7 +12,7 @@ import sys
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
-from hashlib import blake2b, file_digest, sha256
+from hashlib import file_digest, sha256
 from pathlib import Path
 from typing import Final
 
@@ -39,11 +39,11 @@ def cache_folder() -> Path:
 
 
 def digest(parts: Iterable[bytes]) -> bytes:
-    hashed = blake2b(digest_size=_CHECKSUM_SIZE)
+    hashed = sha256()
     for part in parts:
         hashed.update(len(part).to_bytes(8, "little"))
         hashed.update(part)
-    return hashed.digest()
+    return hashed.digest()[:_CHECKSUM_SIZE]
 
 
 def size_limit() -> int:
@@ -123,7 +123,7 @@ def _checksum(key: bytes, data: bytes | memoryview) -> bytes:
 
 def _load(path: Path, key: bytes) -> bytes | None:
     try:
-        stored = read_bytes(path, min(path.stat().st_size, _LARGEST_ENTRY))
+        stored = read_bytes(path, _LARGEST_ENTRY)
     except (OSError, ValueError):
         return None
     if stored[:_CHECKSUM_SIZE] != _checksum(key, memoryview(stored)[_CHECKSUM_SIZE:]):

@@ -32,10 +32,12 @@ def is_folder(path: Path) -> bool:
 
 def read_bytes(path: Path, limit: int = _LARGEST_FILE) -> bytes:
     """The start of a regular file."""
-    if path.exists() and not path.is_file():
+    status = os.stat(path)  # noqa: PTH116
+    if not stat.S_ISREG(status.st_mode):
         raise OSError("it is not a regular file")
-    with path.open("rb") as stream:
-        return stream.read(limit)
+    with open(path, "rb") as stream:  # noqa: PTH123
+        data = stream.read(min(limit, status.st_size + 1))  # a buffer as large as the limit is slow to make
+        return data + stream.read(limit - len(data)) if status.st_size < len(data) < limit else data
 
 
 def read_text(path: Path, limit: int = _LARGEST_FILE) -> str:
