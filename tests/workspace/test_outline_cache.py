@@ -19,7 +19,7 @@ def start(tmp_path, monkeypatch):
         (tmp_path / "src" / f"{name}.java").write_text(text)
     parse, parsed = syntax.parse, []
     monkeypatch.setattr(
-        syntax, "parse", lambda text, old, name: parsed.append(name) or parse(text, old, name)
+        syntax, "parse", lambda text, old, name, lombok: parsed.append(name) or parse(text, old, name, lombok)
     )
 
     def start(use_cache=True):
