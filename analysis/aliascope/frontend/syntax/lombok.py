@@ -220,7 +220,7 @@ def _included(
     called = [each.name for each in declared.methods if marked(each.annotations, "Include")]
     parts = [name + CALLED for name in called]
     for field in instance_fields(declared):
-        is_out = field.name in (*excluded, *called) or marked(field.annotations, "Exclude")
+        is_out = field.name in {*excluded, *called} or marked(field.annotations, "Exclude")
         is_in = field.name in listed or marked(field.annotations, "Include")
         if is_in or not (is_explicit or is_out or field.flags & left_out):
             names = accessor_names(declared, field, "get", lombok) if uses_getters else []
