@@ -1,9 +1,11 @@
 """Applies fixes to a copy of a real project, and compares javac's errors before and after.
 
     python benchmarks/fixes.py [--all] [--keep FOLDER] NAME...
+    python benchmarks/fixes.py --leaks 10 100
 
 Without `--all` it runs `aliascope check --fix`. With it, the first fix of every finding is applied, safe or
 not and hints included, with no second analysis to weed out bad ones. A new error gives status 1.
+`--leaks` instead times the fixing of one method with so many leaks.
 """
 
 from __future__ import annotations
@@ -68,13 +70,37 @@ def fix_all(folder: Path) -> str:
     return f"{len(edits)} files; {dict(titles.most_common())}"
 
 
+def time_leaks(count: int) -> float:
+    """The CPU seconds of `check --fix`, after another file has loaded the libraries."""
+    leaks = "".join(
+        f"InputStream in{each} = new FileInputStream(name);\nsum += in{each}.read();\n"
+        for each in range(count)
+    )
+    with tempfile.TemporaryDirectory() as scratch:
+        workspace, seconds = Workspace(Options(use_cache=False)), 0.0
+        paths = [Path(scratch).resolve() / f"{name}.java" for name in ("First", "Timed")]
+        for path in paths:
+            method = f"int read(String name, int sum) throws IOException {{\n{leaks}return sum;\n}}"
+            path.write_text(f"import java.io.*;\nclass {path.stem} {{\n{method}\n}}\n")
+        for path in paths:
+            start = time.process_time()
+            workspace.apply_fixes([path], Severity.INFORMATION)
+            if workspace.check([path]).diagnostics:
+                raise SystemExit(f"some of {count} leaks were not fixed")
+            seconds = time.process_time() - start
+    return seconds
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="+")
+    parser.add_argument("names", nargs="*")
+    parser.add_argument("--leaks", nargs="+", type=int, default=[], metavar="COUNT")
     parser.add_argument("--all", action="store_true")
     parser.add_argument("--keep", type=Path, help="a new folder in which to leave the fixed copies")
     arguments = parser.parse_args()
     status = 0
+    for count in arguments.leaks:
+        print(f"{count} leaks in one method: {time_leaks(count):.2f} CPU s")
     for name in arguments.names:
         with tempfile.TemporaryDirectory() as scratch:
             folder = (arguments.keep or Path(scratch)).resolve() / Path(name).name

@@ -47,9 +47,9 @@ def fix(programs, unsafe=False):
 
 
 def compare(programs, unsafe=False):
-    """Raises `JvmError` if a program does not compile, before or after."""
+    """Raises `JvmError` if a program that is fixed does not compile, before or after."""
     texts, fixes = fix(programs, unsafe)
-    versions = {"before": programs, "after": texts}
+    versions = {"before": {name: programs[name] for name in texts}, "after": texts}
     sources = {name: (_HERE / name).read_text() for name in ("Runner.java", "Scratch.java")}
     for package, texts_ in versions.items():
         for name, text in texts_.items():

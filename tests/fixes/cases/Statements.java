@@ -86,6 +86,14 @@ public class Statements {
         this.names = names;
     }
 
+    private final Map<String, Integer> recent = new java.util.LinkedHashMap<>(16, 0.75f, true);
+
+    // exposed-state, refused: Return a copy
+    public Map<String, Integer> recent() {
+        recent.put("a", 1);
+        return recent;
+    }
+
     // purity-violation, offered: Remove @Pure
     @Pure
     int count() {

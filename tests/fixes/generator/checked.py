@@ -9,7 +9,7 @@ _SURROUNDINGS = (
     "try {\nfind(file);\n$code\n} catch (FileNotFoundException missing) {\nsay(0);\n}",
     "try {\nfile.getCanonicalPath();\n$code\n} catch (IOException | Refused failure) {\nsay(0);\n}",
     "try {\n$code\n} catch (Exception failure) {\nsay(0);\nthrow failure;\n}",
-    "try {\nfile.getCanonicalPath();\n} catch (IOException failure) {\n$code\n}",
+    "try {\nfile.getCanonicalPath();\n} catch (IOException first) {\n$code\n}",
     "try {\nRunnable job = () -> {\n$code\n};\njob.run();\nfind(file);\n} catch (IOException failure) {\nsay(0);\n}",
     'try (Scanner other = new Scanner("")) {\n$code\n}',
 )

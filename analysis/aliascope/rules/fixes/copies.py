@@ -12,6 +12,7 @@ from aliascope.analyses.fields.uses import Seed, UseKind, uses_of
 from aliascope.frontend.symbols.types import names_in_descriptor
 from aliascope.ir.instructions import Return, Store, method_of
 from aliascope.ir.method_ids import MethodId
+from aliascope.ir.program import Program
 from aliascope.rules.fixes import tree
 from aliascope.rules.fixes.editing import Editor
 from aliascope.rules.fixes.makers import has_own_order
@@ -116,7 +117,7 @@ def _copying_class(spot: Spot, value: int) -> str | None:
     """One that keeps the ways of each class that the value is seen to have."""
     program, copy = spot.program, _COPIES.get(spot.type_of(value))
     sources = value_contents(spot.code.body, value, program, is_wide=True).sources
-    if copy is None or all(_can_stand_for(copy, source) for source in sources):
+    if copy is None or all(_can_stand_for(copy, source, program) for source in sources):
         return copy
     # The copy constructor that a mere `Set` or `Map` selects sorts in the natural order.
     for sorted_ in ("java.util.TreeSet", "java.util.TreeMap"):
@@ -128,9 +129,11 @@ def _copying_class(spot: Spot, value: int) -> str | None:
     return None
 
 
-def _can_stand_for(copy: str, source: Source) -> bool:
+def _can_stand_for(copy: str, source: Source, program: Program) -> bool:
     """False if the object is seen to be of a class whose ways the copy would lose."""
     if source.kind is SourceKind.NEW:
+        if source.type == "java.util.LinkedHashMap" and has_own_order(source, program):
+            return False
         return source.type in (copy, *_ALIKE.get(copy, ()))
     # A view or wrapper, such as a synchronized list or a set that a map backs, may have any of them.
     return not source.behind or bool(source.traits)
