@@ -17,6 +17,8 @@ public final class Snapshots {
     private static final int ALWAYS_TAKEN = 200;
     /** Once a method's snapshots of one moment hold this many objects in all, it gets no more. */
     private static final int MOST_OBJECTS = 4_000;
+    /** Of a larger heap, only the objects nearest to the variables are taken. What they show is still true. */
+    private static final int LARGEST = 2_000;
     /** A longer run is ended. */
     private static final int MOST_CALLS = 1_000_000;
     private static final Map<String, Integer> OBJECTS = new HashMap<>();
@@ -82,6 +84,7 @@ public final class Snapshots {
             Object target = slot.getValue();
             if (target == null || target instanceof String || target instanceof Number) continue;
             if (target instanceof Boolean || target instanceof Character) continue;
+            if (objects.size() >= LARGEST && !numbers.containsKey(target)) continue;
             if (numbers.putIfAbsent(target, objects.size()) == null) objects.add(target);
             found.add("[\"" + slot.getKey() + "\"," + numbers.get(target) + "]");
         }
