@@ -126,6 +126,28 @@ def test_only_what_read_an_edit_is_done_again(tmp_path, work):
     assert work() == ({"Helper.visit", "Roster.sweep"}, {"Helper.visit"})
 
 
+def test_an_edit_stops_at_a_summary_that_is_as_it_was(tmp_path, work):
+    root = tmp_path / "src"
+    files = {
+        "Loops": """class Loops {
+            void first(List<String> all) { for (String each : all) Steps.outer(all); }
+            void second(List<String> all) { for (String each : all) Steps.outer(all); }
+        }""",
+        "Steps": """class Steps {
+            static void outer(List<String> all) { inner(all); }
+            static void inner(List<String> all) { int n = all.size(); }
+        }""",
+    }
+    write(root, files)
+    assert warnings(root) == []
+    work()
+    write(root, edited(files, "Steps", "all.size()", "all.size() + 1"))
+    assert warnings(root) == []
+    assert not {"Loops.first", "Loops.second"} & work()[0]
+    write(root, edited(files, "Steps", "int n = all.size()", "all.clear()"))
+    assert [method for _, method in warnings(root)] == ["Loops.first", "Loops.second"]
+
+
 @pytest.mark.parametrize(
     "change",
     [

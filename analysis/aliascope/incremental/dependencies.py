@@ -13,6 +13,7 @@ from __future__ import annotations
 import marshal
 from array import array
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, Final, NamedTuple
 
 from aliascope.incremental.cells import Cell, Memo, Query
@@ -28,6 +29,11 @@ class Kind(NamedTuple):
     pack_key: Callable[[Any], Hashable]
     describe: Callable[[Any], Hashable] | None
     """None for an input, which has changed whenever it is in doubt."""
+    is_optional: bool = False
+    """Whether its cells read only cells, and so need be questions only where that may save work.
+
+    The two functions may then raise `TypeError`, for a cell that cannot be stored.
+    """
 
 
 class Recorder:
@@ -43,6 +49,8 @@ class Recorder:
         self._readers: list[list[int]] = []
         self._rows: dict[str, list[tuple[int, Hashable, Hashable]]] = {ROOT: []}
         self._roots: dict[int, Hashable] = {}
+        self._optional: dict[int, Query[Any, Any]] = {}
+        self._wanted: set[int] = set()
 
     def add_root(self, key: Hashable, reads: Iterable[Cell]) -> None:
         number = len(self._readers)
@@ -54,15 +62,20 @@ class Recorder:
     def add_question(self, query: Cell) -> None:
         if query not in self._numbers:
             self._add(self._new_node(query), self._inputs(query))
+        self._wanted.add(self._numbers[query])
 
     def has(self, cell: Cell) -> bool:
         return cell in self._numbers
 
-    def roots_above(self, cell: Cell) -> list[Hashable]:
-        """The keys of the roots that depend on a cell, through questions too."""
+    def mark(self, cell: Cell) -> list[Hashable]:
+        """For a cell whose mere presence matters. Gives the keys of the roots that depend on it.
+
+        No optional question is left above it, where an equal answer could hide that it has gone.
+        """
         found = [self._numbers[cell]] if cell in self._numbers else []
         seen = set(found)
         for number in found:  # grows while it is walked
+            self._optional.pop(number, None)
             for reader in self._readers[number]:
                 if reader not in seen:
                     seen.add(reader)
@@ -70,6 +83,10 @@ class Recorder:
         return [self._roots[number] for number in found if number in self._roots]
 
     def finish(self) -> bytes:
+        for number, query in self._optional.items():
+            if len(self._readers[number]) > 1 or number in self._wanted:
+                with suppress(TypeError):
+                    self._add_row(number, query, self._kinds[query.memo])
         starts, readers = array("I", [0]), array("I")
         for each in self._readers:
             readers.extend(each)
@@ -102,10 +119,19 @@ class Recorder:
         self._readers.append([])
         if isinstance(cell, Query):
             kind = self._kinds.get(cell.memo)
-            if kind is not None:
-                answer = None if kind.describe is None else kind.describe(cell.value)
-                self._rows.setdefault(kind.name, []).append((number, kind.pack_key(cell.key), answer))
+            if kind is not None and kind.is_optional:
+                self._optional[number] = cell
+            elif kind is not None:
+                self._add_row(number, cell, kind)
         return number
+
+    def _add_row(self, number: int, query: Query[Any, Any], kind: Kind) -> None:
+        row = (
+            number,
+            kind.pack_key(query.key),
+            None if kind.describe is None else kind.describe(query.value),
+        )
+        self._rows.setdefault(kind.name, []).append(row)
 
 
 class Graph:

@@ -44,8 +44,8 @@ class StoredResults(Protocol):
 
     def checked(self, path: Path, rules: frozenset[str], method_id: str) -> Checked | None: ...
 
-    def over_budget(self) -> set[str]:
-        """The methods that the points-to analysis gave up on, below the results that were used."""
+    def over_budget(self, solved: set[str]) -> set[str]:
+        """The methods that the points-to analysis would have given up on, had nothing been stored."""
 
 
 class Failure(NamedTuple):
@@ -175,8 +175,8 @@ class RuleContext:
 
     def over_budget(self) -> set[str]:
         """The methods, in any file, on which the points-to analysis has given up so far. It solves none."""
-        stored = self.stored.over_budget() if self.stored else set()
-        return stored.union([method for method, _ in self.over_budget_cells()])
+        solved = {method for method, _ in self.over_budget_cells()}
+        return self.stored.over_budget(solved) if self.stored else solved
 
     def over_budget_cells(self) -> Iterator[tuple[str, Cell]]:
         for solver in [self.engine.solver(analysis) for analysis in (HEAP, *BY_DEPTH)]:

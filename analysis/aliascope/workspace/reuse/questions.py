@@ -6,14 +6,15 @@ only cells are listed too, since their answers seldom change with what they read
 
 from __future__ import annotations
 
+import marshal
 from collections.abc import Callable, Hashable
 from enum import Enum
-from typing import Any, NamedTuple
+from typing import Any, Final, NamedTuple
 
 from aliascope.incremental.cells import Memo
 from aliascope.workspace.context import RuleContext
 from aliascope.workspace.reuse.differences import Differences
-from aliascope.workspace.reuse.records import Codec
+from aliascope.workspace.reuse.records import Codec, found_by, name_of
 from aliascope.workspace.storage.cache import digest
 
 
@@ -37,6 +38,11 @@ class Question(NamedTuple):
     describe: Callable[[Any], Hashable] | None
 
 
+ANALYSES: Final = "analyses"
+"""The kind of all that is asked through `Program.cached`: summaries, callee cases and field facts."""
+_PACKAGES: Final = ("aliascope.analyses.", "aliascope.rules.")
+
+
 def questions_of(context: RuleContext, codec: Codec) -> dict[str, Question]:
     engine, pack = context.engine, codec.pack
     sources, dispatcher = engine.sources, engine.dispatcher
@@ -48,6 +54,7 @@ def questions_of(context: RuleContext, codec: Codec) -> dict[str, Question]:
         "files spelling": Question(sources.files_spelling, Source.WORD, pack),
         "symbol": Question(engine.symbols, Source.DECLARATIONS, _describe_symbols),
         "declarations": Question(dispatcher.declarations, Source.DECLARATIONS, _describe_symbols),
+        ANALYSES: Question(engine.memoised, Source.NOTHING, lambda value: _shortened(pack(value))),
     }
     groups: dict[Source, list[Memo[Any, Any]]] = {
         Source.FILE: [
@@ -77,6 +84,14 @@ def questions_of(context: RuleContext, codec: Codec) -> dict[str, Question]:
     return found
 
 
+def pack_key(kind: str, codec: Codec) -> Callable[[Any], Hashable]:
+    return (lambda key: (name_of(key[0]), codec.pack(key[1]))) if kind == ANALYSES else codec.pack
+
+
+def unpack_key(kind: str, codec: Codec, key: Any) -> Any:
+    return (found_by(key[0], _PACKAGES), codec.unpack(key[1])) if kind == ANALYSES else codec.unpack(key)
+
+
 def doubt_of(source: Source, found: Differences) -> Callable[[Any], bool] | None:
     """A test of a packed key, or None if no answer from this source is in doubt."""
     if source is Source.FILE and found.files:
@@ -89,6 +104,11 @@ def doubt_of(source: Source, found: Differences) -> Callable[[Any], bool] | None
         source is Source.DECLARATIONS and found.has_other_declarations
     )
     return (lambda _: True) if is_whole else None
+
+
+def _shortened(packed: Any) -> Hashable:
+    """Version 2 of `marshal` writes equal values alike, whichever objects they share."""
+    return digest([marshal.dumps(packed, 2)]) if isinstance(packed, tuple) and len(packed) > 1 else (packed,)
 
 
 def _describe_symbols(symbols: object) -> bytes:

@@ -6,36 +6,27 @@ those of the store, the stored graphs say which results are stale, and only thos
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import is_dataclass
-from enum import Enum
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, Final, TypeVar, cast
 
 from aliascope.incremental.cells import Cell
-from aliascope.incremental.dependencies import Graph, Kind, Recorder
-from aliascope.ir import instructions, program, traits
-from aliascope.rules import rule
-from aliascope.workspace import checking, gaps, results, sources
-from aliascope.workspace import context as contexts
+from aliascope.incremental.dependencies import Recorder
 from aliascope.workspace.context import Checked, RuleContext
 from aliascope.workspace.projects import Project, World
 from aliascope.workspace.reuse.differences import Differences, update_files
 from aliascope.workspace.reuse.kept_ir import KeptIr
 from aliascope.workspace.reuse.naming import root_of, store_name
-from aliascope.workspace.reuse.questions import doubt_of, questions_of
 from aliascope.workspace.reuse.records import Codec
+from aliascope.workspace.reuse.staleness import Review, new_recorder
 from aliascope.workspace.reuse.store import REPORT, Batch, Result, Results, Root, read_store
 from aliascope.workspace.storage.cache import Entry, digest
 from aliascope.workspace.storage.library_signatures import signature_problems
 
 R = TypeVar("R")
 
-_LOG: Final = logging.getLogger(__name__)
-_MODULES: Final = (instructions, program, traits, rule, results, sources, contexts, checking, gaps)
-"""Those whose records may be stored."""
 _NOTHING_FOUND: Final = Checked((), (), ())
 
 
@@ -48,8 +39,7 @@ class ResultCache:
         self._context = context
         self._sources = context.engine.sources
         self._name = store_name(project, world)
-        self._codec = Codec(root_of(project, world), _MODULES)
-        self._questions = questions_of(context, self._codec)
+        self._codec = Codec(root_of(project, world), self._protocol_objects)
         self._store = read_store(Entry("results", self._name).load())
         self._differences = Differences()
         """What the store's results have not been held against yet."""
@@ -60,6 +50,8 @@ class ResultCache:
         self._over_budget: set[str] = set()
         """Below the stored results that the report at hand has used."""
         self._all_over_budget: set[str] = set()
+        self._met_in_review: list[tuple[str, Cell]] = []
+        """The methods over budget that were solved for stored questions, which no result may need now."""
         self._new_reports: dict[Root, tuple[Result, tuple[Cell, ...]]] = {}
         self._collected: set[Root] = set()
         self._ir = self._follow_files()
@@ -82,8 +74,16 @@ class ResultCache:
         self._note_over_budget(found[2])
         return _NOTHING_FOUND if found[1] is None else cast(Checked, self._codec.unpack(found[1]))
 
-    def over_budget(self) -> set[str]:
-        return self._all_over_budget if self._version == self._sources.version else set()
+    def over_budget(self, solved: set[str]) -> set[str]:
+        if self._version != self._sources.version:
+            return solved
+        if self._met_in_review and not self._context.engine.tracker.expects_edits:
+            recorder = Recorder({})
+            recorder.add_root(None, [cell for _, _, cell in self._context.checked_cells()])
+            recorder.add_root(None, [cell for _, reads in self._new_reports.values() for cell in reads])
+            unread = {cell for _, cell in self._met_in_review if not recorder.has(cell)}
+            solved = {id_ for id_, cell in self._context.over_budget_cells() if cell not in unread}
+        return solved | self._all_over_budget
 
     def stored_report(self, path: Path, request: str) -> object | None:
         stored = self._store.files.get(self._codec.pack_text(str(path))) if self._is_current() else None
@@ -113,19 +113,19 @@ class ResultCache:
             return None  # a library's fault shows only once its class is read, so nothing may hide that
         new = {root: each for root, each in self._new_bodies() if root not in self._collected} | reports
         self._collected.update(new)
-        recorder = self._recorder()
+        recorder = new_recorder(self._context, self._codec)
         for root, (_, reads) in new.items():
             recorder.add_root(tuple(root), reads)
-        failed = {root for cell in self._context.failed_cells() for root in recorder.roots_above(cell)}
+        failed = {root for cell in self._context.failed_cells() for root in recorder.mark(cell)}
         over_budget = {root: set(result.over_budget) for root, (result, _) in new.items()}
         for method, cell in self._context.over_budget_cells():
-            for key in recorder.roots_above(cell):
+            for key in recorder.mark(cell):
                 over_budget[cast(Root, key)].add(method)
-        packed = {
-            root: Result(self._pack(result.packed), tuple(sorted(over_budget[root])))
-            for root, (result, _) in new.items()
-            if root not in failed
-        }
+        packed: dict[Root, Result] = {}
+        for root, (result, _) in new.items():
+            if root not in failed:
+                with suppress(TypeError):  # it holds something that cannot be stored
+                    packed[root] = Result(self._pack(result.packed), tuple(sorted(over_budget[root])))
         lowered = self._ir.new_tables(map(str, files_of_others))
         return Batch(self._texts(), recorder.finish() if new else b"", packed, lowered)
 
@@ -173,50 +173,15 @@ class ResultCache:
         return True
 
     def _drop_stale_results(self) -> None:
-        store, engine = self._store, self._context.engine
-        if any(engine.table.hides_library_class(name) for name in self._differences.classes):
-            store.drop_all_results()  # the bodies of models are linked to such a class
-            return
-        asked: dict[str, dict[Any, Any]] = {}
-        cells: list[Cell] = []
-
-        def has_changed(kind: str, key: Any, answer: Any) -> bool:
-            memo, _, describe = self._questions[kind]
-            if describe is not None and key not in asked.setdefault(kind, {}):
-                engine.poll()
-                asked[kind][key] = describe(memo.get(unpacked := self._codec.unpack(key)))
-                cells.append(memo.queries[unpacked])
-            return describe is None or bool(asked[kind][key] != answer)
-
-        stale: dict[str, set[tuple[int, str, str]]] = {}
-        try:
-            for number, data in reversed(store.segments.items()):
-                graph = Graph(data)
-                for name, request, method in graph.stale_roots(self._doubted(graph, asked), has_changed):
-                    stale.setdefault(name, set()).add((number, request, method))
-        except Exception as error:  # whatever asks it again will meet the error, and report it
-            _LOG.debug("A stored question could not be asked again", exc_info=error)
-            store.drop_all_results()
-            return
-        for name in stale.keys() & store.files.keys():
-            store.files[name].drop_results(stale[name])
-        recorder = self._recorder()
-        for cell in cells:
-            if cell.inputs():
-                recorder.add_question(cell)
-        if any(recorder.has(cell) for cell in self._context.failed_cells()):
-            store.drop_all_results()
-        elif any(cell.inputs() for cell in cells):
-            store.add([Batch(b"", recorder.finish(), {}, self._ir.new_tables(()))])
+        graph = Review(self._store, self._differences, self._context, self._codec).drop_stale_results()
+        self._met_in_review = list(self._context.over_budget_cells())
+        if graph:
+            self._store.add([Batch(b"", graph, {}, self._ir.new_tables(()))])
             self._ir = self._serve_ir()
 
-    def _doubted(self, graph: Graph, asked: dict[str, dict[Any, Any]]) -> Iterator[int]:
-        """With the questions that were `asked` for newer segments, which know what they read nowadays."""
-        for kind, question in self._questions.items():
-            if answers := asked.get(kind):
-                yield from [number for number, key, _ in graph.rows(kind).values() if key in answers]
-            if (is_in_doubt := doubt_of(question.source, self._differences)) is not None:
-                yield from [number for number, key, _ in graph.rows(kind).values() if is_in_doubt(key)]
+    def _protocol_objects(self) -> list[object]:
+        checker = self._context.checker
+        return [checker, checker.protocols, *checker.protocols.all]
 
     def _new_bodies(self) -> Iterator[tuple[Root, tuple[Result, tuple[Cell, ...]]]]:
         for (method, rules), checked, cell in self._context.checked_cells():
@@ -224,24 +189,6 @@ class ResultCache:
             if home is not None:
                 root = Root(self._codec.pack_text(home.file), _request_for(rules), method)
                 yield root, (Result(checked, ()), (cell,))
-
-    def _recorder(self) -> Recorder:
-        pack = self._codec.pack
-        kinds = {each.memo: Kind(name, pack, each.describe) for name, each in self._questions.items()}
-        return Recorder(kinds, self._sharers())
-
-    def _sharers(self) -> dict[Cell, list[Cell]]:
-        """The readers of each value that is an object with state.
-
-        One of them may leave in it what it learnt of the program, where another finds it without a read.
-        So such a value is taken to depend on all its readers.
-        """
-        queries = [each for each in self._context.engine.memoised.queries.values() if each.is_clean]
-        found: dict[Cell, list[Cell]] = {each: [] for each in queries if _has_state(each.value)}
-        for reader in queries if found else ():
-            for cell in found.keys() & reader.reads:
-                found[cell].append(reader)
-        return found
 
     def _pack(self, value: object) -> Any:
         return None if value == _NOTHING_FOUND else self._codec.pack(value)
@@ -258,8 +205,3 @@ class ResultCache:
 @cache
 def _request_for(rules: frozenset[str]) -> str:
     return " ".join(sorted(rules))
-
-
-def _has_state(value: object) -> bool:
-    is_plain = value is None or isinstance(value, tuple | frozenset | str | int | Enum | dict | list | set)
-    return not is_plain and not is_dataclass(value)
