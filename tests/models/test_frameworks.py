@@ -59,3 +59,14 @@ def test_a_mapper_file_says_what_its_interface_does(service):
     assert effects_after(MAPPER.replace("update", "select")) == [("database-read",)] * 2
     assert effects_after(MAPPER[:-3]) == [(), ()]
     assert [each.path for each in workspace.problems() if "cannot be read as XML" in each.message] == [mapper]
+
+
+def test_an_interface_that_nothing_implements_is_a_function_only_if_it_says_so():
+    check("""
+        class Main {
+            interface Purges { int purgeAll(); }
+            @FunctionalInterface interface Source { int next(); }
+            Purges purges;
+            int wipe() { return purges.purgeAll(); } // purity: unknown
+            int first(Source source) { return source.next(); } // purity: conditional
+        }""")

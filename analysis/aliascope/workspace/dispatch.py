@@ -104,7 +104,7 @@ class Dispatcher:
         if not is_source and is_function(table, symbol, symbol.owner):
             return _FUNCTION
         choices = self._overriders(symbol, receiver)
-        if is_source and symbol.flags & ABSTRACT and self._may_be_lambda(symbol, receiver, choices):
+        if is_source and symbol.flags & ABSTRACT and self._may_be_lambda(symbol, receiver):
             return _FUNCTION
         if not table.is_source(receiver):
             choices = sorted({*choices, *self._compiled.virtual_choices(method_of(symbol.id), receiver)})
@@ -117,7 +117,7 @@ class Dispatcher:
         self.choices[dispatch_id] = tuple(choices)
         return Target(TargetKind.OVERRIDERS, dispatch_id)
 
-    def _may_be_lambda(self, method: MethodSymbol, receiver: str, choices: list[str]) -> bool:
+    def _may_be_lambda(self, method: MethodSymbol, receiver: str) -> bool:
         table = self._table
         if method.name in _OBJECT_METHODS:
             return False
@@ -130,7 +130,7 @@ class Dispatcher:
         is_marked = declared is not None and any(
             note.name.endswith("FunctionalInterface") for note in declared.annotations
         )
-        if is_marked or (not choices and not method.annotations and not self._has_model(method)):
+        if is_marked:
             return True
         return not self._sources.lambda_interfaces.get(None).isdisjoint(interfaces)
 
