@@ -51,6 +51,10 @@ class Http {
             return reply.body().string(); // expect: illegal-state
         }
     }
+    void servlet(jakarta.servlet.http.HttpServletResponse reply) throws IOException {
+        reply.getWriter().close();
+        reply.getWriter().write("late"); // expect: use-after-close
+    }
     void retried(Call call) throws IOException {
         call.execute().close();
         call.execute().close(); // expect: illegal-state
