@@ -27,6 +27,8 @@ from aliascope.ir.loops import loops_around
 from aliascope.ir.program import Program, TargetKind
 
 _DEEPEST_READ: Final = 3
+_OWNER_RANGE: Final = 6
+"""How far down a factory is searched for a resource inside the closeable object that it gives."""
 
 
 def starting_places(actions: Actions, entry: list[Match]) -> list[Place]:
@@ -36,7 +38,7 @@ def starting_places(actions: Actions, entry: list[Match]) -> list[Place]:
     has_function = any(isinstance(each, New) and actions.function(each.dest) for each in body.instructions)
     for index, each in enumerate(body.instructions):
         if isinstance(each, Call):
-            places += _named_by_events(actions.names.matches(index))
+            places += _named_by_events(actions.names.matches(index), actions)
             if not each.method.owner.startswith("java.") or program.target(each).kind is TargetKind.FUNCTION:
                 passed.append((index, each))
                 places += [*_made_by(each, actions), *_given_with_holder(each, actions)]
@@ -47,12 +49,20 @@ def starting_places(actions: Actions, entry: list[Match]) -> list[Place]:
     return [*places, *_passed_twice(passed, actions)]
 
 
-def _named_by_events(matches: list[Match]) -> Iterator[Place]:
-    """An event on a collection alone starts nothing: it is found from the iterator that it would disturb."""
+def _named_by_events(matches: list[Match], actions: Actions) -> Iterator[Place]:
+    """An event on a collection alone starts nothing: it is found from the iterator that it would disturb.
+
+    Nor does the release of an object on which no later call can fail.
+    """
     for pattern, operands, result in matches:
         protocol = pattern.protocol
         if pattern.meaning is Meaning.EVENT and pattern.event.bit & (protocol.starts or protocol.later or -1):
-            yield from [Place(value) for role, value in operands if role != protocol.latest]
+            is_release = not protocol.starts and bool(protocol.closer) and pattern.names == (protocol.closer,)
+            for value in [value for role, value in operands if role != protocol.latest]:
+                if not is_release or _has_state(
+                    actions.body.types[value], actions.protocols, actions.program
+                ):
+                    yield Place(value)
             if pattern.result not in (NO_ROLE, protocol.latest):
                 yield Place(result)
 
@@ -64,8 +74,10 @@ def _made_by(call: Call, actions: Actions) -> list[Place]:
     if result == NO_VALUE or not _may_be_owed(actions.body.types[result], actions.protocols, actions.program):
         return []
     callee = callee_in(call, actions.body, actions.program)
-    places = [Place(0) if is_constructor else Place(RESULT)]
-    found = [Place(result)] if actions.ask(callee, places[0]).made else []
+    ask = actions.ask
+    if not _has_state(actions.body.types[result], actions.protocols, actions.program):
+        ask = Summaries(actions.protocols, actions.program, actions.body.kind, _OWNER_RANGE).ask
+    found = [Place(result)] if ask(callee, Place(0) if is_constructor else Place(RESULT)).made else []
     if is_constructor and result != 0:
         fields = actions.program.cached(_stateful_fields, (actions.protocols, actions.body.types[result]))
         found += [field_of(result, each) for each in fields if not each.flags & STATIC_FLAG]

@@ -19,6 +19,7 @@ from typing import Final, NamedTuple
 from aliascope.analyses.aliases.summary import summary_at
 from aliascope.analyses.calls.policy import callee_of
 from aliascope.analyses.contexts.protocols.ways import Hop, ways_to_calls, ways_to_elements
+from aliascope.analyses.feasibility.footprints import field_name, footprint_of
 from aliascope.analyses.fields.contents import users_of
 from aliascope.analyses.typestate.actions import Actions
 from aliascope.analyses.typestate.cases import Cases
@@ -140,6 +141,10 @@ class Listeners:
             made.append(New(0, body.types[0]))
         return [(each.dest, each) for each in made if each.closure or self._program.is_source(each.type)]
 
+    def _may_name(self, callback: str, field: Field) -> bool:
+        reads = footprint_of(callback, self._program).reads
+        return field_name(field) in reads or any(f".{CAPTURE_PREFIX}" in each for each in reads)
+
     def _changed_by(self, method: str) -> tuple[Place, ...]:
         return touched_by(method, self._protocol.blamed, self._protocols, self._program)
 
@@ -156,6 +161,8 @@ class Listeners:
         body = way[0].body
         for visit in self._visits(body, place, field):
             callback = self._callback(made, visit.way[-1])
+            if field is not None and not self._may_name(callback, field):
+                continue
             changed = [
                 each
                 for each in self._changed_by(callback)
