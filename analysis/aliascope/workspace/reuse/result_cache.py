@@ -47,8 +47,10 @@ class ResultCache:
         self._version = -1
         """That of the sources which the store has."""
         self._bodies: dict[str, Results] = {}
+        self._used: set[tuple[str, str]] = set()
+        """The stored results of bodies that the report at hand has used."""
         self._over_budget: set[str] = set()
-        """Below the stored results that the report at hand has used."""
+        """The methods below those on which an analysis gave up."""
         self._all_over_budget: set[str] = set()
         self._met_in_review: list[tuple[str, Cell]] = []
         """The methods over budget that were solved for stored questions, which no result may need now."""
@@ -63,14 +65,16 @@ class ResultCache:
         self._is_current()
 
     def checked(self, path: Path, rules: frozenset[str], method_id: str) -> Checked | None:
-        if not self._is_current():
+        # An editor analyses one file sooner than it asks all the questions to the class table again.
+        if self._differences.has_other_declarations or not self._is_current():
             return None
         name = self._codec.pack_text(str(path))
         if name not in self._bodies:
             self._bodies[name] = self._store.files[name].results(of_bodies=True)
-        found = self._bodies[name].get((_request_for(rules), method_id))
+        found = self._bodies[name].get(key := (_request_for(rules), method_id))
         if found is None:
             return None
+        self._used.add(key)
         self._note_over_budget(found[2])
         return _NOTHING_FOUND if found[1] is None else cast(Checked, self._codec.unpack(found[1]))
 
@@ -98,12 +102,13 @@ class ResultCache:
     ) -> R:
         """`compute()`, which is noted with what it reads. The next `collect` must come before any edit."""
         tracker = self._context.engine.tracker
-        tracker.reads, self._over_budget = {}, set()
+        tracker.reads, self._used, self._over_budget = {}, set(), set()
         self._context.forget_notes()
         report = compute()
         if self._is_current() and is_sound(report):
             root = Root(self._codec.pack_text(str(path)), request, REPORT)
-            self._new_reports[root] = Result(report, tuple(self._over_budget)), tuple(tracker.reads)
+            result = Result(report, tuple(self._over_budget), frozenset(self._used))
+            self._new_reports[root] = result, tuple(tracker.reads)
         return report
 
     def collect(self, files_of_others: Iterable[Path] = ()) -> Batch | None:
@@ -125,7 +130,9 @@ class ResultCache:
         for root, (result, _) in new.items():
             if root not in failed:
                 with suppress(TypeError):  # it holds something that cannot be stored
-                    packed[root] = Result(self._pack(result.packed), tuple(sorted(over_budget[root])))
+                    packed[root] = Result(
+                        self._pack(result.packed), tuple(sorted(over_budget[root])), result.bodies
+                    )
         lowered = self._ir.new_tables(map(str, files_of_others))
         return Batch(self._texts(), recorder.finish() if new else b"", packed, lowered)
 

@@ -34,6 +34,8 @@ class Result(NamedTuple):
     packed: Any
     over_budget: tuple[str, ...]
     """The methods below it on which the points-to analysis gave up."""
+    bodies: frozenset[tuple[str, str]] = frozenset()
+    """For a report: the requests and methods of the stored results that it used."""
 
 
 class Batch(NamedTuple):
@@ -111,8 +113,10 @@ class Store:
                 self.segments[number] = batch.graph
                 added += len(batch.graph)
             by_file: dict[str, Results] = {}
-            for (name, request, method), (packed, over_budget) in batch.results.items():
-                by_file.setdefault(name, {})[request, method] = (number, packed, over_budget)
+            for (name, request, method), (packed, over_budget, bodies) in batch.results.items():
+                # A spawned worker may have read another store, whose results this one could not follow.
+                if not bodies or bodies <= self.files[name].results(of_bodies=True).keys():
+                    by_file.setdefault(name, {})[request, method] = (number, packed, over_budget)
             for name, results in by_file.items():
                 self.files[name].add_results(results)
             for name, (members, table) in batch.lowered.items():
