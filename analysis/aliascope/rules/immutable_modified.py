@@ -61,11 +61,12 @@ Finds a change to an unmodifiable or fixed-size collection, wherever the collect
 collections have the same types as the collections that can be changed. So the compiler accepts `add`, and
 the call throws `UnsupportedOperationException`, often only for the input that takes the empty case.
 `Arrays.asList` allows `set` and `sort`, but no change of size. A method that is marked `@Unmodifiable`
-counts too.
+counts too, and so does an iterator of a `CopyOnWriteArrayList`.
 
 The collection is followed through variables, results, fields, views and callees. The finding is in the
 method that has both the collection and the change. A collection that is replaced before the change raises
 none, and neither does a field that a method freezes on purpose, as in `items = List.copyOf(items)`.
+Nor does a read-only variant of a class, which a factory or a subclass makes beside ones that can be changed.
 
 ## Example
 

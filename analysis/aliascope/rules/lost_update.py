@@ -42,7 +42,7 @@ Finds a change to a copy that nothing reads afterwards.
 
 A getter that returns a defensive copy looks like one that returns the field. A change to its result
 compiles, runs and does nothing. The same happens to the new list in `map.getOrDefault(key, new
-ArrayList<>()).add(value)`, which is never put in the map.
+ArrayList<>()).add(value)`, which is never put in the map, and to the one in `orElse(new ArrayList<>())`.
 
 A copy that is returned, stored or passed to unseen code counts as read, and so does one whose change has a
 result that is used. Wiping a copy after its use is allowed. Test sources are not checked, since a test

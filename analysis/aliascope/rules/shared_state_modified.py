@@ -48,6 +48,9 @@ value: an instance field starts as it, it is the fallback for another object, or
 after the change. `REGISTRY.put(key, value)` raises nothing. Neither does a singleton, a concurrent
 collection, a buffer that is emptied for each use, or an object that is copied before the first change.
 
+The shared object may be in a static field, in an enum's field, in a cache, or in a final field that is made
+with contents and that no statement changes by name.
+
 ## Example
 
 ```java
