@@ -121,6 +121,13 @@ private static final Map<String, List<String>> BY_ROLE = new HashMap<>();
 static { BY_ROLE.put("a", new ArrayList<>(List.of("x"))); }
 List<String> a(String r) { List<String> l = BY_ROLE.get(r); l.add("y"); return l; } //!
 
+static class Config { private Map<String, String> headers; Map<String, String> headers() { return headers; } void headers(Map<String, String> h) { headers = h; } }
+private final Map<String, List<String>> byRole = new HashMap<>();
+void a(Config base, Map<String, String> more) { Map<String, String> all = base != null ? base.headers() : new HashMap<>(); all.putAll(more); System.out.println(all); } //!
+List<String> b(String role) { List<String> all = byRole.getOrDefault(role, new ArrayList<>()); all.add("guest"); return all; } //!
+int c(Config own) { Map<String, String> all = own.headers(); if (all == null) all = new HashMap<>(); all.put("", ""); own.headers(all); return all.size(); }
+List<String> d(String role) { List<String> all = byRole.getOrDefault(role, new ArrayList<>()); all.add("guest"); byRole.put(role, all); return all; }
+
 static final Queue<Object> NOWHERE = new AbstractQueue<>() {
     public boolean offer(Object o) { return true; } public Object poll() { return null; } public Object peek() { return null; }
     public int size() { return 0; } public Iterator<Object> iterator() { return Collections.emptyIterator(); }

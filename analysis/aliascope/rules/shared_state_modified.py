@@ -49,7 +49,8 @@ after the change. `REGISTRY.put(key, value)` raises nothing. Neither does a sing
 collection, a buffer that is emptied for each use, or an object that is copied before the first change.
 
 The shared object may be in a static field, in an enum's field, in a cache, or in a final field that is made
-with contents and that no statement changes by name.
+with contents and that no statement changes by name. Another object's collection counts where a new one stands
+in for it and is never put back: `all = base != null ? base.headers() : new HashMap<>(); all.putAll(more)`.
 
 ## Example
 
