@@ -1,7 +1,6 @@
-"""Holds "who changes this?" to a JVM on generated programs, or times it on the fields of a project.
+"""Holds "who changes this?" to a JVM on generated programs.
 
     python -m benchmarks.writers --programs 500
-    python -m benchmarks.writers --time FOLDER
 
 Each program passes lists around by random routes and changes them. After every change, a spy compares the
 field `Shelf.items` with what it held before, by reflection, and prints the stack if it differs. One of the
@@ -11,16 +10,13 @@ lines on that stack must be in the answer.
 from __future__ import annotations
 
 import random
-import re
-import statistics
 import subprocess
 import tempfile
-import time
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import NamedTuple
 
-from aliascope.workspace import Options, Position, Severity, Workspace, young_collections_only
+from aliascope.workspace import Options, Position, Workspace
 
 _SPY = """\
 import java.util.*;
@@ -204,43 +200,12 @@ def trial(folder: Path, count: int, seed: int) -> Trial:
     return Trial(len(stacks), missed, len(listed), len(listed & {line for stack in stacks for line in stack}))
 
 
-def timings(folder: Path, count: int, seed: int) -> None:
-    """Each answer is a first one: a new workspace, in which only the file's warnings have been found."""
-    chance = random.Random(seed)
-    declaration = re.compile(
-        r"    (?:private|protected|public)(?: static)?(?: final)? [A-Z][\w<>\[\], .?]* (\w+)(?: =|;)"
-    )
-    fields = [
-        (path, Position(number, match.start(1) + 1))
-        for path in Workspace().java_files([folder])
-        for number, line in enumerate(path.read_text(errors="replace").split("\n"), 1)
-        if (match := declaration.match(line))
-    ]
-    seconds = []
-    for path, position in chance.sample(fields, count):
-        workspace = Workspace()
-        workspace.set_text(path, workspace.text(path))
-        workspace.diagnostics(path, Severity.INFORMATION)
-        with young_collections_only():
-            start = time.process_time()
-            answer = workspace.writers(path, position)
-            seconds.append(time.process_time() - start)
-        assert answer is not None
-        print(f"{seconds[-1]:6.2f} s  {answer.subject} is {answer.summary}", flush=True)
-    print(f"median {statistics.median(seconds):.2f} s, longest {max(seconds):.2f} s of processor time")
-
-
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("--programs", type=int, default=500)
-    parser.add_argument("--time", type=Path, metavar="FOLDER")
-    parser.add_argument("--fields", type=int, default=50)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="write the programs here")
     arguments = parser.parse_args()
-    if arguments.time:
-        timings(arguments.time.absolute(), arguments.fields, arguments.seed)
-        return
     with tempfile.TemporaryDirectory() as folder:
         found = trial((arguments.keep or Path(folder)).absolute(), arguments.programs, arguments.seed)
     print(*found.missed, sep="\n")

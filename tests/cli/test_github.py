@@ -1,5 +1,12 @@
 """What GitHub reads of our output, and what it must not."""
 
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
 import pytest
 
 from aliascope_server.cli.github import line_hashes
@@ -44,3 +51,27 @@ def test_a_result_keeps_its_line_hash_when_lines_move(run, write):
         return result["partialFingerprints"]["primaryLocationLineHash"]
 
     assert line_hash(SOURCE) == line_hash("\r\n" + SOURCE.replace("  ", "\t")) != line_hash(SOURCE + "//")
+
+
+def test_the_recipe_in_the_manual(write, tmp_path):
+    """Its steps run as GitHub runs them: in a clone, each under `bash -e`."""
+    manual = (Path(__file__).parents[2] / "docs" / "cli.md").read_text(encoding="utf-8")
+    steps = re.findall(r"run: (aliascope .*)", manual)
+    command = f'aliascope() {{ "{sys.executable}" -m aliascope_server "$@" --no-cache; }}; '
+    variables = {**os.environ, "GITHUB_BASE_REF": "main", "GITHUB_WORKSPACE": str(tmp_path / "clone")}
+
+    def shell(text, folder="."):
+        return subprocess.run(
+            ["bash", "-ec", text], cwd=folder, env=variables, capture_output=True, text=True, check=False
+        )
+
+    write("origin/A.java", "class A { void f(String s) { } }")
+    commit = "git -c user.name=a -c user.email=a@example.org commit -qm first"
+    assert not shell(f"cd origin; git init -qb main; git add .; {commit}; git clone -q . ../clone").returncode
+    write("clone/A.java", "class A { void f(String s) { s.trim(); } }")
+    annotate, sarif, describe = [shell(command + step, "clone") for step in steps]
+    assert (annotate.returncode, sarif.returncode, describe.returncode) == (1, 0, 0)
+    assert annotate.stdout.startswith("::warning file=A.java,line=1,")
+    [result] = json.loads(Path("clone/aliascope.sarif").read_text())["runs"][0]["results"]
+    assert "primaryLocationLineHash" in result["partialFingerprints"]
+    assert "1 new finding" in Path("clone/change.md").read_text()

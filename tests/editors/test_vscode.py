@@ -317,6 +317,13 @@ def test_a_finding_links_to_the_page_of_its_rule(window):
     expect(window.webview.get_by_role("heading", name="Why")).to_be_visible()
 
 
+def test_the_tour_has_its_pictures(window):
+    window.command("Aliascope: Take the Tour")
+    expect(window.page.locator(".getting-started-step", has_text="Who changes this?")).to_be_visible()
+    picture = window.page.locator(".getting-started-media img")
+    until(lambda: picture.evaluate("image => image.naturalWidth"), "the picture to load")
+
+
 def test_it_recovers_when_the_server_is_killed(window):
     [server] = window.servers()
     assert ".aliascope-" in server.exe(), "the server inside the extension should run"

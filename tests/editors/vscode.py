@@ -22,6 +22,7 @@ SETTINGS = {
     "workbench.startupEditor": "none",
     "workbench.colorTheme": "Default Dark Modern",
     "workbench.secondarySideBar.defaultVisibility": "hidden",
+    "workbench.welcomePage.walkthroughs.openOnInstall": False,
     "workbench.tips.enabled": False,
     "telemetry.telemetryLevel": "off",
     "chat.disableAIFeatures": True,

@@ -57,6 +57,8 @@ CASES = [
     ("pets.forEach(p -> p.grow());", IF_DISTINCT),
     ("pets.forEach(Pet::grow);", IF_DISTINCT),
     ("pets.stream().forEach(p -> out.add(null));", ["`out`"]),
+    ("IntStream.range(0, n).forEach(i -> a[i] = twice(b[i]));", IF_DISTINCT),
+    ("IntStream.range(0, n).forEach(i -> { i = n; a[i] = 1; });", ["`a`"]),
     ("pets.forEach(p -> a[0]++);", ["`a`"]),
 ]
 

@@ -34,6 +34,9 @@ export function activate(context: vscode.ExtensionContext): void {
     answers,
     registerCommand("aliascope.restart", () => started.restart()),
     registerCommand("aliascope.showLog", () => log.show()),
+    registerCommand("aliascope.showTour", () =>
+      vscode.commands.executeCommand("workbench.action.openWalkthrough", `${context.extension.id}#tour`),
+    ),
     registerCommand("aliascope.highlightAliases", () => inEditor((editor) => highlights.show(editor))),
     registerCommand("aliascope.showGraph", () => inEditor((editor) => panel.show(editor, "graph"))),
     registerCommand("aliascope.showShapes", () => inEditor((editor) => panel.show(editor, "shapes"))),

@@ -138,7 +138,8 @@ def _text(
         if group.edited:
             yield f"{paint('strong', text.place(group.edited.location))}: {plain(_sentence(group.edited))}"
             if group.callers:
-                yield plain(f"  {_callers(group)}: {_listed([each.name for each in group.callers])}")
+                names = list(dict.fromkeys([each.name for each in group.callers]))
+                yield plain(f"  {_callers(group)}: {_listed(names)}")
         else:
             yield f"{_callers(group)}:"
             for each in group.callers[:_MOST_NAMES]:

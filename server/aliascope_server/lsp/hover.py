@@ -80,7 +80,8 @@ class Hovers:
 
     def _patience(self, session: Session, path: Path) -> float:
         self._is_behind &= not session.has_hints.issuperset(session.documents)
-        return _HASTY_SECONDS if self._is_behind and path not in session.has_hints else _PATIENT_SECONDS
+        is_hopeless = self._is_behind or session.workspace.size_around(path) > _MOST_FILES_FOR_PATIENCE
+        return _HASTY_SECONDS if is_hopeless and path not in session.has_hints else _PATIENT_SECONDS
 
     def _soon(self, work: Callable[[], T]) -> T | None:
         """A part that a hover can do without. If it is late, it goes on in the background for the next."""

@@ -93,7 +93,8 @@ def describe(probed: Probed, program: Program, entry: Iterable[Family] | None = 
     viewers = _viewers(body, variable, held, flow, program) if len(probes) == 1 else []
     remarks = _reasons(probed, variable, must, held, paths) if len(probes) == 1 else []
     remarks += [_view_remark(probed, name, view) for name, view in views]
-    remarks += [] if views and views[0][1].is_certain else [_origins(probed, sources, program)]
+    if not (views and views[0][1].is_certain) and not _is_own_source(probed, next(iter(probes)), sources):
+        remarks.append(_origins(probed, sources, program))
     remarks += viewers
     if not views:
         is_alone = not (must or may or viewers)
@@ -113,6 +114,15 @@ def describe(probed: Probed, program: Program, entry: Iterable[Family] | None = 
         tuple(remarks),
         _kinds(body, [each for _, each in points], [variable, *must], may, flow, program),
     )
+
+
+def _is_own_source(probed: Probed, probe: int, sources: list[int]) -> bool:
+    """That a call under the cursor gives "the result of" that call goes without saying."""
+    index, origins = (
+        probed.body.definitions()[sources[0]] if len(sources) == 1 else -1,
+        probed.source_map.origins,
+    )
+    return index >= 0 and origins[index].focus_start == origins[probe].start
 
 
 def _common_paths(copies: list[list[PathAlias]]) -> list[PathAlias]:

@@ -167,7 +167,10 @@ class _Reader:
         """A path names the object that it led to on entry. After a store, it may lead to another."""
         trace = self._trace
         stored = {
-            field for node, fields in trace.inside_edges.items() if not node.is_inside for field in fields
+            field
+            for node, fields in trace.inside_edges.items()
+            for field, targets in fields.items()
+            if not node.is_inside and not all(each.is_inside for each in self._reachable(targets))
         }
         replaced = {edge.target for edge in edges if edge.field in stored or ANY_FIELD in stored}
         for self._index, node, _, _ in accesses if replaced or trace.publishes else ():

@@ -40,6 +40,8 @@ class Sharing(NamedTuple):
     unseen: list[int]
     """The instructions of which not enough is known."""
     needs_distinct_elements: bool
+    has_own_writes: bool = False
+    """Whether it changes its own element, or the cell at its counter."""
 
 
 def sharing_of(body: Body, round_: Round, program: Program) -> Sharing:
@@ -72,7 +74,7 @@ def sharing_of(body: Body, round_: Round, program: Program) -> Sharing:
         unread = (Gap.UNSEEN, Gap.LIBRARY, Gap.CUSTOM, Gap.BUDGET)
         unseen += [index for gap in unread for index in facts.gaps.get(gap, ()) if index in inside]
     needs_distinct = any(each.cause.instruction not in round_.at_counter for each in own)
-    return Sharing(shared, sorted(set(unseen)), needs_distinct)
+    return Sharing(shared, sorted(set(unseen)), needs_distinct, bool(own))
 
 
 def _is_element(value: int, body: Body, round_: Round) -> bool:

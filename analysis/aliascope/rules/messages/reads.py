@@ -63,7 +63,7 @@ def dependence_phrase(body: Body, dependence: Dependence, context: Context) -> s
     if dependence.gap is None:
         if dependence.is_deterministic:
             arguments = ["its arguments"] if body.parameter_count > body.has_receiver else []
-            return f"depends only on {listed([*arguments, *shown] or ['constants'])}"
+            return f"depends only on {listed([*arguments, *shown] or ['final fields and constants'])}"
         return f"depends on {listed(shown)}"
     gap, index = dependence.gap
     known = (
@@ -71,7 +71,9 @@ def dependence_phrase(body: Body, dependence: Dependence, context: Context) -> s
         if shown
         else "may depend on more than its arguments"
     )
-    return known if gap is Gap.UNSEEN else f"{known}: `{context.text(Site(body.id, index))}` {gap}"
+    # The verdict names unseen code already, and beside the clock or a database the cause matters little.
+    is_plain = gap in (Gap.UNSEEN, Gap.REREAD) or bool(dependence.inputs)
+    return known if is_plain else f"{known}: `{context.text(Site(body.id, index))}` {gap}"
 
 
 def dependence_steps(body: Body, dependence: Dependence, context: Context) -> tuple[Step, ...]:

@@ -224,9 +224,32 @@ def _of_function(context: RuleContext, member: _Member, function: Node) -> list[
                 isinstance(use, Call) and _runs_over_elements(use, context) for use in uses
             ):
                 element = 1 if body.parameter_count == 2 else NO_VALUE
-                sharing = sharing_of(body, Round(range(len(body.instructions)), element), program)
-                return [_named(context, body, sharing)]
+                indexes, name = range(len(body.instructions)), _fixed_parameter(member, function, body)
+                at_counter = [at for at in indexes if name and _index_text(member, body, at) == name]
+                sharing = sharing_of(body, Round(indexes, element, (), at_counter), program)
+                return [
+                    _named(context, body, sharing._replace(needs_distinct_elements=sharing.has_own_writes))
+                ]
     return []
+
+
+def _fixed_parameter(member: _Member, function: Node, body: Body) -> str:
+    """The name of a lambda's one `int` parameter, unless it assigns to anything of that name."""
+    source_map = member.lowered.source_maps.get(body.id)
+    name = (
+        source_map.names.get(1, "")
+        if source_map and body.parameter_count == 2 and body.types[1] == "int"
+        else ""
+    )
+    pending = [function]
+    for node in pending:  # grows while it is walked
+        pending += node.named_children
+        is_assignment = node.type in ("assignment_expression", "update_expression")
+        if is_assignment and name in [
+            member.file.text_of(each).strip("() \t") for each in node.named_children[:1]
+        ]:
+            return ""
+    return name
 
 
 def _runs_over_elements(call: Call, context: RuleContext) -> bool:
@@ -287,7 +310,7 @@ def _worded(
     elif unseen:
         words = f"are not proven independent: `{context.text(unseen[0])}` may do more than can be seen"
     elif any(each.needs_distinct_elements for each in copies):
-        condition = f"no object is in {elements} twice"
+        condition = f"nothing is in {elements} twice"
         words = f"are independent if {condition}: each changes only its own element"
     else:
         words, is_independent = "are independent: none changes what another uses", True
