@@ -75,3 +75,12 @@ def test_an_exception_for_or_else_throw_is_thrown():
     assert not [each for each in analysed.messages("escaping-allocation") if "IllegalState" in each]
     [supplier] = [each for each in analysed.methods() if each.name == "lambda in Main.need"]
     assert [each.escape for each in supplier.allocations] == ["thrown"]
+
+
+def test_a_finalizer_is_named_as_the_way_out():
+    source = (
+        "class R { static Object last; protected void finalize() { last = this; } void f() { new R(); } }"
+    )
+    assert analyse(source).messages("escaping-allocation") == [
+        "This `R` is handed to a `finalize()`, which may keep it"
+    ]

@@ -45,7 +45,9 @@ export class AliasHighlights implements vscode.Disposable {
     this.clear();
     if (aliases === undefined) return;
     if (aliases === null) {
-      void vscode.window.showInformationMessage("Put the cursor on a variable, a field or a call that gives an object.");
+      void vscode.window.showInformationMessage(
+        "Put the cursor on a variable, a field or a call that gives an object.",
+      );
       return;
     }
     for (const kind of ["must", "may"] as const) {

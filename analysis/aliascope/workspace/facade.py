@@ -75,6 +75,10 @@ class Workspace:
         """Looks again for the missing dependencies, which is cheap. Says whether any has arrived."""
         return self._engines.find_new_libraries()
 
+    def prepare_for_edits(self, path: Path) -> None:
+        """Analyses what the cache on disk answered for, so that the first edit need not."""
+        self._engines.prepare_for_edits(path)
+
     def save_results(self) -> None:
         """Keeps what was analysed on disk, for the next start."""
         self._engines.save_results()

@@ -103,6 +103,7 @@ class Publisher:
 
     def closed(self, path: Path) -> None:
         self._scheduler.withdraw(path)
+        self._scheduler.withdraw(("prepare", path))
         self._analysed.pop(path, None)
         self._warnings.pop(path, None)
         self._skipped.pop(path, None)
@@ -213,6 +214,9 @@ class Publisher:
         if is_whole or is_edited or findings != shown:
             self._push(path, findings, is_due=is_edited)
         self._analysed[path] = document
+        if is_first:
+            prepare = partial(self._session.workspace.prepare_for_edits, path)
+            self._scheduler.submit(("prepare", path), Priority.DECORATION, prepare)
         if not is_whole:
             self._scheduler.submit(path, hint_priority, partial(self._complete, path, is_first))
         elif is_first:

@@ -10,7 +10,7 @@ from aliascope.analyses.heap.paths import PathFinder
 from aliascope.analyses.heap.summary import Edge
 from aliascope.analyses.heap.witnesses import Witness, witness_of
 from aliascope.ir.body import Body
-from aliascope.ir.instructions import NO_VALUE, Call, Route, Store
+from aliascope.ir.instructions import NO_VALUE, Call, New, Route, Store
 from aliascope.ir.program import Program
 from aliascope.rules.messages.heap import Namer, overrider_clause, short_name, worker
 from aliascope.rules.rule import Context, Site
@@ -37,6 +37,8 @@ def route_phrase(
     step = first.instruction
     if isinstance(step, Store) and step.base == NO_VALUE and exit_.route is Route.GLOBAL:
         return f"is stored in the static `{step.field.name}`{inside}"
+    if isinstance(step, New):
+        return f"is handed{inside} to a `finalize()`, which may keep it"
     name = short_name(step.method.id) if isinstance(step, Call) else ""
     is_named = bool(name) and not name[0].isdigit()  # an anonymous class has only a number
     by = name if is_named else context.text(Site(body.id, first.index))
