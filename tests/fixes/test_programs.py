@@ -19,7 +19,7 @@ def safely():
 
 def test_safe_fixes_change_no_run_that_worked(safely):
     assert safely.differences == []
-    assert {"Comments", "Dedupe", "TextBlock", "ThisLock"} <= set(safely.texts)
+    assert {"Comments", "TextBlock", "ThisLock"} <= set(safely.texts)
 
 
 def test_safe_fixes_change_no_generated_run_that_worked_and_mend_the_others():

@@ -134,4 +134,16 @@ public class HardLoops {
             names.remove(name);
         }
     }
+
+    private static boolean isSecond(List<String> names, String name) {
+        return names.indexOf(name) == 1;
+    }
+
+    static void tryConditionThatTheRemovalMakesTrue(int input) {
+        List<String> names = new ArrayList<>(List.of("a", "b", "c"));
+        for (String name : names) {
+            if (isSecond(names, name)) names.remove(name);
+        }
+        System.out.println(names);
+    }
 }

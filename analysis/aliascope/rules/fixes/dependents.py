@@ -13,7 +13,7 @@ from typing import Final
 from aliascope.analyses.fields.sources import roots_of
 from aliascope.analyses.heap.graph import members, union
 from aliascope.frontend.symbols.model import CONSTRUCTOR
-from aliascope.frontend.symbols.types import UNKNOWN
+from aliascope.frontend.symbols.types import OBJECT, UNKNOWN
 from aliascope.ir.fields import BACKING, SOURCE
 from aliascope.ir.instructions import NO_VALUE, Call, Copy, New, Phi, Return, Route, Store, Throw
 from aliascope.rules.fixes.code import MethodCode
@@ -105,6 +105,8 @@ class Dependents:
         code = self._code
         if erased in _FILE_SYSTEM_PARTS:
             return code.body.types[maker] in _FILE_SYSTEM_PARTS
+        if erased == OBJECT.name:  # An out parameter may be a cursor.
+            return code.body.types[maker] == "java.sql.CallableStatement"
         return erased == UNKNOWN.name or any(code.program.is_subtype(erased, kind) for kind in _LAZY)
 
 

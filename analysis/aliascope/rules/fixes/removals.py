@@ -34,6 +34,7 @@ _FAIL_FAST: Final = (
     *("java.util.HashSet", "java.util.LinkedHashSet", "java.util.TreeSet"),
     *("java.util.HashMap", "java.util.LinkedHashMap", "java.util.TreeMap"),
 )
+_ITERATOR: Final = "java.util.Iterator"
 _FAILURE: Final = "java.util.ConcurrentModificationException"
 _CONTENTS: Final = (ELEMENTS, KEYS, STRUCTURE, ANY_FIELD)
 _SIMPLE_STATEMENTS: Final = ("expression_statement", tree.LOCAL)
@@ -137,7 +138,7 @@ class Removal:
         ):
             return True
         for body, call in below.calls():
-            if program.target(call).kind is TargetKind.FUNCTION or program.has_lambdas(call.method.owner):
+            if self._runs_function(call):
                 return True
             is_entry = call.method.owner == "java.util.Map$Entry"
             for value in () if is_entry or program.is_source(call.method.owner) else call.operands:
@@ -146,6 +147,10 @@ class Removal:
                 ):
                     return True
         return False
+
+    def _runs_function(self, call: Call) -> bool:
+        program = self._spot.program
+        return program.target(call).kind is TargetKind.FUNCTION or program.has_lambdas(call.method.owner)
 
     def caveat_of_copy(self) -> str:
         if self._is_entry:
@@ -264,7 +269,7 @@ class Removal:
         )
 
     def _only_filters(self) -> bool:
-        """Whether a round of the loop that removes nothing does nothing.
+        """Whether a round of the loop that removes nothing does nothing, and does not look at the collection.
 
         Then the first element that is removed has no equal before it. And the one that a list's iterator
         skips after a removal makes a difference only if it is to be removed too.
@@ -287,13 +292,26 @@ class Removal:
             if index in code.heap.sites
             for node in code.heap.sites[index].imported
         )
-        rest = set(self._inside) - set(code.within(taken))
         first = code.body.definitions()[self._start.dest]
-        return all(
+        rest = [index for index in sorted(set(self._inside) - set(code.within(taken))) if index > first]
+        return not self._looks_at_collection(rest) and all(
             not code.throws_on_purpose(index)
             and all(change.node in allowed for change in code.changes[index])
             for index in rest
-            if index > first
+        )
+
+    def _looks_at_collection(self, indexes: list[int]) -> bool:
+        """Whether they use it, a view or a function. The removal itself may then decide whether the skipped
+        element is to be removed too."""
+        own, spot = {source.point for source in self._contents.sources}, self._spot
+        calls = list(code_below(self._code.body, indexes, spot.program).calls())
+        return any(self._runs_function(call) for _, call in calls) or any(
+            source.point in own or (bool(source.behind) and call.method.owner != _ITERATOR)
+            for body, call in calls
+            if not spot.program.is_source(call.method.owner)
+            for value in call.operands
+            if not self._is_value(body.types[value])
+            for source in spot.contents(body, value).sources
         )
 
     def _is_far_jump(self, node: Node) -> bool:
