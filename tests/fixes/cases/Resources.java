@@ -181,7 +181,7 @@ public class Resources {
 	// resource-leak, safe: Use try-with-resources
 	static int socketThatIsClosed(int port) throws IOException {
 		java.net.ServerSocket server = new java.net.ServerSocket(port);
-		server.setSoTimeout(1);
+		Files.size(Path.of("."));
 		int bound = server.getLocalPort();
 		server.close();
 		return bound;
