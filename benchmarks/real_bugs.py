@@ -1,6 +1,6 @@
 """Runs Aliascope and its peers on the releases before and after the fixes of real bugs.
 
-    python -m benchmarks.real_bugs [--tools aliascope,spotbugs,errorprone,pmd] [--only TEXT] [--show]
+    python -m benchmarks.real_bugs [--tools aliascope,spotbugs,errorprone,pmd] [--only REGEX] [--show]
 
 The bugs are in real_bugs.tsv. A tool finds one if its methods have more findings of a fitting rule before the
 fix than after it; `both` marks one that it reports in both releases.
@@ -9,6 +9,7 @@ Exits with 1 if Aliascope finds under 60%, or under twice as many as the best pe
 
 import argparse
 import gc
+import re
 import sys
 from collections import Counter
 
@@ -57,10 +58,10 @@ def outcome(tool, bug, findings):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--tools", default=",".join(TOOLS))
-    parser.add_argument("--only", default="", help="the bugs whose report or rule contains this text")
+    parser.add_argument("--only", default="", help="the bugs whose report or rule matches")
     parser.add_argument("--show", action="store_true", help="print the other findings that a fix ends")
     arguments = parser.parse_args()
-    chosen = [bug for bug in bugs() if arguments.only in f"{bug.report} {bug.rule}"]
+    chosen = [bug for bug in bugs() if re.search(arguments.only, f"{bug.report} {bug.rule}")]
     releases = [release for bug in chosen for release in bug.releases]
     prepare(releases)
     tools, outcomes = arguments.tools.split(","), {}
