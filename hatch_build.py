@@ -20,6 +20,7 @@ COMPILED = (
     "analyses/aliases/*.py",
     "analyses/fields/*.py",
     "analyses/effects/*.py",
+    "analyses/reads/*.py",
     "analyses/feasibility/*.py",
     "analyses/typestate/*.py",
     "analyses/contexts/protocols/*.py",
