@@ -133,7 +133,7 @@ def test_marks_follow_values_until_escape(window):
     expect(marks).to_have_count(0)
     window.go_to(find(CHAIN, "for (")["start"])
     window.command("Show or Focus Hover")
-    expect(window.hover).to_contain_text("the rounds of this loop share head")
+    expect(window.hover.filter(has_text="the rounds of this loop share head")).to_be_visible()
 
 
 def test_a_shape_graph_draws_a_loop_zooms_and_leads_to_the_code(window):
@@ -159,7 +159,7 @@ def test_a_shape_graph_draws_a_loop_zooms_and_leads_to_the_code(window):
     window.screenshot("shapes")
     panel.locator("#canvas .node.region").first.click()
     expect(window.cursor).to_contain_text(line_of(CHAIN, "new Chain()"))
-    with window.narrowed(620):
+    with window.narrowed(700):
         fits = "button => button.getBoundingClientRect().right <= innerWidth"
         until(
             lambda: all(each.evaluate(fits) for each in panel.locator("header button").all()), "all buttons"

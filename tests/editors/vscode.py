@@ -136,6 +136,7 @@ class Window:
             self.page.locator(f".editor-instance .monaco-editor.focused[data-uri$='{name}']")
         ).to_be_visible()
         self.page.keyboard.press("Control+Home")
+        self.page.mouse.move(0, 0)  # where it rests on a file's name, a tooltip opens
 
     def line(self, text):
         return self.page.locator(".editor-instance .view-line", has_text=spaced(text)).first

@@ -198,10 +198,8 @@ class _Reader:
             for argument in invocation.arguments if is_library else ():
                 self._read(self._reachable(argument), ANY_FIELD)
             return
-        is_target = isinstance(call, Call) and callee in (
-            program.target(call).callee,
-            *program.choices(program.target(call).callee),
-        )
+        target = program.target(call).callee if isinstance(call, Call) else ""
+        is_target = callee in {target, *program.choices(target)}
         self._apply(callee, invocation.arguments, invocation.results, call.uses() if is_target else ())
 
     def _read_operands(self) -> None:

@@ -95,7 +95,7 @@ def _is_rounds_own(change: Change, body: Body, round_: Round, program: Program) 
     if not isinstance(instruction, Call) or written is None or written.kind != PARAMETER or written.path:
         return False
     target, position = program.target(instruction).callee, int(written.root)
-    is_target = callee in (target, *program.choices(target)) and position < len(instruction.operands)
+    is_target = callee in {target, *program.choices(target)} and position < len(instruction.operands)
     return is_target and _is_element(instruction.operands[position], body, round_)
 
 
