@@ -1,7 +1,8 @@
-"""Reports a resource that a method loses from a field of its own object."""
+"""Reports what only all the uses of a private field show: a lost resource, or a lock that nobody holds."""
 
 from __future__ import annotations
 
+from aliascope.analyses.typestate.holds import unheld_releases
 from aliascope.analyses.typestate.owners import Loss, losses_in
 from aliascope.ir.body import Body
 from aliascope.ir.instructions import Store
@@ -13,10 +14,22 @@ def owned_field_findings(rule: str, body: Body, context: Context) -> list[Findin
     return [
         _finding(loss, body, context)
         for protocol in protocols.all
-        if protocol.closer and len(protocol.roles) == 1
+        if protocol.creations and len(protocol.roles) == 1
         if any(error.rule == rule and not error.events for error in protocol.errors)
         for loss in losses_in(body, protocol, protocols, context.program)
     ]
+
+
+def unheld_lock_findings(body: Body, context: Context) -> list[Finding]:
+    protocols = context.checker.protocols
+    sites = [
+        Site(body.id, index)
+        for protocol in protocols.all
+        if protocol.is_shipped and any(error.needs_release for error in protocol.errors)
+        for index in unheld_releases(body, protocol, protocols, context.program)
+    ]
+    message = "throws, since neither this method nor any caller has taken the lock"
+    return [Finding(site, f"`{context.text(site)}` {message}") for site in sites[:1]]
 
 
 def _finding(loss: Loss, body: Body, context: Context) -> Finding:

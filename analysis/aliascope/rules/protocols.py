@@ -18,7 +18,7 @@ from aliascope.rules import protocol_pages as pages
 from aliascope.rules.kept_iterators import kept_iterator_findings
 from aliascope.rules.listeners import listener_findings
 from aliascope.rules.messages.protocols import Wording
-from aliascope.rules.owned_fields import owned_field_findings
+from aliascope.rules.owned_fields import owned_field_findings, unheld_lock_findings
 from aliascope.rules.rule import Context, Finding, GaveUp, Rule, Severity
 
 _OVER_BUDGET: Final = GaveUp("following its objects along all paths takes more than the budget `method_work`")
@@ -98,6 +98,8 @@ def _check(rule: str, body: Body, context: Context) -> list[Finding | GaveUp]:
     if rule == "unchecked-next":
         sites = [each.site for each in findings]
         findings += [each for each in kept_iterator_findings(body, context) if each.site not in sites]
+    if rule == "illegal-state" and not findings:
+        findings += unheld_lock_findings(body, context)
     findings += [*listener_findings(rule, body, context), *owned_field_findings(rule, body, context)]
     return [*findings, _OVER_BUDGET] if context.checker.gave_up(body, context.program) else [*findings]
 

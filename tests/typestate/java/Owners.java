@@ -37,6 +37,18 @@ class Owners {
         int port() { return second.getLocalPort(); }
         public void close() throws IOException { first.close(); } // expect: resource-leak
     }
+    static final class Service implements AutoCloseable {
+        private ExecutorService pool;
+        void start(Runnable r) { pool = Executors.newFixedThreadPool(2); pool.submit(r); }
+        public void close() { } // expect: resource-leak
+    }
+    static final class Index {
+        private final ReadWriteLock both = new ReentrantReadWriteLock();
+        private final Lock reading = both.readLock();
+        int size;
+        int okRead() { reading.lock(); try { return size; } finally { reading.unlock(); } }
+        int badRead() { reading.lock(); return size; } // expect: lock-not-released
+    }
     static final class Layered implements Closeable {
         private final FileOutputStream file;
         private final OutputStream out;
@@ -114,6 +126,9 @@ class Owners {
         try { pool.execute(s::release); } catch (RejectedExecutionException e) { s.release(); }
     }
 
+    static void writeTree(File at, Writer out) throws IOException { out.write(at.getName()); for (File each : at.listFiles()) writeTree(each, out); }
+    static void badRecursiveHelper(File f) throws IOException { writeTree(f, new FileWriter(f)); } // expect: resource-leak
+
     static int badConnection(URL url) throws IOException { return url.openConnection().getInputStream().read(); } // expect: resource-leak
     static int okDisconnected(HttpURLConnection c) throws IOException { try { return c.getInputStream().read(); } finally { c.disconnect(); } }
     abstract static class Pool implements DataSource, AutoCloseable { public abstract void close(); }
@@ -137,6 +152,7 @@ class Owners {
 
     static Stream<String> badLazy(Path p) throws IOException { try (var all = Files.lines(p)) { return all.filter(String::isEmpty); } } // expect: use-after-close
     static ResultSet badRows(Connection c) throws SQLException { try (Statement s = c.createStatement()) { return s.executeQuery(""); } } // expect: use-after-close
+    static Iterator<Path> badEntries(Path p) throws IOException { try (var all = Files.newDirectoryStream(p)) { return all.iterator(); } } // expect: use-after-close
     static List<String> okCollected(Path p) throws IOException { try (var all = Files.lines(p)) { return all.toList(); } }
     static ResultSet okLeftOpen(DataSource source) throws SQLException {
         Connection c = source.getConnection();

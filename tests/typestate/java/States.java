@@ -79,6 +79,10 @@ class States {
     }
     static ByteBuffer encoded(int n) { ByteBuffer b = ByteBuffer.allocate(4); b.putInt(n); b.flip(); return b; }
     static int badFlippedTwice() { ByteBuffer b = encoded(1); b.flip(); return b.getInt(); } // expect: illegal-state
+    static ByteBuffer unflipped(int n) { return ByteBuffer.allocate(4).putInt(n); }
+    static int badFromFactory() { return unflipped(1).getInt(); } // expect: illegal-state
+    static int badWrappedAndFlipped(byte[] data) { return ByteBuffer.wrap(data).flip().get(); } // expect: illegal-state
+    static int okWrappedAndFilled(byte[] data) { return ByteBuffer.wrap(data).putInt(1).flip().get(); }
     static void okPumped(ReadableByteChannel in, WritableByteChannel out) throws IOException {
         ByteBuffer b = ByteBuffer.allocate(99);
         while (in.read(b) > 0) { b.flip(); out.write(b); b.compact(); }
@@ -138,6 +142,20 @@ class States {
         } finally {
             lock.unlock(); // expect: illegal-state
         }
+    }
+    static void badResultIgnored(Lock lock, Runnable r) { lock.tryLock(); try { r.run(); } finally { lock.unlock(); } } // expect: illegal-state
+    static final class Counter {
+        private final Lock lock = new ReentrantLock();
+        private int n;
+        void okUp() { lock.lock(); n++; okDone(); }
+        void okDone() { lock.unlock(); }
+    }
+    static final class Meter {
+        private final Lock lock = new ReentrantLock();
+        private int n;
+        void okUp() { lock.lock(); try { n++; okPause(); } finally { lock.unlock(); } }
+        private void okPause() { lock.unlock(); try { Thread.yield(); } finally { lock.lock(); } }
+        void badDown() { try { n--; } finally { lock.unlock(); } } // expect: illegal-state
     }
     static void okTried(Lock lock, Runnable r) { if (lock.tryLock()) try { r.run(); } finally { lock.unlock(); } }
     static void okWaitsIfRefused(Lock lock, Runnable r) { if (!lock.tryLock()) lock.lock(); try { r.run(); } finally { lock.unlock(); } }

@@ -30,6 +30,34 @@ class Views {
     static void badStream(List<String> all) { all.stream().forEach(x -> drop(all)); } // expect: concurrent-modification
     static void badWrapped(List<String> all) { List<String> same = List.of(all).get(0); for (String x : all) same.add(x); } // expect: concurrent-modification
 
+    static final class Slots extends AbstractMap<String, String> {
+        int next;
+        final class Cursor implements Iterator<Entry<String, String>> {
+            public boolean hasNext() { return next > 0; }
+            public Entry<String, String> next() { next--; return null; }
+        }
+        final class Entries extends AbstractSet<Entry<String, String>> {
+            public int size() { return next; }
+            public Iterator<Entry<String, String>> iterator() { return new Cursor(); }
+        }
+        public Set<Entry<String, String>> entrySet() { return new Entries(); }
+    }
+    private static final Map<String, String> SLOTS = new Slots();
+    static void okOwnMapThatDoesNotCheck() { for (String key : SLOTS.keySet()) SLOTS.remove(key); }
+
+    static final class Desk {
+        private final Set<Job> waiting = new HashSet<>();
+        void park(Job job) { waiting.add(job); }
+        void okWakeAll() { for (Job job : waiting) job.wake(); }
+    }
+    static final class Job {
+        Desk desk;
+        int state;
+        void wake() { become(1); }
+        void okSleep() { become(0); }
+        private void become(int next) { state = next; if (state == 0) desk.park(this); }
+    }
+
     interface Watcher { void rang(Bell bell); }
     static final class Bell {
         private final List<Watcher> watchers = new ArrayList<>();

@@ -7,7 +7,8 @@ from typing import Final
 from aliascope.analyses.feasibility.traces import Trace, any_way_to, through_call
 from aliascope.analyses.typestate.targets import callee_in
 from aliascope.ir.body import Body, BodyKind
-from aliascope.ir.instructions import Branch, Call, Compute, Constant, Copy, Switch, Throw, method_of
+from aliascope.ir.dominators import Dominators
+from aliascope.ir.instructions import Branch, Call, Compute, Constant, Copy, Return, Switch, Throw, method_of
 from aliascope.ir.program import Program
 
 _RUNTIME: Final = "java.lang.RuntimeException"
@@ -27,6 +28,12 @@ def branches_on_arguments(body: Body, program: Program) -> bool:
         and not any(block.handlers for block in body.blocks)
         and all(is_from_arguments(value, body, program) for value in tests)
     )
+
+
+def is_on_every_path(body: Body, index: int) -> bool:
+    """Whether the method cannot return without running this instruction."""
+    ends = [body.block_of(at) for at, each in enumerate(body.instructions) if isinstance(each, Return)]
+    return all(body.derived(Dominators).dominates(body.block_of(index), end) for end in ends)
 
 
 def _unchecked_throws(key: tuple[str, int], program: Program) -> tuple[tuple[str, Trace], ...]:

@@ -39,6 +39,8 @@ def never_fails_fast(class_name: str, program: Program) -> bool:
     if is_snapshot(results, program):
         return True
     made = [each.type for each in results if each.kind is SourceKind.NEW and program.is_source(each.type)]
+    if is_map:  # its entry set has the iterator
+        return bool(made) and all(never_fails_fast(each, program) for each in made if each != class_name)
     steps = [program.body(program.exact_callee(each, _NEXT)) for each in made]
     return bool(steps) and not any(each is None or _may_fail(each, program, _DEPTH) for each in steps)
 

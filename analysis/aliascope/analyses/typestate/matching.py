@@ -44,6 +44,8 @@ def call_matches(call: Call, body: Body, protocols: Protocols, program: Program)
             continue
         if (pattern.receiver != NO_ROLE and not first) or (pattern.result != NO_ROLE and result == NO_VALUE):
             continue
+        if pattern.is_ignored and call.dest != NO_VALUE and body.users()[call.dest]:
+            continue
         receiver = () if pattern.receiver == NO_ROLE else ((pattern.receiver, call.operands[0]),)
         for operands in _bind(pattern.arguments, call.operands[first:], body, program):
             match = Match(pattern, receiver + operands, result)

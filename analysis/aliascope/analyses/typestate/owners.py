@@ -1,19 +1,19 @@
 """Resources that an object keeps in its fields, from one call of a method to the next.
 
-The checker sees one call at a time. But a private field has all its uses in sight, so if a constructor leaves
+The checker sees one call at a time. But a private field has all its uses in sight, so if its class leaves
 a resource in it, two faults need no caller: a method that overwrites it, and a `close` that leaves it out.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from aliascope.analyses.feasibility.footprints import field_name, footprint_of
 from aliascope.analyses.feasibility.search import Verdict, verdict_on
 from aliascope.analyses.fields.contents import users_of
 from aliascope.analyses.typestate.actions import THIS, Actions, product_of
-from aliascope.analyses.typestate.callee_paths import is_from_arguments
+from aliascope.analyses.typestate.callee_paths import is_from_arguments, is_on_every_path
 from aliascope.analyses.typestate.cases import Cases
 from aliascope.analyses.typestate.facts import THROW, Entry, Fact, Point
 from aliascope.analyses.typestate.open_questions import touched_by
@@ -25,10 +25,11 @@ from aliascope.analyses.typestate.targets import callee_in
 from aliascope.frontend.symbols.model import PRIVATE, STATIC, FieldSymbol
 from aliascope.frontend.symbols.types import erased_name
 from aliascope.ir.body import Body, BodyKind
-from aliascope.ir.dominators import Dominators
 from aliascope.ir.fields import Field
-from aliascope.ir.instructions import Branch, Call, Load, Return, Store, Switch, method_of
+from aliascope.ir.instructions import Branch, Call, Load, Store, Switch, method_of
 from aliascope.ir.program import Program
+
+_CLOSE: Final = "close"
 
 
 class Loss(NamedTuple):
@@ -38,15 +39,14 @@ class Loss(NamedTuple):
     instruction: int
     """The store that overwrites it, or the call whose exception skips its release. -1 if none releases it."""
     stored: Point | None
-    """Where a constructor puts it there. None if an annotation says that the class owns it."""
+    """Where the class puts it there. None if an annotation says that the class owns it."""
 
 
 def losses_in(body: Body, protocol: Protocol, protocols: Protocols, program: Program) -> list[Loss]:
     if body.kind is not BodyKind.METHOD or not body.has_receiver:
         return []
     owner = _Owner(protocol, protocols, program)
-    is_closer = method_of(body.id)[1:] == (protocol.closer, "()V")
-    return list(owner.skipped_by(body) if is_closer else owner.overwritten_by(body))
+    return list(owner.skipped_by(body) if owner.is_closer(body.id) else owner.overwritten_by(body))
 
 
 class _Owner:
@@ -54,12 +54,21 @@ class _Owner:
         self._protocol = protocol
         self._protocols = protocols
         self._program = program
+        self._owed = (
+            sum({bit for (_, bit), to in protocol.transitions.items() if to in protocol.owing})
+            & protocol.creations
+        )
+
+    def is_closer(self, method_id: str) -> bool:
+        return method_of(method_id)[1:] == (self._protocol.closer or _CLOSE, "()V")
 
     def overwritten_by(self, body: Body) -> Iterator[Loss]:
         for index, store in enumerate(body.instructions):
             if not (isinstance(store, Store) and store.base == 0 and self._may_hold_one(store.field)):
                 continue
-            stored = self._opening_store(store.field) if self._is_blind(body, index, store.field) else None
+            stored = (
+                self._opening_store(store.field, True) if self._is_blind(body, index, store.field) else None
+            )
             if stored is not None and not self._may_be_closed_before(body, store.field):
                 yield Loss(store.field, index, stored)
 
@@ -70,7 +79,7 @@ class _Owner:
             if not self._may_hold_one(field):
                 continue
             is_declared = self._is_declared_owned(declared)
-            stored = None if is_declared else self._opening_store(field)
+            stored = None if is_declared else self._opening_store(field, False)
             if (is_declared or stored) and all(
                 self._only_uses(user, field) for user in users_of(field, self._program, False)
             ):
@@ -87,21 +96,18 @@ class _Owner:
         names = {name for each in patterns if each.protocol is self._protocol for name in each.names}
         return any(each.simple_name in names for each in field.annotations)
 
-    def _opening_store(self, field: Field) -> Point | None:
-        """Where a constructor, on all its paths, puts a resource of its own making in the field."""
-        for user in [each for each in users_of(field, self._program, False) if product_of(each) == THIS]:
-            ends = [
-                user.block_of(at) for at, each in enumerate(user.instructions) if isinstance(each, Return)
-            ]
+    def _opening_store(self, field: Field, is_always: bool) -> Point | None:
+        """Where the class opens a resource into the field. With `is_always`, it does for each new object."""
+        users = users_of(field, self._program, False)
+        for user in [each for each in users if product_of(each) == THIS or not is_always]:
             for index, store in enumerate(user.instructions):
                 if not (isinstance(store, Store) and store.base == 0 and store.field[:2] == field[:2]):
                     continue
-                is_certain = all(
-                    user.derived(Dominators).dominates(user.block_of(index), end) for end in ends
-                )
                 actions, reach = self._tracked(user, [store.value])
                 made = [reach.made.get(each, 0) for each in self._aliases(Place(store.value), actions, reach)]
-                if is_certain and any(events & self._protocol.creations for events in made):
+                if (not is_always or is_on_every_path(user, index)) and any(
+                    events & self._owed for events in made
+                ):
                     return Point(user.id, index)
         return None
 
@@ -121,11 +127,11 @@ class _Owner:
 
     def _may_be_closed_before(self, body: Body, field: Field) -> bool:
         """By this method, by a caller, or by a method that does not open another in its place."""
-        program, closer = self._program, (self._protocol.closer, "()V")
+        program = self._program
         others = [
             user.id
             for user in users_of(field, program, False)
-            if method_of(user.id)[1:] != closer
+            if not self.is_closer(user.id)
             and not any(isinstance(each, Store) and each.field[:2] == field[:2] for each in user.instructions)
         ]
         events = self._protocol.releases & self._protocol.finals

@@ -15,7 +15,7 @@ WORD: Final = r"[^\W\d][\w-]*"
 TYPES: Final = r"[\w$.\[\]]+(?:\|[\w$.\[\]]+)*"
 
 _TYPE: Final = re.compile(r"(?:[^\W\d]|\$)[\w$]*(?:\.[\w$]+)*(?:\[\])*")
-_OUTCOMES: Final = {
+_OUTCOMES: Final[dict[str, bool | None]] = {
     "true": True,
     "false": False,
     "positive": True,
@@ -23,6 +23,7 @@ _OUTCOMES: Final = {
     "nonnull": True,
     "null": False,
     "negative": False,
+    "ignored": None,
 }
 _HANDLINGS: Final = {
     "closes": Handling.CLOSES,
@@ -98,6 +99,7 @@ def read_pattern(text: str, protocol: Protocol, meaning: Meaning, event: Event, 
         raise ProtocolError(f"`is {outcome}` should name one of {', '.join(_OUTCOMES)}")
     pattern = Pattern(protocol, meaning, event, outcome=_OUTCOMES.get(outcome), is_after=bool(after))
     pattern.result, pattern.is_signed = _role(result, protocol), outcome == "negative"
+    pattern.is_ignored = outcome == "ignored"
     if found := _NEW.fullmatch(core):
         pattern.types, pattern.names = types.resolve(found[1]), (CONSTRUCTOR,)
         pattern.arguments = _arguments(found[2], protocol, types)

@@ -119,6 +119,8 @@ class Pattern:
     """Whether the result must be true, positive or an object, or else false, zero or null."""
     is_signed: bool = False
     """The result is a number that counts as false when it is negative, as that of `read` does."""
+    is_ignored: bool = False
+    """Nothing may use the result."""
     is_after: bool = False
     """The event comes after the functions that the call runs, and only if the call returns."""
     handling: Handling = Handling.NONE
@@ -253,6 +255,10 @@ def _is_for_an_obligation(pattern: Pattern, role: int) -> bool:
     return bool(pattern.protocol.owing and pattern.protocol.creations)
 
 
+def _is_for_a_first_state(pattern: Pattern, role: int) -> bool:
+    return bool(pattern.protocol.creations) and len(pattern.protocol.roles) == 1
+
+
 def _is_for_a_fault(pattern: Pattern, role: int) -> bool:
     """Being closeable is not enough: the protocol must know a call that then fails, or that leaves a debt."""
     protocol, bit = pattern.protocol, pattern.event.bit
@@ -281,6 +287,8 @@ class Protocols:
         self.object_types = self._types_of(_is_for_any_object)
         """The classes that patterns name for their objects."""
         self.owed_types = self._types_of(_is_for_an_obligation)
+        self.made_types = self.owed_types | self._types_of(_is_for_a_first_state)
+        """Those of the objects that a factory may return in a state which its caller must know."""
         self.stateful_types = self._types_of(_is_for_a_fault)
         """Those of the objects, such as streams and iterators, that can go wrong by themselves."""
         self.visited_types = self._types_of(lambda pattern, role: role == 0 and bool(pattern.protocol.blamed))

@@ -68,10 +68,10 @@ def _named_by_events(matches: list[Match], actions: Actions) -> Iterator[Place]:
 
 
 def _made_by(call: Call, actions: Actions) -> list[Place]:
-    """The result, if the callee may have left an obligation with it."""
+    """The result, if the callee may have made it and left it in some state."""
     is_constructor = call.method.name == CONSTRUCTOR and call.dispatch is Dispatch.SPECIAL
     result = call.operands[0] if is_constructor else call.dest
-    if result == NO_VALUE or not _may_be_owed(actions.body.types[result], actions.protocols, actions.program):
+    if result == NO_VALUE or not _may_be_made(actions.body.types[result], actions.protocols, actions.program):
         return []
     callee = callee_in(call, actions.body, actions.program)
     ask = actions.ask
@@ -84,8 +84,8 @@ def _made_by(call: Call, actions: Actions) -> list[Place]:
     return found
 
 
-def _may_be_owed(type_: str, protocols: Protocols, program: Program) -> bool:
-    is_named = not protocols.owed_types.isdisjoint(program.ancestors(type_))
+def _may_be_made(type_: str, protocols: Protocols, program: Program) -> bool:
+    is_named = not protocols.made_types.isdisjoint(program.ancestors(type_))
     return is_named or (not program.is_immutable(type_) and bool(obligations_of(type_, protocols, program)))
 
 

@@ -84,9 +84,13 @@ def _summary(question: _Question, program: Program) -> Summary:
         return _UNKNOWN
     if place.root >= body.parameter_count:
         return _NOTHING
-    actions = Actions(
-        body, protocols, program, Summaries(protocols, program, body.kind, range_).ask, (), True
-    )
+    callees = Summaries(protocols, program, body.kind, range_)
+
+    def ask(callee: str, at: Place) -> Summary:
+        """A method that passes the object on to itself does nothing to it there that it does not do here."""
+        return _NOTHING if (callee, at) == (method, place) else callees.ask(callee, at)
+
+    actions = Actions(body, protocols, program, ask, (), True)
     actions.track([place])
     if actions.tracking.is_cut_short:
         return _UNKNOWN

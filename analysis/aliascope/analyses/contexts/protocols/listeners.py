@@ -12,7 +12,7 @@ The checker proves the last two. For the second, the call on the element is repl
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Final, NamedTuple
 
@@ -22,6 +22,7 @@ from aliascope.analyses.contexts.protocols.ways import Hop, ways_to_calls, ways_
 from aliascope.analyses.feasibility.footprints import field_name, footprint_of
 from aliascope.analyses.fields.contents import users_of
 from aliascope.analyses.typestate.actions import Actions
+from aliascope.analyses.typestate.callee_paths import is_on_every_path
 from aliascope.analyses.typestate.cases import Cases
 from aliascope.analyses.typestate.checker import Checker, candidates_in
 from aliascope.analyses.typestate.facts import UNGUARDED, Chain, Entry, Fact, Point, Step, Violation
@@ -150,7 +151,8 @@ class Listeners:
 
     def _registered(self, body: Body, listener: int, made: New) -> Iterator[Hazard]:
         for way in ways_to_elements(body, listener, self._program):
-            place = self._lift(Place(0), way) if len(way) > 1 else None
+            is_plain = len(way) > 1 and self._is_unconditional([hop.point for hop in way[:-1]])
+            place = self._lift(Place(0), way) if is_plain else None
             field = None if place is None else self._field_on(way)
             if place is not None and (field is not None or (not place.path and self.is_local(body, place))):
                 yield from self._hazards_of(listener, made, way, place, field)
@@ -298,9 +300,26 @@ class Listeners:
             is_changed = (
                 fact.state in violation.error.states and fact.guard == UNGUARDED and not outcome.thrown
             )
-            if is_changed and not self._is_deferred(fact.mark, notifier):
+            if (
+                is_changed
+                and self._is_unconditional(fact.mark)
+                and not self._is_deferred(fact.mark, notifier)
+            ):
                 return fact.mark
         return ()
+
+    def _is_unconditional(self, chain: Sequence[Point]) -> bool:
+        """Whether the calls between the first and the last are always made, whatever the objects' state."""
+        bodies = [self._program.body(point.method) for point in chain]
+        written = [
+            (body, point)
+            for body, point in zip(bodies, chain, strict=True)
+            if body and body.kind is not BodyKind.MODEL
+        ]
+        return all(
+            body.kind is not BodyKind.DISPATCH and is_on_every_path(body, point.instruction)
+            for body, point in written[1:-1]
+        )
 
     def _is_deferred(self, change: Chain, notifier: Notifier) -> bool:
         """Whether the way to the change consults a field that is set as the notifier starts."""
