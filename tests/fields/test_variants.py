@@ -40,6 +40,8 @@ static class Node { private final List<String> all; Node(List<String> all) { thi
 static class Leaf extends Node { Leaf() { super(Collections.emptyList()); } }
 void a(Runnable r) { List.of(1).add(2); try { r.run(); } catch (UnsupportedOperationException e) { } } //!
 
+static class Sorted extends ArrayList<String> { public Object[] toArray() { List<String> all = stream().toList(); all.sort(null); return all.toArray(); } } //!
+
 enum Kind { A(List.of("a")); final List<String> names; Kind(List<String> n) { names = n; } void alias(String s) { names.add(s); } } //!
 
 private static final Map<String, String> CODES;

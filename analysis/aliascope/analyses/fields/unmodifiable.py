@@ -105,7 +105,9 @@ def _snapshot_changes(body: Body, program: Program) -> Iterator[Refusal]:
         source = Source(SourceKind.LIBRARY, Point(body.id, index), maker=maker, traits=_UNMODIFIABLE)
         changes = changes_of(body, [Seed(call.dest)], program, depth=0)
         for change in {each.instruction: each for each in changes}.values():
-            if is_method_in("needs_element", change.operation, program) and not _is_expected(change, program):
+            if is_method_in("needs_element", change.operation, program) and not _is_expected(
+                source, change, program
+            ):
                 yield Refusal(call.dest, source, change)
 
 
@@ -181,7 +183,7 @@ def _throws(refusal: Refusal, program: Program) -> bool:
 
 def _is_real(body: Body, refusal: Refusal, sources: list[Source], program: Program) -> bool:
     value, source, change = refusal
-    if not _throws(refusal, program) or _is_expected(change, program):
+    if not _throws(refusal, program) or _is_expected(source, change, program):
         return False
     has_others = any(not _refusing(each, program) and each.kind is not SourceKind.NULL for each in sources)
     subject: Subject | None = Subject(frozenset([value]), size=_size(source, program), is_plain=True)
@@ -195,16 +197,30 @@ def _is_real(body: Body, refusal: Refusal, sources: list[Source], program: Progr
     return subject is not None and reaches(body, value, change, subject, program)
 
 
-def _is_expected(change: Use, program: Program) -> bool:
+def _is_expected(source: Source, change: Use, program: Program) -> bool:
     """Whether the refusal is caught by name, or is how a read-only collection's own method refuses."""
     for body, index in frames_of(change.steps, program):
         if any(_REFUSAL in handler.types for handler in handlers_at(body, index)):
             return True
-    declared = program.declarations(method_of(change.steps[0].method))
+    method = change.steps[0].method
+    if method in [each.method for each in (source.point, *source.steps)] and not _is_stored(source, program):
+        return False  # a local collection is no part of the read-only one
+    declared = program.declarations(method_of(method))
     return any(
         not program.is_source(each.owner) and is_class_in("may_refuse", each.owner, program)
         for each in declared
     )
+
+
+def _is_stored(source: Source, program: Program) -> bool:
+    """Whether it passes a field, or is the result of a call on `this`."""
+    for body, index in frames_of(source.steps, program):
+        step = body.instructions[index] if index >= 0 else None
+        if isinstance(step, Store) or (
+            isinstance(step, Call) and body.has_receiver and step.operands[:1] == (0,)
+        ):
+            return True
+    return False
 
 
 def _is_returned(source: Source, subject: Subject, program: Program) -> bool:
