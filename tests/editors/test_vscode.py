@@ -306,7 +306,7 @@ def test_a_fields_hover_leads_to_the_tree_of_its_writers(window):
 def test_where_an_object_ends_up(window):
     window.go_to(find(ROSTER, "result =")["start"])
     window.command("Aliascope: Where Does This End Up?")
-    expect(window.answers.locator(".monaco-list-row")).to_have_text([re.compile("Roster.copy returns it")])
+    expect(window.answers.locator(".monaco-list-row")).to_have_text([re.compile("Roster.copy: returns it")])
     window.command("View: Toggle Panel Visibility")
 
 

@@ -48,7 +48,7 @@ def tree(question: str, session: Session, path: Path, position: Position) -> obj
             "kind": site.kind,
             "location": session.location(site.location),
             "method": site.method_name,
-            "message": site.message,
+            "message": site.message.removeprefix(f"`{site.method_name}` "),
             "related": list(map(note, site.related)),
         }
         for site in answer.sites

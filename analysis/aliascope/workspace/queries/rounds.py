@@ -298,7 +298,7 @@ def _worded(
         Step(site, f"`{context.text(site)}` {'changes' if '`' in name else 'uses'} {name}")
         for name, site in shared
     ]
-    steps += [Step(site, f"`{context.text(site)}` can end the loop") for site in exits]
+    steps += [Step(site, f"the outcome of `{context.text(site)}` can end the loop") for site in exits]
     steps += [Step(site, f"`{context.text(site)}` may do more than can be seen") for site in unseen]
     notes = context.notes(tuple(dict.fromkeys(steps))[:_MOST_STEPS])
     condition, is_independent = "", None
