@@ -158,6 +158,15 @@ def score_writes(root, each, chance, tally, shows):
             break
 
 
+def print_table(title, tools, tally):
+    print(f"{title:38}", *[f"{tool.__name__:>12}" for tool in tools])
+    for kind in sorted({kind for kind, _, _ in tally}):
+        counts = [(tally[kind, tool.__name__, True], tally[kind, tool.__name__, False]) for tool in tools]
+        print(
+            f"{kind:38}", *[f"{f'{found} of {found + missed}':>12}" for found, missed in counts], flush=True
+        )
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--projects", default=",".join(name for name in NAMES if name != "java.base"))
@@ -184,12 +193,8 @@ def main():
             )
             if project in arguments.writes_in.split(","):
                 score_writes(root, arguments.each, chance, tally, arguments.show)
-    kinds = sorted({kind for kind, _, _ in tally})
-    print(f"{'':38}", *[f"{tool.__name__:>12}" for tool in tools])
-    for kind in kinds:
-        counts = [(tally[kind, tool.__name__, True], tally[kind, tool.__name__, False]) for tool in tools]
-        print(f"{kind:38}", *[f"{f'{found} of {found + missed}':>12}" for found, missed in counts])
-    bugs = [kind for kind in kinds if kind != planting.REDUNDANT_CLOSE]
+        print_table(f"up to {project}", tools, tally)
+    bugs = {kind for kind, _, _ in tally} - {planting.REDUNDANT_CLOSE}
     return int(any(tally[kind, "aliascope", True] < 9 * tally[kind, "aliascope", False] for kind in bugs))
 
 

@@ -21,17 +21,20 @@ from benchmarks.releases import bugs, prepare
 
 def aliascope(releases):
     """With only the bug's own rule on, which saves most of the time."""
-    for release in releases:
-        settings = {"severities": {rule.name: "off" for rule in RULES if rule.name != release.rule}}
-        workspace = Workspace(
-            Options(tuple(release.needed_jars), jobs=1, use_cache=False, overrides=settings)
-        )
-        report = workspace.check(release.files)
-        if report.stats.internal_errors:
-            print(f"{release.coordinates}: {report.problems}", file=sys.stderr)
-        yield [(each.location.path, each.location.start.line, each.rule) for each in report.diagnostics]
-        del workspace
-        gc.collect()
+    for before, after in zip(releases[::2], releases[1::2], strict=True):
+        found = _check(before)
+        yield found
+        yield _check(after) if found else []
+
+
+def _check(release):
+    gc.collect()  # of the last release's workspace
+    settings = {"severities": {rule.name: "off" for rule in RULES if rule.name != release.rule}}
+    workspace = Workspace(Options(tuple(release.needed_jars), jobs=1, use_cache=False, overrides=settings))
+    report = workspace.check(release.files)
+    if report.stats.internal_errors:
+        print(f"{release.coordinates}: {report.problems}", file=sys.stderr)
+    return [(each.location.path, each.location.start.line, each.rule) for each in report.diagnostics]
 
 
 TOOLS = {

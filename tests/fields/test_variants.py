@@ -42,6 +42,12 @@ void a(Runnable r) { List.of(1).add(2); try { r.run(); } catch (UnsupportedOpera
 
 static class Sorted extends ArrayList<String> { public Object[] toArray() { List<String> all = stream().toList(); all.sort(null); return all.toArray(); } } //!
 
+void a(Reader in) { List<Exception> all = List.of(); try { in.read(); } catch (IOException e) { all.add(e); } } //!
+private final List<Exception> faults = Collections.emptyList();
+void b(Reader in) { try { in.read(); } catch (IOException e) { faults.add(e); } } //!
+void c(Reader in) { List<Exception> all = List.of(); try { in.read(); } catch (IOException e) { all = new ArrayList<>(); all.add(e); } }
+void d(Reader in) { List<Integer> all = List.of(); try { all = new ArrayList<>(); all.add(in.read()); } catch (IOException e) { all.add(0); } }
+
 enum Kind { A(List.of("a")); final List<String> names; Kind(List<String> n) { names = n; } void alias(String s) { names.add(s); } } //!
 
 private static final Map<String, String> CODES;

@@ -18,7 +18,19 @@ from aliascope.analyses.fields.sources import roots_of
 from aliascope.ir.body import Body
 from aliascope.ir.dominators import Dominators
 from aliascope.ir.fields import Field
-from aliascope.ir.instructions import NO_VALUE, Branch, Call, Compute, Constant, Copy, Load, New, Phi, Store
+from aliascope.ir.instructions import (
+    NO_VALUE,
+    Branch,
+    Call,
+    Compute,
+    Constant,
+    Copy,
+    Instruction,
+    Load,
+    New,
+    Phi,
+    Store,
+)
 from aliascope.ir.program import Program
 
 IN_PLACE: Final = -2
@@ -49,6 +61,8 @@ class Subject(NamedTuple):
     size: int | None = None
     is_plain: bool = False
     """Whether a test of its class or identity ends the path, as one that may be meant to keep it out."""
+    may_catch: bool = False
+    """Whether the path may enter a `catch` clause."""
 
 
 class _Term(NamedTuple):
@@ -252,7 +266,16 @@ class _Search:
             known = dict(facts)
             if not isinstance(last, Branch) or self._may_take(block.end - 1, position == 0, values, known):
                 self._enter(number, target, stage, values, known, passed)
+        for handler in block.handlers if subject.may_catch and self._may_throw(last) else ():
+            if handler.types:
+                self._enter(number, handler.block, stage, values, dict(facts), passed)
         return None
+
+    def _may_throw(self, last: Instruction | None) -> bool:
+        """A library's call is taken to throw only what it declares."""
+        return not isinstance(last, New) and (
+            not isinstance(last, Call) or bool(last.throws) or self._program.is_source(last.method.owner)
+        )
 
     def _reads(self, key: Hashable, field: Field) -> bool:
         return key in self._terms and field in self._terms[key].fields

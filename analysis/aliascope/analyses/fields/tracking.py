@@ -268,7 +268,7 @@ def is_replaced_on_demand(body: Body, subject: Subject, index: int) -> bool:
 
 def reaches(body: Body, value: int, use: Use, subject: Subject, program: Program) -> bool:
     """Whether a path takes the object from where `value` is defined to a use, and on through its callees."""
-    start = body.definitions()[value]
+    start, subject = body.definitions()[value], subject._replace(may_catch=True)
     index, holder = use.instruction, holder_among(body, use.instruction, [value])
     avoid = _evictions(body, value, program) if holder == NO_VALUE else set()
     made = body.source(use.value)
@@ -305,7 +305,7 @@ def reaches_load(
 ) -> Subject | None:
     """The subject from a load on, if the object that `store` put in the field can still be there."""
     held = subject_in(body, place_of(body, load, program), program)
-    held = held._replace(size=subject.size, is_plain=subject.is_plain)
+    held = held._replace(size=subject.size, is_plain=subject.is_plain, may_catch=True)
     index = body.definitions()[load]
     starts = [-1, store.instruction] if store is not None and store.method == body.id else [-1]
     if is_replaced_on_demand(body, held, index):
