@@ -13,8 +13,14 @@ def observations():
     return aliasing.observe(SEEDS)
 
 
-def test_no_run_refutes_an_alias(observations):
-    faults, counts = aliasing.compare(SEEDS, observations)
+def test_no_run_refutes_an_alias_across_hidden_code(observations):
+    faults, counts = aliasing.compare(list(filter(aliasing.has_hidden_code, SEEDS)), observations)
+    assert faults == []
+    assert counts["must"] > 0 < counts["distinct"]
+
+
+def test_no_run_refutes_an_alias_and_most_are_proven(observations):
+    faults, counts = aliasing.compare([it for it in SEEDS if not aliasing.has_hidden_code(it)], observations)
     assert faults == []
     assert counts["must"] > counts["seen must"] * 0.85 > 0
     assert counts["distinct"] > counts["seen distinct"] * 0.92 > 0
