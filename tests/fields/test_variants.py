@@ -48,6 +48,18 @@ void b(Reader in) { try { in.read(); } catch (IOException e) { faults.add(e); } 
 void c(Reader in) { List<Exception> all = List.of(); try { in.read(); } catch (IOException e) { all = new ArrayList<>(); all.add(e); } }
 void d(Reader in) { List<Integer> all = List.of(); try { all = new ArrayList<>(); all.add(in.read()); } catch (IOException e) { all.add(0); } }
 
+static final List<String> NONE = Collections.emptyList();
+private List<String> children = NONE;
+List<String> ensured() { if (children == NONE) children = new ArrayList<>(); return children; }
+List<String> children() { return children; }
+void a() { ensured().add(""); }
+void b() { children().add(""); } //!
+
+static boolean polls;
+private final Set<String> busy = polls ? new HashSet<>() : Collections.emptySet();
+void a(String s) { if (polls) mark(s); }
+private void mark(String s) { busy.add(s); }
+
 enum Kind { A(List.of("a")); final List<String> names; Kind(List<String> n) { names = n; } void alias(String s) { names.add(s); } } //!
 
 private static final Map<String, String> CODES;
@@ -133,6 +145,8 @@ static class Config { private Map<String, String> headers; Map<String, String> h
 private final Map<String, List<String>> byRole = new HashMap<>();
 void a(Config base, Map<String, String> more) { Map<String, String> all = base != null ? base.headers() : new HashMap<>(); all.putAll(more); System.out.println(all); } //!
 List<String> b(String role) { List<String> all = byRole.getOrDefault(role, new ArrayList<>()); all.add("guest"); return all; } //!
+int e(String role) { var all = byRole.get(role); if (all == null) { all = new ArrayList<>(); byRole.put(role, all); } all.add(""); return all.size(); }
+int f(Config own) { var all = own.headers(); if (all == null) own.headers(all = new HashMap<>()); all.put("", ""); return all.size(); }
 int c(Config own) { Map<String, String> all = own.headers(); if (all == null) all = new HashMap<>(); all.put("", ""); own.headers(all); return all.size(); }
 List<String> d(String role) { List<String> all = byRole.getOrDefault(role, new ArrayList<>()); all.add("guest"); byRole.put(role, all); return all; }
 

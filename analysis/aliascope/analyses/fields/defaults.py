@@ -114,9 +114,10 @@ def _borrowed(body: Body, value: int, program: Program) -> Iterator[SharedChange
         return
     is_looked_up = is_call_in("falls_back", made, program) and len(made.operands) == 3  # `getOrDefault`
     others = [root for alias in aliases_of(body, value) for root in roots_of(body, alias)]
-    if not any(
-        isinstance(body.source(each), New) for each in (made.operands[2:] if is_looked_up else others)
-    ):
+    fresh = [
+        each for each in (made.operands[2:] if is_looked_up else others) if isinstance(body.source(each), New)
+    ]
+    if not fresh or any(_is_stored_alone(body, each, program) for each in fresh):
         return
     place = place_of(body, made.operands[0] if is_looked_up else value, program)
     if is_looked_up:
@@ -138,6 +139,16 @@ def _borrowed(body: Body, value: int, program: Program) -> Iterator[SharedChange
         is_added = is_used and is_method_in("adds", change.operation, program)
         if is_added and reaches(body, value, change, Subject(frozenset([value]), is_plain=True), program):
             yield SharedChange(value, Shared((declared[-1],), place.fields[-1].is_ghost, steps), change)
+
+
+def _is_stored_alone(body: Body, value: int, program: Program) -> bool:
+    """Whether a new collection is put somewhere before it joins the other: it then fills the gap."""
+    return any(
+        use.kind in (UseKind.HELD, UseKind.STORED, UseKind.UNKNOWN)
+        and roots_of(body, use.value) == [value]
+        and not is_call_in("falls_back", body.instructions[use.instruction], program)
+        for use in uses_of(body, [Seed(value)], program, depth=NEAR)
+    )
 
 
 def _puts_back(use: Use, place: Place) -> bool:

@@ -228,6 +228,9 @@ def _is_returned(source: Source, subject: Subject, program: Program) -> bool:
     frames = list(frames_of((source.point, *source.steps), program))
     for number, ((body, start), (same, end)) in enumerate(pairwise(frames)):
         value = body.instructions[start].dest if start >= 0 else -1
+        store = body.instructions[start] if start >= 0 else None
+        if isinstance(store, Store) and not _is_still_there(same, end, store, subject, program):
+            return False
         if body.id != same.id or value < 0 or start == end:
             continue
         given: dict[int, int] = {}
@@ -240,6 +243,17 @@ def _is_returned(source: Source, subject: Subject, program: Program) -> bool:
         if find_path(body, -1, carried, stages, program, (), given) is None:
             return False
     return True
+
+
+def _is_still_there(body: Body, index: int, store: Store, subject: Subject, program: Program) -> bool:
+    """Whether a getter can return what was stored in its field, without replacing it first."""
+    step = body.instructions[index] if index >= 0 else None
+    loads = [
+        root
+        for root in (roots_of(body, step.value) if isinstance(step, Return) else ())
+        if isinstance(load := body.source(root), Load) and load.field[:2] == store.field[:2]
+    ]
+    return not loads or any(reaches_load(body, each, None, subject, program) is not None for each in loads)
 
 
 def _is_by_design(body: Body, refusal: Refusal, has_others: bool, program: Program) -> bool:
@@ -264,13 +278,14 @@ def _is_by_design(body: Body, refusal: Refusal, has_others: bool, program: Progr
     load = body.source(refusal.value)
     if not isinstance(load, Load):
         return False
-    # The method around a lambda, or the callers of a private one, may replace the object first.
+    # The method around a lambda, or the callers of a private one, may replace the object first or test what chose it.
     stores = [each.steps[-1] for each in stored_in(load.field, program)]
     others = {each.method for each in stores if each not in source.steps}
     if MethodId.parse(body.id).is_function:
         return MethodId.parse(body.id).member in others
     return bool(declared and declared[0].flags & PRIVATE) and (
-        any(_is_conditional(each, program) for each in stores) or others.issuperset(program.callers(body.id))
+        any(_is_conditional(each, program) for each in [*stores, source.point])
+        or others.issuperset(program.callers(body.id))
     )
 
 
