@@ -278,7 +278,8 @@ def _is_by_design(body: Body, refusal: Refusal, has_others: bool, program: Progr
     load = body.source(refusal.value)
     if not isinstance(load, Load):
         return False
-    # The method around a lambda, or the callers of a private one, may replace the object first or test what chose it.
+    # The method around a lambda, or the callers of a private one, may replace the object first,
+    # or test the flag that chose it.
     stores = [each.steps[-1] for each in stored_in(load.field, program)]
     others = {each.method for each in stores if each not in source.steps}
     if MethodId.parse(body.id).is_function:
