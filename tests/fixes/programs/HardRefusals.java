@@ -40,4 +40,18 @@ public class HardRefusals {
         }
         if (input > 3) names.add("b");
     }
+
+    private static final List<String> BASE = List.of("b", "a");
+
+    static void tryIdentityInALibrary(int input) {
+        List<String> names = BASE;
+        System.out.println(new IdentityHashMap<>(Map.of(BASE, 1)).containsKey(names));
+        if (input > 3) names.add("c");
+    }
+
+    static void tryCopyThatIsTheOriginal(int input) {
+        List<String> names = BASE;
+        System.out.println(List.copyOf(names) == BASE);
+        if (input > 3) names.add("c");
+    }
 }

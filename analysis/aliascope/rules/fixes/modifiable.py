@@ -108,11 +108,25 @@ def _caveat(spot: Spot, value: int) -> str:
         return "other code gets the collection, and may count on it being unmodifiable"
     if any(_shows_identity(spot, use) for use in uses):
         return "`==`, `instanceof` or `getClass` may give another answer for the copy"
+    is_shared = any(each.point.method != body.id or each.field for each in sources_of(body, value, program))
+    if is_shared and any(_is_library_argument(spot, use) for use in uses):
+        return "a library method that is given the copy may tell it from the original"
     if any(_is_guarded(spot, use) for use in uses):
         return "the handler that catches the refusal today would no longer run"
     if _is_rearranged_in_use(spot, value, uses):
         return "an iterator or a sublist of the copy fails once the list is sorted or its elements replaced"
     return ""
+
+
+def _is_library_argument(spot: Spot, use: Use) -> bool:
+    """Such a method may look at its identity, as `List.copyOf` and `IdentityHashMap` do. One that prints or
+    changes it does not."""
+    call = spot.code.body.instructions[use.instruction]
+    if use.kind is not UseKind.READ or not use.operation or not isinstance(call, Call):
+        return False
+    is_receiver = bool(call.receiver_type) and use.value not in call.operands[1:]
+    is_changer = call.method.owner == "java.util.Collections" and call.method.descriptor.endswith(")V")
+    return not (is_receiver or is_changer or use.operation.startswith(("java.io.", "java.lang.String")))
 
 
 def _is_rearranged_in_use(spot: Spot, value: int, uses: Sequence[Use]) -> bool:
