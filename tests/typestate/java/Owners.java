@@ -129,6 +129,15 @@ class Owners {
     static void writeTree(File at, Writer out) throws IOException { out.write(at.getName()); for (File each : at.listFiles()) writeTree(each, out); }
     static void badRecursiveHelper(File f) throws IOException { writeTree(f, new FileWriter(f)); } // expect: resource-leak
 
+    static final class LocalSocket extends Socket {
+        LocalSocket(String path) throws IOException { if (path.isEmpty()) throw new IOException(); }
+    }
+    static void badJar(File f) throws IOException {
+        ZipFile zip = new ZipFile(f); // expect: resource-leak
+        for (var all = zip.entries(); all.hasMoreElements(); ) try (InputStream in = zip.getInputStream(all.nextElement())) { in.read(); }
+        zip.close();
+    }
+
     static int badConnection(URL url) throws IOException { return url.openConnection().getInputStream().read(); } // expect: resource-leak
     static int okDisconnected(HttpURLConnection c) throws IOException { try { return c.getInputStream().read(); } finally { c.disconnect(); } }
     abstract static class Pool implements DataSource, AutoCloseable { public abstract void close(); }

@@ -40,9 +40,13 @@ def meaning_of(call: Call, program: Program) -> str:
         return ""
     ancestors = program.ancestors(call.receiver_type or call.method.owner)
     name = call.method.name + call.method.descriptor
-    return next(
+    found = next(
         (each for each, owner, names in _table() if owner in ancestors and name.startswith(names)), ""
     )
+    if found and all(program.is_source(each.owner) for each in program.declarations(call.method)):
+        is_listed = any(owner == call.method.owner for _, owner, _ in _table())
+        return found if is_listed else ""  # the workspace's own overload only shares the name
+    return found
 
 
 class Meanings:

@@ -47,7 +47,9 @@ def _is_taken_on(outcome: Outcome, protocol: Protocol, body: Body) -> bool:
     names, product = outcome.fact.names[outcome.fact.subject], product_of(body)
     if not protocol.closer:
         return product in names
-    is_lost = product == THIS and bool(outcome.thrown)
+    made = body.instructions[outcome.fact.mark[0].instruction]
+    is_blank = len(outcome.fact.mark) == 1 and made.uses() == (0,)  # a plain `super()` has opened nothing yet
+    is_lost = product == THIS and bool(outcome.thrown) and not is_blank
     kept = [name for name in names if (name == product or name.path) and not is_captured(name)]
     return any(not (is_lost and name.root == 0) for name in kept)
 

@@ -7,7 +7,7 @@ And if each method releases what it acquires, then none is left over for a relea
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from aliascope.analyses.fields.contents import users_of
 from aliascope.analyses.fields.sources import roots_of
@@ -22,6 +22,8 @@ from aliascope.ir.fields import Field
 from aliascope.ir.instructions import Call, Copy, Dispatch, Load, New, Store, method_of
 from aliascope.ir.method_ids import MethodId
 from aliascope.ir.program import Program
+
+_MOST_CALLERS: Final = 12
 
 
 class _Event(NamedTuple):
@@ -61,7 +63,7 @@ def unheld_releases(body: Body, protocol: Protocol, protocols: Protocols, progra
         uses = _all_uses(_field_behind(call.operands[0], body, names), protocol, protocols, program)
         takers = {each.body.id for each in uses if each.acquired}
         is_kept = any(each.acquired and (not each.released or _returns_flag(each.body)) for each in uses)
-        if uses and not is_kept and takers.isdisjoint(_with_callers(body.id, program)):
+        if uses and not is_kept and not _may_be_called_by(takers, body.id, program):
             found.append(index)
     return found
 
@@ -71,13 +73,17 @@ def _returns_flag(body: Body) -> bool:
     return method_of(body.id).descriptor.endswith(")Z")
 
 
-def _with_callers(method: str, program: Program) -> list[str]:
-    """A lambda that calls it counts as the method in which that is written."""
+def _may_be_called_by(takers: set[str], method: str, program: Program) -> bool:
+    """Or is one of them. A lambda counts as the method in which it is written."""
     found = [method]
     for each in found:  # grows while it is walked
-        callers = [MethodId.parse(caller).member for caller in program.callers(each)]
+        if each in takers or len(found) > _MOST_CALLERS:
+            return True
+        callers = [
+            name for caller in program.callers(each) for name in (caller, MethodId.parse(caller).member)
+        ]
         found += [caller for caller in dict.fromkeys(callers) if caller not in found]
-    return found
+    return False
 
 
 def _all_uses(field: Field | None, protocol: Protocol, protocols: Protocols, program: Program) -> list[_Uses]:

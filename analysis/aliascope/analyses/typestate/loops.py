@@ -140,6 +140,13 @@ def _is_call(instruction: Instruction, name: str) -> bool:
     return isinstance(instruction, Call) and instruction.method.name == name
 
 
+def _asks_for_more(call: Call) -> bool:
+    """Outside the JDK, any test with no argument may be that of a cursor."""
+    if call.method.owner.startswith("java."):
+        return call.method.name in ("hasNext", "hasMoreElements")
+    return call.dispatch is Dispatch.VIRTUAL and len(call.operands) == 1
+
+
 def _has_counter(body: Body, loop: Loop, definitions: list[int]) -> bool:
     """One that goes from a constant to a constant does not count."""
 
@@ -173,7 +180,7 @@ def _drivers(body: Body, loop: Loop) -> list[int]:
         test = body.instructions[definitions[last.value]]
         if isinstance(test, Compute) and test.operator == "more-cells":
             drivers.append(NO_VALUE)
-        elif isinstance(test, Call) and test.method.name in ("hasNext", "hasMoreElements"):
+        elif isinstance(test, Call) and _asks_for_more(test):
             drivers += (
                 test.operands[:1] if all(dominators.dominates(number, each) for each in latches) else ()
             )
