@@ -1,7 +1,10 @@
 """Code that runs although no call of it is written, and classes that no source file declares."""
 
+from dataclasses import replace
+
 import pytest
 
+from aliascope.ir.limits import Limits
 from tests.support import analyse, check
 
 STUB = "class Stub implements Api { public int send(int[] cells) { return 0; } }"
@@ -134,6 +137,19 @@ def test_a_kept_function_runs_on_later_calls():
             boolean own() { return table().containsKey(new Job()); } // purity: pure
         }
     """)
+
+
+def test_a_signature_does_not_hide_the_writes_of_a_kept_function():
+    analysed = analyse("""
+        class Main {
+            static class Job { int looks; }
+            static Object find(Job job) { return new TreeSet<Job>((a, b) -> a.looks++).floor(job); }
+            static Object caller(Job job) { return find(job); }
+        }
+    """)
+    engine = analysed.program
+    engine.settings = replace(engine.settings, limits=Limits(signatures_only=True))
+    assert analysed.method("caller").purity == "impure"
 
 
 def test_a_map_in_access_order_changes_when_it_is_read():

@@ -24,6 +24,8 @@ from aliascope.analyses.heap.summary import (
     DEFINITE,
     DOUBTFUL,
     NO_EFFECT,
+    PARAMETER,
+    STATIC,
     UNKNOWN_EFFECT,
     Summary,
     parameter,
@@ -33,7 +35,7 @@ from aliascope.analyses.signatures.signature import Signature
 from aliascope.frontend.symbols.model import CONSTRUCTOR, FINAL
 from aliascope.ir.body import INSTANCE_INITIALIZER, Body, BodyKind
 from aliascope.ir.effects import IMPURE_EFFECTS, INPUTS, EffectKind
-from aliascope.ir.instructions import NO_VALUE, Load, New, method_of
+from aliascope.ir.instructions import NO_VALUE, Load, New, Route, method_of
 from aliascope.ir.program import Analysis, Program
 
 
@@ -70,9 +72,10 @@ class HeapAnalysis(Analysis[Summary, HeapFacts]):
 
     def stand_in(self, body: Body, summary: Summary | None, program: Program) -> Summary:
         """What callers see: the summary, or else the effect signature where it is missing or too large."""
-        if summary is None or _is_too_large(body, summary, program):
-            return summary_of(signature_of(body.id, summary, program))
-        return summary
+        if summary is not None and not _is_too_large(body, summary, program):
+            return summary
+        stand_in = summary_of(signature_of(body.id, summary, program))
+        return stand_in if summary is None or _covers_writes(stand_in, summary) else summary
 
     def widen(self, old: Summary, new: Summary, program: Program) -> Summary:
         return join(old, new, program.limits.summary_size)
@@ -142,6 +145,22 @@ def _is_too_large(body: Body, summary: Summary, program: Program) -> bool:
         return True
     is_wide = len(program.choices(body.id)) > limits.call_targets
     return is_wide and EffectKind.UNKNOWN not in summary.effects
+
+
+def _covers_writes(stand_in: Summary, summary: Summary) -> bool:
+    """A signature knows only contracts, so it may lack the writes of code that is in sight."""
+    if stand_in.is_unknown:
+        return True
+    if EffectKind.UNKNOWN in summary.effects - stand_in.effects:
+        return False
+    lost = {each.node.root for each in stand_in.escapes if each.route is Route.UNKNOWN}
+    return _written_roots(summary) <= _written_roots(stand_in) | lost
+
+
+def _written_roots(summary: Summary) -> set[str]:
+    """Each parameter's number, and the empty name for all static state."""
+    nodes = [each.node for each in summary.writes if each.node.kind in (PARAMETER, STATIC)]
+    return {node.root if node.kind == PARAMETER else "" for node in nodes}
 
 
 def _callbacks(class_name: str, program: Program) -> list[str]:
