@@ -16,12 +16,13 @@ import statistics
 import time
 from argparse import ArgumentParser
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, cast
 
-from aliascope.workspace import Position, Severity, Workspace, young_collections_only
+from aliascope.workspace import Cancelled, Position, Severity, Workspace, young_collections_only
 from aliascope_server.lsp.client import Client
 from aliascope_server.lsp.hover import Hovers
 from aliascope_server.lsp.scheduler import Scheduler
@@ -33,6 +34,8 @@ _FIELD = re.compile(
 )
 _WORD = re.compile(r"\b[a-z]\w*")
 _HOVERS_IN_A_FILE = 40
+_LONGEST_SECONDS = 2.5
+"""A search is cancelled after this long. That leaves a shorter median as it is."""
 
 
 def forked(work: Callable[[], Any]) -> Any:
@@ -51,6 +54,14 @@ def timed(work: Callable[[], object]) -> float:
     return time.process_time() - start
 
 
+def cut_short(workspace: Workspace, work: Callable[[], object]) -> float:
+    start = time.process_time()
+    workspace.should_stop = lambda: time.process_time() - start > _LONGEST_SECONDS
+    with suppress(Cancelled):
+        work()
+    return time.process_time() - start
+
+
 def first_answers(workspace: Workspace, path: Path, field: Position) -> tuple[float, float | None]:
     """The flow is that of the object in the field, from the last place in the file that names it."""
     workspace.set_text(path, workspace.text(path))
@@ -61,8 +72,12 @@ def first_answers(workspace: Workspace, path: Path, field: Position) -> tuple[fl
         Position(at, found.start() + 1) for at, line in enumerate(lines, 1) if (found := name.search(line))
     ]
     use = next((each for each in reversed(uses) if workspace.object_at(path, each)), None)
-    flow = forked(partial(timed, partial(workspace.flow, path, use))) if use else None
-    return timed(partial(workspace.writers, path, field)), flow
+    flow = forked(partial(cut_short, workspace, partial(workspace.flow, path, use))) if use else None
+    writers = cut_short(workspace, partial(workspace.writers, path, field))
+    print(
+        f"{path.name}:{field.line}: writers {writers:.2f} s, flow {'-' if flow is None else f'{flow:.2f}'} s"
+    )
+    return writers, flow
 
 
 def hovers(workspace: Workspace, files: list[Path], chance: random.Random) -> list[float]:

@@ -87,7 +87,8 @@ def _escaping_allocation(body: Body, context: Context) -> Iterator[Finding]:
             message = f"This {subject} {route_phrase(body, exit_, witness, facts.loads, context)}"
             steps = steps_of(witness, "lets it out", context) if witness else ()
             site, notable = Site(body.id, index), None
-            if (call := notable_exit(body, index, facts, context)) is not None:
+            is_reworded = exit_ is not facts.allocations[index]
+            if not is_reworded and (call := notable_exit(body, index, facts, context)) is not None:
                 by = f", by `{short_name(call.method.id)}`" if exit_.route is Route.STORED else ""
                 notable = Finding(site, message + by, steps, focus_only=True)
             yield Finding(site, message, steps, True, notable)
