@@ -118,8 +118,7 @@ def method_lines(method: MethodReport, paint: Painter) -> Iterator[str]:
 
 
 def _allocation(allocation: AllocationReport) -> str:
-    escape = "stays in the method" if allocation.escape == "captured" else allocation.escape
-    parts = [f"line {allocation.location.start.line}: {escape}"]
+    parts = [f"line {allocation.location.start.line}: {allocation.escape}"]
     if allocation.fits_stack:
         parts.append("could live on the stack")
     if allocation.captured_in:
