@@ -82,7 +82,7 @@ def hints(projects, random):
 
 
 def tally():
-    counts = Counter(("unseen" if row[1] in UNSEEN else "corpus", row[0], row[4]) for row in labels())
+    counts = Counter(("corpus" if row[1] in NAMES else "unseen", row[0], row[4]) for row in labels())
     yield ["projects", "rule", "true", "false", "unclear", "share true"]
     for group in sorted({key[:2] for key in counts}):
         numbers = [counts[*group, label] for label in ("true", "false", "unclear")]

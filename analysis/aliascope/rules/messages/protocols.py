@@ -123,7 +123,8 @@ class Wording:
             is_used = any(other == role for other, _ in self._trail[-1].objects)
             near = near[::-1] if is_used else near[:1]  # a use speaks of what it is called on
         for _, method, value in near or holders:
-            if name := self._variable(method, value):
+            name = self._variable(method, value)
+            if name and (name != "this" or not self._violation.exit):  # what leaks is in a field of `this`
                 return f"`{name}`"
         for _, method, value in near or holders:
             if made := self._maker(method, value):
