@@ -242,13 +242,13 @@ class Workspace:
         )
 
     def method_at(self, path: Path, position: Position, with_reads: bool = True) -> MethodReport | None:
-        """The source method whose name is there, in its declaration or in a call."""
+        """The source method whose name is there, in its declaration or in a call. It has no signature."""
         from aliascope.workspace.queries import methods
         from aliascope.workspace.queries.cursor import method_under
 
         context = self._engines.context_of(path)
         body = method_under(context, path, position)
-        report = methods.method_report if with_reads else methods.effects_report
+        report = methods.reads_report if with_reads else methods.effects_report
         return None if body is None else report(body, context, False)
 
     def method_on_line(self, path: Path, line: int) -> MethodReport | None:

@@ -44,6 +44,10 @@ class Hovers:
     def __init__(self, scheduler: Scheduler) -> None:
         self._scheduler = scheduler
         self._spare_until = 0.0
+        self._last_line: tuple[Path, int] | None = None
+        self._was_late = False
+        self._may_wait = False
+        """In a small project, or where the user hovers again after an answer that was not whole."""
         self._is_behind = False
         """From a hover that ran out of time until every open file is analysed. Waiting is of no use then."""
 
@@ -51,8 +55,12 @@ class Hovers:
         if not session.settings.switches["hover"]:
             return None
         workspace, attempt = session.workspace, self._scheduler.attempt
-        is_small = workspace.size_around(path) <= _MOST_FILES_FOR_PATIENCE
-        self._spare_until = thread_time() + (_SPARE_SECONDS_IF_SMALL if is_small else _SPARE_SECONDS)
+        is_again, self._last_line = self._last_line == (path, position.line), (path, position.line)
+        self._may_wait = (is_again and self._was_late) or workspace.size_around(
+            path
+        ) <= _MOST_FILES_FOR_PATIENCE
+        self._was_late = False
+        self._spare_until = thread_time() + (_SPARE_SECONDS_IF_SMALL if self._may_wait else _SPARE_SECONDS)
         rounds = self._soon(lambda: [workspace.rounds_at(path, position)])
         if rounds is None:
             return _shown(session, [_NOT_YET])
@@ -61,7 +69,7 @@ class Hovers:
         if method := self._method_lines(session, path, position):
             result = self._soon(lambda: [workspace.aliases(path, position)])
             return _shown(session, method + _result_lines(result[0] if result else None))
-        found = attempt(lambda: [workspace.aliases(path, position)], _PATIENT_SECONDS)
+        found = self._soon(lambda: [workspace.aliases(path, position)], _PATIENT_SECONDS * self._may_wait)
         if found is None:
             return _shown(session, [_NOT_YET])
         aliases, link = found[0], ""
@@ -80,17 +88,18 @@ class Hovers:
 
     def _patience(self, session: Session, path: Path) -> float:
         self._is_behind &= not session.has_hints.issuperset(session.documents)
-        is_hopeless = self._is_behind or session.workspace.size_around(path) > _MOST_FILES_FOR_PATIENCE
-        return _HASTY_SECONDS if is_hopeless and path not in session.has_hints else _PATIENT_SECONDS
+        is_hopeless = self._is_behind and path not in session.has_hints
+        return _PATIENT_SECONDS if self._may_wait and not is_hopeless else _HASTY_SECONDS
 
-    def _soon(self, work: Callable[[], T]) -> T | None:
+    def _soon(self, work: Callable[[], T], least: float = 0) -> T | None:
         """A part that a hover can do without. If it is late, it goes on in the background for the next."""
-        result = self._scheduler.attempt(work, max(self._spare_until - thread_time(), _HASTY_SECONDS))
+        result = self._scheduler.attempt(work, max(self._spare_until - thread_time(), _HASTY_SECONDS, least))
 
         def finish() -> None:
             work()
 
         if result is None:
+            self._was_late = True
             self._scheduler.submit(("hover", work.__code__), Priority.OTHER_HINTS, finish)
         return result
 
@@ -98,7 +107,7 @@ class Hovers:
         workspace, attempt = session.workspace, self._scheduler.attempt
         found = attempt(lambda: [workspace.method_at(path, position, False)], self._patience(session, path))
         if found is None:
-            self._is_behind = True
+            self._is_behind = self._was_late = True
             glance = attempt(lambda: workspace.glance_at(path, position), _GLANCE_SECONDS)
             return [glance, _SO_FAR] if glance else [_NOT_YET]
         if found[0] is None:

@@ -96,6 +96,17 @@ def _is_named(body: Body, name: str) -> bool:
 
 
 def method_report(body: Body, context: RuleContext, find_captures: bool) -> MethodReport:
+    report, source_map = reads_report(body, context, find_captures), context.source_map(body.id)
+    assert source_map is not None
+    signature = signature_of(body.id, context.program.summary(HEAP, body.id), context.program)
+    if Purity(report.purity) in (Purity.PURE, Purity.CONDITIONAL):
+        signature = without_doubts(signature)
+    names = [source_map.names.get(number, "") for number in range(body.parameter_count)]
+    return replace(report, signature=notation(signature), signature_in_words=in_words(signature, names))
+
+
+def reads_report(body: Body, context: RuleContext, find_captures: bool) -> MethodReport:
+    """Without the effect signature, which takes an analysis of its own."""
     dependence = dependence_of(body, context.program)
     return replace(
         effects_report(body, context, find_captures),
@@ -107,13 +118,9 @@ def method_report(body: Body, context: RuleContext, find_captures: bool) -> Meth
 
 
 def effects_report(body: Body, context: RuleContext, find_captures: bool) -> MethodReport:
-    """Without what the method reads, which takes an analysis of its own."""
+    """Without what the method reads, too."""
     facts, source_map = visible_effects(body, context.program), context.source_map(body.id)
     assert source_map is not None
-    signature = signature_of(body.id, context.program.summary(HEAP, body.id), context.program)
-    if purity_of(facts) in (Purity.PURE, Purity.CONDITIONAL):
-        signature = without_doubts(signature)
-    names = [source_map.names.get(number, "") for number in range(body.parameter_count)]
     return MethodReport(
         id=body.id,
         kind=body.kind.value,
@@ -125,8 +132,8 @@ def effects_report(body: Body, context: RuleContext, find_captures: bool) -> Met
         witness=context.notes(verdict_steps(body, facts, context)),
         effects=effect_names(facts),
         unseen=context.notes(unseen_steps(body, facts, context)),
-        signature=notation(signature),
-        signature_in_words=in_words(signature, names),
+        signature="",
+        signature_in_words="",
         parameters=_parameters(body, source_map, context, purity_of(facts) is Purity.PURE),
         allocations=allocations(body, context, find_captures),
         calls=tuple(
