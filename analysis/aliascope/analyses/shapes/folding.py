@@ -37,7 +37,7 @@ _MOST_WHEN_HURRIED: Final = 3
 
 def normalize(names: Names, heap: Heap) -> Heap:
     named = name_nodes(names, heap)
-    if len(named) > _MOST_TANGLED and _blur(names, heap, named):
+    if names.may_blur and len(named) > _MOST_TANGLED and _blur(names, heap, named):
         named = name_nodes(names, heap)
     return fold(names, heap, {node: names.node(name) for node, name in named.items()})
 

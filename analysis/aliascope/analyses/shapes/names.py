@@ -68,6 +68,7 @@ class Names:
         """The labels of fields such as `next`, which may hold an object of their own class."""
         self.blurred: dict[Kind, int] = {}
         """The kinds whose nodes are no longer told apart by what leads to them, and which of their nodes."""
+        self.may_blur = True
         self.is_hurried = False
         """Whether the budget is running low, so that kinds are blurred sooner."""
         self.locals = 0

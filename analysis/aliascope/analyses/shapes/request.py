@@ -64,6 +64,7 @@ class ShapeRun:
         budget: Budget,
         heuristics: Heuristics = ALL_HEURISTICS,
         lookout: Lookout | None = None,
+        may_blur: bool = True,
     ) -> None:
         """`watched` gives, for each method, the values to show and their names.
 
@@ -77,6 +78,7 @@ class ShapeRun:
         if lookout is not None:
             self._access.lookout, self._access.is_frugal = lookout, True
         self.names = self._access.names
+        self.names.may_blur = may_blur
         kept = {method: sum([1 << value for value in values]) for method, values in watched.items()}
         self._domain = ShapeDomain(program, self._access, kept, leads)
         self.budget = budget
@@ -149,16 +151,22 @@ def find_shapes(
     """`variables` names the values to show. `progress` may raise, in order to cancel."""
     limit = attempt_budget(program)
     attempts, is_cut_short = _attempts(program, body.id)
-    total = limit * len(attempts)
-    for number, (scope, starts, leads) in enumerate(attempts):
+    # Blurring makes some programs cheaper and others dearer, so a start at `main` is tried both ways.
+    ways = [(each, True) for each in attempts]
+    ways[1:1] = [(each, False) for each in attempts if each[0] is Scope.MAIN]
+    total, narrowed = limit * len(ways), is_cut_short
+    for number, ((scope, starts, leads), may_blur) in enumerate(ways):
+        if not may_blur and not narrowed:
+            continue
         budget = Budget(limit, _reporter(progress, number * limit, total))
         try:
-            run = ShapeRun(program, starts, {body.id: variables}, leads, budget)
+            run = ShapeRun(program, starts, {body.id: variables}, leads, budget, may_blur=may_blur)
         except OverBudgetError:
-            is_cut_short = True
+            narrowed = True
             continue
         if (entry := run.entry(body.id)) is not None:
             progress(total, total)
+            is_cut_short = narrowed and scope is not Scope.MAIN
             return Shapes(entry, run.exit(body.id), scope, starts, is_cut_short, run.allocations)
     progress(total, total)
     entry, exit_ = _unknown_shapes(program, body, variables)
