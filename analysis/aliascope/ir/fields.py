@@ -38,6 +38,8 @@ POSITION: Final = ghost("position")
 STATE: Final = ghost("state")
 """Any other hidden state: a builder's text, a reader's buffer, a counter's value."""
 
+COMPARATOR: Final = ghost("comparator")
+"""What a sorted collection orders its contents by."""
 SUPPRESSED: Final = ghost("suppressed")
 """What try-with-resources adds to the exception of its body."""
 

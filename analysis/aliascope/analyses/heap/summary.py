@@ -19,6 +19,7 @@ from aliascope.ir.effects import EffectKind
 from aliascope.ir.fields import ANY_CLASS as ANY_CLASS
 from aliascope.ir.fields import ANY_FIELD as ANY_FIELD
 from aliascope.ir.fields import CACHE as CACHE
+from aliascope.ir.fields import COMPARATOR as COMPARATOR
 from aliascope.ir.fields import DEFINITE as DEFINITE
 from aliascope.ir.fields import DOUBTFUL as DOUBTFUL
 from aliascope.ir.fields import Field, ghost
@@ -41,7 +42,6 @@ WORKING_STATE: Final = ghost("cache")
 BOOKKEEPING: Final = (LOCK, WORKING_STATE)
 """Ghost fields whose writes are graded as those that fill a cache."""
 
-COMPARATOR: Final = ghost("comparator")
 RETAINED: Final = ghost("retained")
 """With `COMPARATOR`, where a library object keeps a function that it runs later."""
 

@@ -38,7 +38,7 @@ from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.caches import cache_fills
 from aliascope.ir.constants import is_empty_array
 from aliascope.ir.effects import EffectKind
-from aliascope.ir.fields import BACKING, CACHE, DEFINITE, Field
+from aliascope.ir.fields import BACKING, CACHE, COMPARATOR, DEFINITE, ELEMENTS, KEYS, Field
 from aliascope.ir.instructions import (
     NO_VALUE,
     Call,
@@ -229,6 +229,8 @@ class _Inference:
         if kind is TargetKind.OVERRIDERS and call.operands[0] in self._classes:
             exact = program.exact_callee(self._classes[call.operands[0]], call.method)
             callee = exact if exact in program.choices(callee) else callee
+        if kind is TargetKind.CONTRACT and arguments[0] is not None:
+            self._show_to_comparator(arguments[0], arguments[1:])
         signature = self._signature_of(callee)
         if signature.origins == NEW:
             made = signature.regions[signature.result].made
@@ -237,6 +239,14 @@ class _Inference:
         if EffectKind.LOG in signature.effects and self._is_building_failure(index):
             signature = replace(signature, effects=signature.effects - {EffectKind.LOG})
         return embed(constraints, signature, arguments)
+
+    def _show_to_comparator(self, collection: Value, arguments: list[Value | None]) -> None:
+        """A sorted collection's comparator runs on what is only looked up, as it does on the contents."""
+        edges = collection[0].find().edges
+        if collection[1] & NEW and COMPARATOR in edges:
+            for field in [each for each in (ELEMENTS, KEYS) if each in edges]:
+                for argument in filter(None, arguments):
+                    self._constraints.store((collection[0], NEW), field, argument)
 
     def _is_building_failure(self, index: int) -> bool:
         """What a library logs while it builds an exception is not charged to every caller of its checks."""
