@@ -116,6 +116,8 @@ def _repeat(tool, coordinates, java_options, runs, work):
     for file, run in zip(files, runs, strict=True):
         file.write_text("\n".join(map(str, run)))
     java = ["java", *java_options, "-XX:TieredStopAtLevel=1", "-cp", tool_classpath(coordinates)]
-    done = subprocess.run([*java, Path(__file__).with_name("Repeat.java"), tool, *files], capture_output=True)
+    command = [*java, Path(__file__).resolve().with_name("Repeat.java"), tool, *files]
+    with tempfile.TemporaryDirectory() as scratch:  # a javac that crashes leaves a file where it runs
+        done = subprocess.run(command, capture_output=True, cwd=scratch)
     if done.returncode:
         raise SystemExit(f"{coordinates} failed:\n{done.stderr.decode()[-2000:]}")
