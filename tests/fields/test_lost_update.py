@@ -3,7 +3,7 @@
 import pytest
 
 from tests.fields.support import assert_marked, cases
-from tests.support import analyse
+from tests.support import analyse, check
 
 SHARED = """
 static class Spot { int x, y; Spot(int x, int y) { this.x = x; this.y = y; } Spot(Spot o) { this(o.x, o.y); }
@@ -105,3 +105,14 @@ def test_a_long_expression_is_quoted_once():
     """
     (message,) = [each.message for each in analyse(source).diagnostics() if each.rule == "lost-update"]
     assert message.endswith("...` changes a copy that nothing reads afterwards, so the change is lost")
+
+
+def test_a_password_may_be_wiped_by_a_helper_of_any_kind():
+    check("""
+        class Key { private char[] text; char[] text() { return text.clone(); } }
+        class A {
+            static void wipe(char[] all) { for (int i = 0; i < all.length; i++) all[i] = 0; }
+            int ok(Key key) { char[] text = key.text(); int first = text[0]; wipe(text); return first; }
+            void bad(Key key) { wipe(key.text()); } // expect: lost-update
+        }
+    """)

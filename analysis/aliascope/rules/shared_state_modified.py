@@ -33,7 +33,7 @@ def _check(body: Body, context: Context) -> Iterator[Finding]:
 
 SHARED_STATE_MODIFIED: Final = Rule(
     "shared-state-modified",
-    Severity.WARNING,
+    Severity.INFORMATION,
     _check,
     """\
 Finds a change to a constant, default or cached object that the code has taken as its own.
@@ -51,6 +51,8 @@ collection, a buffer that is emptied for each use, or an object that is copied b
 The shared object may be in a static field, in an enum's field, in a cache, or in a final field that is made
 with contents and that no statement changes by name. Another object's collection counts where a new one stands
 in for it and is never put back: `all = base != null ? base.headers() : new HashMap<>(); all.putAll(more)`.
+
+In released code such a change has mostly been made on purpose, so this rule is information and not a warning.
 
 ## Example
 

@@ -140,6 +140,11 @@ class Owners {
 
     static int badConnection(URL url) throws IOException { return url.openConnection().getInputStream().read(); } // expect: resource-leak
     static int okDisconnected(HttpURLConnection c) throws IOException { try { return c.getInputStream().read(); } finally { c.disconnect(); } }
+    static int okDisconnectedIfMade(URL url) throws IOException {
+        HttpURLConnection c = null;
+        try { c = (HttpURLConnection) url.openConnection(); return c.getInputStream().read(); } finally { if (c != null) c.disconnect(); }
+    }
+    static void okOnlySendsTheRequest(URLConnection c) throws IOException { c.getInputStream(); }
     abstract static class Pool implements DataSource, AutoCloseable { public abstract void close(); }
     static void okPoolIsClosed(Pool pool) throws SQLException { try (pool) { pool.getConnection().commit(); } }
     static Object okLoadedClass(URL[] urls) throws Exception { return new URLClassLoader(urls).loadClass("A"); }

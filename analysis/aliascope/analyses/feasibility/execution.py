@@ -23,6 +23,7 @@ from aliascope.ir.instructions import (
     Compute,
     Constant,
     Copy,
+    Dispatch,
     Instruction,
     Load,
     New,
@@ -56,6 +57,8 @@ class Executor:
         operands = [self.term(value, state) for value in instruction.uses()]
         result: Term | None = None
         if isinstance(instruction, Call):
+            if instruction.dispatch is Dispatch.VIRTUAL and not state.constraints.assume(operands[0], True):
+                return False  # a call that returns had a receiver
             result = self._call(instruction, operands, body, state)
             if result is None:
                 return False

@@ -41,6 +41,8 @@ from aliascope.ir.program import Program, is_workspace_code
 
 _DEPTH: Final = 3
 _LOCAL_USES: Final = (UseKind.CHANGED, UseKind.READ)
+_SECRETS: Final = ("byte[]", "char[]")
+"""Keys and passwords are kept in these so that they can be wiped, by whatever code."""
 
 
 class CopyKind(Enum):
@@ -385,7 +387,9 @@ def _is_meant_to_last(body: Body, lost: LostChange, was_read: bool, program: Pro
     if copy.kind is CopyKind.STAND_IN:
         if not any(is_method_in(each, change.operation, program) for each in ("adds", "accumulates")):
             return False
-    elif was_read and is_method_in("erases", change.operation, program):
+    elif was_read and (
+        body.types[lost.value] in _SECRETS or is_method_in("erases", change.operation, program)
+    ):
         return False  # wiping a buffer or a secret after its use
     elif was_read and copy.made.method == body.id and _is_passed_on(body, value, change, program):
         return False

@@ -10,6 +10,7 @@ from aliascope.ir.body import Body, BodyKind
 from aliascope.ir.dominators import Dominators
 from aliascope.ir.instructions import Branch, Call, Compute, Constant, Copy, Return, Switch, Throw, method_of
 from aliascope.ir.program import Program
+from aliascope.library.models.hierarchy import is_platform
 
 _RUNTIME: Final = "java.lang.RuntimeException"
 _DEPTH: Final = 1
@@ -18,6 +19,11 @@ _DEPTH: Final = 1
 def unchecked_throws(method_id: str, program: Program) -> tuple[tuple[str, Trace], ...]:
     """Each unchecked exception that a method or one of its own callees throws, and the ways to that."""
     return program.cached(_unchecked_throws, (method_id, _DEPTH))
+
+
+def is_own_code(class_name: str, program: Program) -> bool:
+    """Nearly every method of the JDK checks its arguments, so it never counts, even where it is source."""
+    return program.is_source(class_name) and not is_platform(class_name)
 
 
 def branches_on_arguments(body: Body, program: Program) -> bool:
@@ -38,7 +44,7 @@ def is_on_every_path(body: Body, index: int) -> bool:
 
 def _unchecked_throws(key: tuple[str, int], program: Program) -> tuple[tuple[str, Trace], ...]:
     method_id, depth = key
-    body = program.body(method_id) if method_id and program.is_source(method_of(method_id).owner) else None
+    body = program.body(method_id) if method_id and is_own_code(method_of(method_id).owner, program) else None
     if body is None or body.kind is BodyKind.DISPATCH:
         return ()
     found: dict[str, list[Trace]] = {}
@@ -49,7 +55,7 @@ def _unchecked_throws(key: tuple[str, int], program: Program) -> tuple[tuple[str
         if isinstance(each, Throw) and not each.is_rethrow:
             if program.is_subtype(body.types[each.value], _RUNTIME):
                 found.setdefault(body.types[each.value], []).append(any_way_to(body, index))
-        elif isinstance(each, Call) and depth and program.is_source(each.method.owner):
+        elif isinstance(each, Call) and depth and is_own_code(each.method.owner, program):
             callee = program.body(callee_in(each, body, program))
             for exception, end in program.cached(_unchecked_throws, (callee.id, depth - 1)) if callee else ():
                 assert callee is not None

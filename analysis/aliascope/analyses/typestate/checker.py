@@ -93,13 +93,20 @@ def _candidates(key: tuple[Protocols, str], program: Program) -> Checked:
     reach, frame = Reach(actions, entry), None
     found: list[Checked] = []
     for protocol, suspects in [(each, reach.suspects(each)) for each in protocols.all]:
-        if protocol.closer and product_of(body) != THIS and body.has_receiver:
-            suspects = [place for place in suspects if place != THIS]  # a class knows what its `close()` does
+        if body.has_receiver and _is_exempt_as_this(body, protocol):
+            suspects = [place for place in suspects if place != THIS]
         if suspects:
             frame = frame or Frame(actions, reach)
             found.append(candidates_in(frame, protocol, suspects))
     violations = [violation for each in found for violation in each.violations]
     return Checked(tuple(violations), any(each.gave_up for each in found))
+
+
+def _is_exempt_as_this(body: Body, protocol: Protocol) -> bool:
+    """A class knows what its own `close()` does, and may manage the state that it inherits by other means."""
+    if protocol.closer:
+        return product_of(body) != THIS
+    return protocol.is_shipped and all(error.rule == "illegal-state" for error in protocol.errors)
 
 
 def _checked(key: tuple[Checker, str], program: Program) -> Checked:

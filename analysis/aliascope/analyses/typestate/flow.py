@@ -14,7 +14,7 @@ from typing import Final
 
 from aliascope.analyses.feasibility.traces import Trace, through_call
 from aliascope.analyses.typestate.actions import Action
-from aliascope.analyses.typestate.callee_paths import unchecked_throws
+from aliascope.analyses.typestate.callee_paths import is_own_code, unchecked_throws
 from aliascope.analyses.typestate.calls import Transfer
 from aliascope.analyses.typestate.conditions import ANY, Known
 from aliascope.analyses.typestate.events import Automaton
@@ -226,7 +226,7 @@ class Flow:
             each.types or self._seeks_release for each in block.handlers
         )
         is_guarded &= self._frame.names.read_from(call.dest) is None  # a getter does not throw
-        if self._is_root and program.is_source(call.method.owner):
+        if self._is_root and is_own_code(call.method.owner, program):
             self._callee_throws(number, index, call, thrown)
         if not (call.throws or is_guarded):
             return
