@@ -24,6 +24,7 @@ from aliascope_server.markdown import on_one_line, to_markdown
 T = TypeVar("T")
 
 _PATIENT_SECONDS: Final = 1.0
+"""For what a hover is about. A late answer is of more use than none."""
 _HASTY_SECONDS: Final = 0.008
 _GLANCE_SECONDS: Final = 0.02
 _SPARE_SECONDS: Final = 0.02
@@ -61,7 +62,7 @@ class Hovers:
         ) <= _MOST_FILES_FOR_PATIENCE
         self._was_late = False
         self._spare_until = thread_time() + (_SPARE_SECONDS_IF_SMALL if self._may_wait else _SPARE_SECONDS)
-        rounds = self._soon(lambda: [workspace.rounds_at(path, position)])
+        rounds = self._soon(lambda: [workspace.rounds_at(path, position)], _PATIENT_SECONDS)
         if rounds is None:
             return _shown(session, [_NOT_YET])
         if rounds[0] is not None:
@@ -69,7 +70,7 @@ class Hovers:
         if method := self._method_lines(session, path, position):
             result = self._soon(lambda: [workspace.aliases(path, position)])
             return _shown(session, method + _result_lines(result[0] if result else None))
-        found = self._soon(lambda: [workspace.aliases(path, position)], _PATIENT_SECONDS * self._may_wait)
+        found = self._soon(lambda: [workspace.aliases(path, position)], _PATIENT_SECONDS)
         if found is None:
             return _shown(session, [_NOT_YET])
         aliases, link = found[0], ""
@@ -89,7 +90,7 @@ class Hovers:
     def _patience(self, session: Session, path: Path) -> float:
         self._is_behind &= not session.has_hints.issuperset(session.documents)
         is_hopeless = self._is_behind and path not in session.has_hints
-        return _PATIENT_SECONDS if self._may_wait and not is_hopeless else _HASTY_SECONDS
+        return _HASTY_SECONDS if is_hopeless else _PATIENT_SECONDS
 
     def _soon(self, work: Callable[[], T], least: float = 0) -> T | None:
         """A part that a hover can do without. If it is late, it goes on in the background for the next."""
