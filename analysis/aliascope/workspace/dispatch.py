@@ -1,4 +1,4 @@
-"""Which bodies a call may run. docs/accuracy.md lists the assumptions that are made here."""
+"""Which bodies a call may run. docs/assumptions.md lists the assumptions that are made here."""
 
 from __future__ import annotations
 
