@@ -245,3 +245,10 @@ def test_an_unused_enclosing_instance_escapes_but_raises_no_warning():
             static Object key() { return new Screen().key; } // escape: returned
         }
     """)
+
+
+def test_a_call_may_run_a_library_s_overriders_or_the_workspace_s():
+    check("""
+        class Panel extends javax.swing.JPanel { int n; @Override public void setVisible(boolean on) { n++; } }
+        class A { void show(javax.swing.JComponent part) { part.setVisible(true); } } // purity: not-pure
+    """)

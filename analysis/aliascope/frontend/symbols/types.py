@@ -124,10 +124,13 @@ def descriptor_of(erased: str) -> str:
 
 
 def names_in_descriptor(descriptor: str) -> list[str]:
-    """The erased names in a field or method descriptor. A method's result comes last."""
+    """The erased names in a field or method descriptor. A method's result comes last.
+
+    In a choice among overriders, a library's method has `#` and a mark after its descriptor.
+    """
     names: list[str] = []
     dimensions = at = 0
-    while at < len(descriptor):
+    while at < len(descriptor) and descriptor[at] != "#":
         code = descriptor[at]
         at += 1
         if code == "[":
