@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import re
-import tomllib
-from fnmatch import translate
-from functools import cache
 from pathlib import Path
+from typing import Final
 
 from aliascope.ir.fields import Field
 from aliascope.ir.instructions import Call, Instruction, Method, method_of
 from aliascope.ir.program import Program
+from aliascope.library.tables import groups_with, tables_in
+
+_TABLES: Final = Path(__file__).parent / "data" / "library.toml"
 
 
 def is_method_in(group: str, method_id: str, program: Program) -> bool:
@@ -32,7 +32,7 @@ def is_data(erased: str, program: Program) -> bool:
 
 
 def is_annotated(group: str, method: Method, program: Program) -> bool:
-    names = _tables()["annotations"][group]
+    names = tables_in(_TABLES)["annotations"][group]
     return any(
         note.simple_name in names for each in program.declarations(method) for note in each.annotations
     )
@@ -40,28 +40,18 @@ def is_annotated(group: str, method: Method, program: Program) -> bool:
 
 def getter_of(constant: Field) -> str:
     """The id of a library method that returns the constant's object. Empty if none is listed."""
-    return _tables()["constants"].get(f"{constant.owner}.{constant.name}", [""])[0]
-
-
-@cache
-def _tables() -> dict[str, dict[str, list[str]]]:
-    return tomllib.loads((Path(__file__).parent / "data" / "library.toml").read_text("utf-8"))
-
-
-@cache
-def _patterns() -> dict[str, re.Pattern[str]]:
-    return {group: re.compile("|".join(map(translate, each))) for group, each in _tables()["methods"].items()}
+    return tables_in(_TABLES)["constants"].get(f"{constant.owner}.{constant.name}", [""])[0]
 
 
 def _method_groups(method: Method, program: Program) -> frozenset[str]:
     if not method.owner or program.is_source(method.owner):
         return frozenset()
     names = [f"{each.owner}.{each.name}" for each in program.declarations(method)]
-    return frozenset([group for group, pattern in _patterns().items() if any(map(pattern.match, names))])
+    return groups_with(names, _TABLES)
 
 
 def _class_groups(erased: str, program: Program) -> frozenset[str]:
     ancestors = program.ancestors(erased)
     return frozenset(
-        [group for group, names in _tables()["classes"].items() if not ancestors.isdisjoint(names)]
+        [group for group, names in tables_in(_TABLES)["classes"].items() if not ancestors.isdisjoint(names)]
     )
