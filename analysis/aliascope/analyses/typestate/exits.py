@@ -54,11 +54,17 @@ def _is_taken_on(outcome: Outcome, protocol: Protocol, body: Body) -> bool:
     return any(not (is_lost and name.root == 0) for name in kept)
 
 
+def _returns_like(outcome: Outcome, outcomes: list[Outcome]) -> list[Outcome]:
+    """The ways in which the method returns after it has taken on the same obligation."""
+    return [each for each in outcomes if each.fact.mark[0] == outcome.fact.mark[0] and not each.thrown]
+
+
 def _is_early(outcome: Outcome, error: Error, outcomes: list[Outcome]) -> bool:
     """Whether the method's last `return` is reached only in the usual state, and this is another way out."""
-    returns = [each for each in outcomes if each.fact.mark[0] == outcome.fact.mark[0] and not each.thrown]
+    returns = _returns_like(outcome, outcomes)
     ends = [(end.index, each) for each in returns for end in each.trace.sources]
-    last = [each for index, each in ends if index == max([at for at, _ in ends])]
+    latest = max([index for index, _ in ends], default=-1)
+    last = [each for index, each in ends if index == latest]
     return (
         outcome.thrown != ANOTHER_ROUND
         and any(
@@ -70,7 +76,7 @@ def _is_early(outcome: Outcome, error: Error, outcomes: list[Outcome]) -> bool:
 
 
 def _is_released_elsewhere(outcome: Outcome, error: Error, outcomes: list[Outcome]) -> bool:
-    returns = [each for each in outcomes if each.fact.mark[0] == outcome.fact.mark[0] and not each.thrown]
+    returns = _returns_like(outcome, outcomes)
     released = [each.result for each in returns if each.fact.state not in error.states]
     if not outcome.thrown and outcome.result[0] > 0 and all(result == FALSE for result in released):
         return False  # the result tells the caller that it now holds the object
